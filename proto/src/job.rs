@@ -1,0 +1,165 @@
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::cell::{Cell, CellError, Pixel, RouteError};
+use crate::strips::{Axis, Strips};
+
+/// Costs that differ by less than this share count as equal.
+const COST_TOLERANCE: f64 = 1e-7;
+
+/// Names a problem, the way to solve it and the solver's version, and so its answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct CellKey(pub [u8; 16]);
+
+impl fmt::Display for CellKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:032x}", u128::from_be_bytes(self.0))
+    }
+}
+
+/// The `solver` setting.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Method {
+    /// The cheapest exact way for each cell.
+    #[default]
+    Auto,
+    /// Every cell by the strong MIP.
+    Cbc,
+    /// The paper's relaxed MIP and its cycle joining.
+    Relaxed,
+    /// The paper's full MIP.
+    Mtz,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Problem {
+    Path(Cell),
+    Strips(Strips),
+}
+
+impl Problem {
+    pub fn check(&self) -> Result<(), CellError> {
+        match self {
+            Self::Path(cell) => cell.check(),
+            Self::Strips(strips) => strips.check(),
+        }
+    }
+
+    /// The number of pixels or blocks.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Path(cell) => cell.pixels.len(),
+            Self::Strips(strips) => strips.blocks.len(),
+        }
+    }
+}
+
+/// One unit of a worker's work.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct CellJob {
+    pub key: CellKey,
+    pub problem: Problem,
+    pub method: Method,
+    /// Multiplies the counts (states, rounds, nodes) at which a solver gives up proving.
+    pub effort: u8,
+}
+
+impl CellJob {
+    pub fn new(problem: Problem, method: Method, effort: u8, solver_version: &str) -> Self {
+        let bytes = postcard::to_stdvec(&(solver_version, method, effort, &problem))
+            .expect("plain data serialises into memory");
+        let mut key = [0; 16];
+        key.copy_from_slice(&blake3::hash(&bytes).as_bytes()[..16]);
+        Self { key: CellKey(key), problem, method, effort }
+    }
+
+    /// A rough guess at one core's time, for sizing batches.
+    pub fn estimated_micros(&self) -> u64 {
+        let size = self.problem.size() as u64;
+        match (&self.problem, self.method) {
+            (Problem::Strips(_), Method::Auto) => 20 + size,
+            (Problem::Strips(_), _) => 2_000 + 50 * size,
+            (Problem::Path(_), Method::Auto) => 20 + size.pow(3) / 2_000,
+            (Problem::Path(_), Method::Cbc) => 2_000 + 2 * size.pow(2),
+            (Problem::Path(_), Method::Relaxed | Method::Mtz) => 5_000 + 200 * size.pow(2),
+        }
+    }
+
+    /// Checks that `answer` solves this job at the cost that it states.
+    pub fn validate(&self, answer: &Answer) -> Result<(), RouteError> {
+        let cost = match (&self.problem, &answer.solution) {
+            (_, Solution::NotFound) => return Ok(()),
+            (Problem::Path(cell), Solution::Path(path)) => cell.cost_of(path)?,
+            (Problem::Strips(strips), Solution::Axes(axes)) => strips.cost_of(axes)?,
+            _ => return Err(RouteError::WrongKind),
+        };
+        let honest = at_most(cost, answer.cost) && at_most(answer.cost, cost);
+        (honest && at_most(answer.bound, cost)).then_some(()).ok_or(RouteError::Figures(cost))
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Solution {
+    Path(Vec<Pixel>),
+    /// One for each block, in the problem's order.
+    Axes(Vec<Axis>),
+    /// The solver gave up, so the slicer uses its constructive route.
+    NotFound,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SolvedBy {
+    Construction,
+    Dp,
+    MinCut,
+    Cbc,
+    Relaxed,
+    Mtz,
+    /// The chosen method ran to its limits without a route.
+    Fallback,
+    /// The solver crashed or was killed for overrunning: another try might do better.
+    Crashed,
+}
+
+impl SolvedBy {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Construction => "construction",
+            Self::Dp => "dp",
+            Self::MinCut => "min_cut",
+            Self::Cbc => "cbc",
+            Self::Relaxed => "relaxed",
+            Self::Mtz => "mtz",
+            Self::Fallback => "fallback",
+            Self::Crashed => "crashed",
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Answer {
+    pub solution: Solution,
+    /// Meaningless when no solution was found.
+    pub cost: f64,
+    /// No solution costs less.
+    pub bound: f64,
+    pub solver: SolvedBy,
+}
+
+impl Answer {
+    /// The answer for a job that no solver survives.
+    pub fn crashed() -> Self {
+        Self { solution: Solution::NotFound, cost: 0.0, bound: 0.0, solver: SolvedBy::Crashed }
+    }
+
+    pub fn is_optimal(&self) -> bool {
+        self.solution != Solution::NotFound && at_most(self.cost, self.bound)
+    }
+}
+
+fn at_most(a: f64, b: f64) -> bool {
+    a <= b + COST_TOLERANCE * b.abs().max(1.0)
+}

@@ -1,0 +1,58 @@
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// What slicing a model found. It depends only on the model and the settings.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Report {
+    pub layers: u64,
+    pub pixels: u64,
+    /// Cell jobs posed, repeats included.
+    pub cells: u64,
+    pub distinct_cells: u64,
+    /// Distinct cells, by the solver that answered them.
+    pub cells_by_solver: BTreeMap<String, u64>,
+    /// Distinct cells whose cost meets their bound.
+    pub proven_optimal: u64,
+    /// The cost of the printed cells.
+    pub cost: f64,
+    /// No routes through those cells cost less.
+    pub bound: f64,
+    pub turns: u64,
+    pub islands: u64,
+    /// Runs of extrusion with no travel inside.
+    pub strokes: u64,
+    /// Moves without extrusion between two strokes of a layer.
+    pub idle_moves: u64,
+    pub travel_mm: f64,
+    /// The share of the fill's grid edges that lie on an edge printed in the layer below.
+    pub overlap_ratio: f64,
+    /// The share of the seams between cells that lie on a seam of the layer below.
+    pub seam_overlap_ratio: f64,
+    /// The volume of the features that are too thin to print.
+    pub too_thin_mm3: f64,
+    pub print_seconds: f64,
+    pub filament_mm: f64,
+    pub warnings: Vec<String>,
+    pub per_layer: Vec<LayerReport>,
+}
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct LayerReport {
+    /// The height of the layer's top, in millimetres.
+    pub z: f64,
+    pub pixels: u64,
+    pub cells: u64,
+    pub cost: f64,
+    pub bound: f64,
+    pub turns: u64,
+    /// The share of pixels at which the fill turns.
+    pub turn_ratio: f64,
+    pub overlap_ratio: f64,
+    pub islands: u64,
+    pub strokes: u64,
+    pub idle_moves: u64,
+    pub print_seconds: f64,
+}

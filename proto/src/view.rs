@@ -1,0 +1,31 @@
+use serde::{Deserialize, Serialize};
+
+/// One layer as a viewer draws it, in micrometres on the bed.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct LayerView {
+    /// Counted from 0 at the bed.
+    pub index: u32,
+    /// The height of the layer's top.
+    pub z: i32,
+    /// The least and the greatest corner of the whole print, the same in every layer.
+    pub extent: [[i32; 2]; 2],
+    /// Cell borders, then the nozzle's path in order.
+    pub lines: Vec<Line>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Line {
+    pub kind: LineKind,
+    pub points: Vec<[i32; 2]>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum LineKind {
+    CellBorder,
+    Wall,
+    Fill,
+    /// Supports, skirt and brim.
+    Support,
+    Travel,
+}
