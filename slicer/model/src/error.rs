@@ -1,0 +1,49 @@
+use crate::{MAX_OBJECTS, MAX_TRIANGLES};
+
+/// All but `Io` name a cause in the user's file or settings.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    #[error("the model could not be read: {0}")]
+    Io(#[from] std::io::Error),
+    #[error("the model file is empty")]
+    Empty,
+    #[error("the file is not a mesh in STL, OBJ, PLY or 3MF format")]
+    UnknownFormat,
+    #[error(
+        "the file is not a mesh that can be read: as a binary STL it declares {0} triangles, \
+         and the limit is {MAX_TRIANGLES}"
+    )]
+    ImpossibleCount(u32),
+    #[error("the {format} file is truncated: {detail}")]
+    Truncated { format: &'static str, detail: String },
+    #[error("the {format} file is malformed: {detail}")]
+    Malformed { format: &'static str, detail: String },
+    #[error("the model is past a limit: it has more than {limit} {what}")]
+    PastLimit { what: &'static str, limit: u64 },
+    #[error("the model has a coordinate that is not a finite number")]
+    NotFinite,
+    #[error("the file holds no mesh to print")]
+    NoMesh,
+    #[error("there is no plate {wanted}: the file has {plates}")]
+    NoSuchPlate { wanted: u32, plates: usize },
+    #[error("the model has no volume: it is flat, or its faces enclose nothing")]
+    NoVolume,
+    #[error("the model is too small to print: it measures {size} mm{hint}")]
+    TooSmall { size: String, hint: String },
+    #[error("the model is larger than the bed: it measures {size} mm, and the printer takes {room} mm{hint}")]
+    TooLarge { size: String, room: String, hint: String },
+    #[error("{copies} copies do not fit on the bed: there is room for {room}")]
+    TooManyCopies { copies: u32, room: u64 },
+    #[error("scale must be above 0, rotation finite, and copies from 1 to {MAX_OBJECTS}")]
+    BadPlacement,
+}
+
+pub(crate) fn within(count: usize, limit: usize, what: &'static str) -> Result<(), ModelError> {
+    if count > limit { Err(ModelError::PastLimit { what, limit: limit as u64 }) } else { Ok(()) }
+}
+
+/// Text from a file, short and with no control characters, to go in a message.
+pub(crate) fn quoted(text: impl AsRef<[u8]>) -> String {
+    format!("{:?}", String::from_utf8_lossy(text.as_ref()).chars().take(120).collect::<String>())
+}

@@ -1,0 +1,171 @@
+//! Scales and turns a model, checks its size, and lays its copies out on the bed.
+
+use std::array::from_fn;
+
+use sfcdecomp_geometry::{Bounds, Microns, Point, Vector, millimetres};
+
+use crate::MAX_OBJECTS;
+use crate::error::{ModelError, within};
+use crate::mesh::{Mesh, Model, Position, extent, minus};
+use crate::plate::{Body, Plate};
+use crate::solid::{Repairs, Solid};
+
+/// Between the bounding boxes of copies, in millimetres.
+const COPY_GAP: f64 = 6.0;
+/// A model with no side this long is refused, in millimetres.
+const SMALLEST: f64 = 0.5;
+/// Polygon operations need coordinates within 2^30 micrometres, which a negative volume may exceed.
+const FARTHEST: f64 = 5e8;
+const INCH: f64 = 25.4;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Placement {
+    pub scale: f64,
+    /// About the bed's x axis, then its y axis, then its z axis; each anticlockwise seen from its tip.
+    pub rotate_degrees: [f64; 3],
+    pub copies: u32,
+    pub bed: Bounds,
+    pub max_height: Microns,
+}
+
+impl Model {
+    /// Centred on the bed, resting on z = 0.
+    pub fn place(mut self, placement: &Placement) -> Result<Plate, ModelError> {
+        let finite =
+            placement.rotate_degrees.iter().chain([&placement.scale]).all(|number| number.is_finite());
+        if !finite || placement.scale <= 0.0 || placement.copies == 0 {
+            return Err(ModelError::BadPlacement);
+        }
+        within(self.objects.len().saturating_mul(placement.copies as usize), MAX_OBJECTS, "objects")?;
+        let turns = placement.rotate_degrees.map(|degrees| degrees.to_radians().sin_cos());
+        for object in &mut self.objects {
+            for vertex in
+                object.parts.iter_mut().chain(&mut object.negatives).flat_map(|mesh| &mut mesh.vertices)
+            {
+                *vertex = turned(vertex.map(|coordinate| coordinate * placement.scale), turns);
+                if !vertex.iter().all(|coordinate| coordinate.is_finite()) {
+                    return Err(ModelError::NotFinite);
+                }
+            }
+        }
+        let corners = self.objects.iter().flat_map(|object| &object.parts).flat_map(Mesh::corners);
+        let [low, high] = extent(corners).ok_or(ModelError::NoMesh)?;
+        let size = minus(high, low);
+        placement.check_size(size)?;
+        let shifts = placement.arrange(size)?;
+        self.warnings.extend(
+            placement
+                .unit_hint(size)
+                .map(|hint| format!("the model measures only {} mm: {hint}", dimensions(size))),
+        );
+
+        let origin = [low[0] + size[0] / 2.0, low[1] + size[1] / 2.0, low[2]];
+        let Point { x, y } = placement.bed.centre();
+        let place = |position: Position| {
+            let offset = minus(position, origin).map(|length| (length * 1000.0).clamp(-FARTHEST, FARTHEST));
+            from_fn(|axis| offset[axis].round() as Microns + [x, y, 0][axis])
+        };
+        let mut repairs = Repairs::default();
+        let mut solids = |meshes: Vec<Mesh>| {
+            meshes.into_iter().map(|mesh| Solid::new(mesh, place, &mut repairs)).collect()
+        };
+        let bodies = self
+            .objects
+            .into_iter()
+            .filter_map(|object| Body::new(object.name, solids(object.parts), solids(object.negatives)));
+        let bodies = bodies.collect();
+        self.warnings.extend(repairs.warnings());
+        Plate::new(bodies, shifts, self.warnings)
+    }
+}
+
+impl Placement {
+    /// In millimetres.
+    fn room(&self) -> Position {
+        let bed = self.bed.max - self.bed.min;
+        [bed.x, bed.y, self.max_height.into()].map(millimetres)
+    }
+
+    /// The greatest factor by which something of this size could grow and fit.
+    fn slack(&self, size: Position) -> f64 {
+        // Half a micrometre is lost in rounding anyway.
+        self.room().iter().zip(size).map(|(room, size)| (room + 0.0005) / size).fold(f64::INFINITY, f64::min)
+    }
+
+    fn check_size(&self, size: Position) -> Result<(), ModelError> {
+        let slack = self.slack(size);
+        if size.iter().any(|&side| side <= longest(size) * 1e-9) && longest(size).is_finite() {
+            Err(ModelError::NoVolume)
+        } else if longest(size) < SMALLEST {
+            let hint = self.unit_hint(size).map(|hint| format!("; {hint}")).unwrap_or_default();
+            Err(ModelError::TooSmall { size: dimensions(size), hint })
+        } else if slack < 1.0 {
+            let fitting = (slack * self.scale * 1000.0).floor() / 1000.0;
+            let hint = if self.scale >= INCH && fitting >= 1.0 {
+                "; it seems to be in millimetres already, not in metres or inches, so try scale=1".into()
+            } else if slack < 0.02 && fitting >= 0.001 {
+                "; if it is in micrometres, set scale=0.001".into()
+            } else if fitting > 0.0 {
+                format!("; it would fit at scale={fitting}")
+            } else {
+                String::new()
+            };
+            Err(ModelError::TooLarge { size: dimensions(size), room: dimensions(self.room()), hint })
+        } else {
+            Ok(())
+        }
+    }
+
+    /// For a model so small that its numbers are probably not millimetres.
+    fn unit_hint(&self, size: Position) -> Option<&'static str> {
+        if self.scale != 1.0 || longest(size) >= 10.0 || size.iter().product::<f64>() >= 100.0 {
+            None
+        } else if longest(size) < 1.0 {
+            Some("if it is in metres, set scale=1000; if in inches, scale=25.4")
+        } else {
+            Some("if it is in inches, set scale=25.4")
+        }
+    }
+
+    /// How far each copy lies from the bed's centre, in the grid that leaves the widest margin.
+    fn arrange(&self, size: Position) -> Result<Vec<Vector>, ModelError> {
+        let (copies, room) = (self.copies, self.room());
+        let pitch = size.map(|side| side + COPY_GAP);
+        let places = |axis: usize| ((room[axis] + 0.001 + COPY_GAP) / pitch[axis]) as u32;
+        let margin = |axis: usize, count: u32| room[axis] - f64::from(count) * pitch[axis];
+        let least_margin = |&(columns, rows): &(u32, u32)| margin(0, columns).min(margin(1, rows));
+        let grids = (1..=copies.min(places(0))).map(|columns| (columns, copies.div_ceil(columns)));
+        let (columns, rows) = grids
+            .filter(|&(columns, rows)| rows <= places(1) && columns == copies.div_ceil(rows))
+            .max_by(|a, b| least_margin(a).total_cmp(&least_margin(b)))
+            .ok_or(ModelError::TooManyCopies { copies, room: u64::from(places(0)) * u64::from(places(1)) })?;
+        let shift = |axis: usize, at: u32, count: u32| {
+            ((f64::from(at) - f64::from(count - 1) / 2.0) * pitch[axis] * 1000.0).round()
+        };
+        let shifts =
+            (0..copies).map(|at| Vector::new(shift(0, at % columns, columns), shift(1, at / columns, rows)));
+        Ok(shifts.collect())
+    }
+}
+
+/// `turns` holds the sine and cosine of the angle about each axis.
+fn turned(mut position: Position, turns: [(f64, f64); 3]) -> Position {
+    for (axis, (sin, cos)) in turns.into_iter().enumerate() {
+        let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+        (position[u], position[v]) =
+            (position[u] * cos - position[v] * sin, position[u] * sin + position[v] * cos);
+    }
+    position
+}
+
+fn longest(size: Position) -> f64 {
+    size.into_iter().fold(0.0, f64::max)
+}
+
+fn dimensions(size: Position) -> String {
+    let side = |side: f64| match side {
+        0.001..1e9 => ((side * 1000.0).round() / 1000.0).to_string(),
+        _ => format!("{side:.1e}"),
+    };
+    size.map(side).join(" x ")
+}

@@ -1,0 +1,161 @@
+//! The objects on the bed, and their sections.
+
+mod floating;
+
+use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, Vector};
+
+use crate::error::ModelError;
+use crate::solid::{Solid, Vertex};
+
+/// The step in which the lowest and highest material are looked for.
+const SEARCH_STEP: usize = 50;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct ObjectInfo {
+    /// As the file gives it: any text, maybe empty. Copies share it.
+    pub name: String,
+    /// Convex and anticlockwise.
+    pub hull: Contour,
+}
+
+/// One object of the model, before it is copied.
+#[derive(Debug)]
+pub(crate) struct Body {
+    info: ObjectInfo,
+    bounds: Bounds,
+    parts: Vec<Solid>,
+    negatives: Vec<Solid>,
+}
+
+impl Body {
+    /// None if it has no faces.
+    pub fn new(name: String, parts: Vec<Solid>, negatives: Vec<Solid>) -> Option<Self> {
+        let corners = parts.iter().flat_map(Solid::triangles).flatten();
+        let hull = convex_hull(corners.map(|[x, y, _]| Point::new(x, y)).collect());
+        let bounds = Bounds::around(hull.iter().copied())?;
+        Some(Self { info: ObjectInfo { name, hull }, bounds, parts, negatives })
+    }
+
+    fn section(&self, z: Microns) -> Region {
+        let enclosed = |solids: &[Solid]| {
+            let contours: Vec<Contour> =
+                solids.iter().flat_map(|solid| solid.contours(z, |_| true)).collect();
+            if contours.is_empty() { Region::default() } else { Region::enclosed_by(&contours) }
+        };
+        enclosed(&self.parts).minus(&enclosed(&self.negatives))
+    }
+}
+
+#[derive(Debug)]
+pub struct Plate {
+    bodies: Vec<Body>,
+    /// One for each copy.
+    shifts: Vec<Vector>,
+    /// The height in the bodies that rests on the bed: above 0 if their base is cut away or has no volume.
+    floor: Microns,
+    height: Microns,
+    bounds: Bounds,
+    warnings: Vec<String>,
+}
+
+impl Plate {
+    pub(crate) fn new(
+        bodies: Vec<Body>,
+        shifts: Vec<Vector>,
+        mut warnings: Vec<String>,
+    ) -> Result<Self, ModelError> {
+        let shells = bodies.iter().flat_map(|body| &body.parts).flat_map(|part| &part.shells);
+        let top = shells.map(|shell| shell.high[2]).max().unwrap_or(0);
+        let has_material = |&z: &Microns| bodies.iter().any(|body| !body.section(z).is_empty());
+        let heights = (SEARCH_STEP as Microns / 2..top).step_by(SEARCH_STEP);
+        let lowest = heights.clone().find(has_material).ok_or(ModelError::NoVolume)?;
+        let highest = heights.rev().find(has_material).unwrap_or(lowest);
+        let floor = lowest - SEARCH_STEP as Microns / 2;
+        let ceiling = if top - highest > 2 * SEARCH_STEP as Microns {
+            highest + SEARCH_STEP as Microns / 2
+        } else {
+            top
+        };
+
+        let corners = bodies.iter().flat_map(|body| [body.bounds.min, body.bounds.max]);
+        let bounds =
+            Bounds::around(corners.flat_map(|corner| shifts.iter().map(move |&shift| corner + shift)));
+        warnings.extend(floating::warning(&bodies, floor));
+        Ok(Self {
+            bounds: bounds.ok_or(ModelError::NoVolume)?,
+            bodies,
+            shifts,
+            floor,
+            height: ceiling - floor,
+            warnings,
+        })
+    }
+
+    pub fn height(&self) -> Microns {
+        self.height
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// All objects of the first copy, then those of the second, and so on.
+    pub fn objects(&self) -> Vec<ObjectInfo> {
+        let shifted = |(body, shift): (&Body, Vector)| ObjectInfo {
+            name: body.info.name.clone(),
+            hull: body.info.hull.iter().map(|&point| point + shift).collect(),
+        };
+        self.copies().map(shifted).collect()
+    }
+
+    /// One region for each object, just below height `z`. Where objects overlap, the earlier one has it.
+    pub fn section(&self, z: Microns) -> Vec<Region> {
+        let mut regions: Vec<Region> = Vec::new();
+        for body in &self.bodies {
+            let near =
+                self.bodies.iter().zip(&regions).filter(|(other, _)| other.bounds.intersects(body.bounds));
+            let own = body.section(z.saturating_add(self.floor));
+            regions.push(near.fold(own, |rest, (_, taken)| rest.minus(taken)));
+        }
+        let copy = |&shift: &Vector| regions.iter().map(move |region| region.mapped(|point| point + shift));
+        self.shifts.iter().flat_map(copy).collect()
+    }
+
+    /// The faces of the printed parts, anticlockwise from outside. Negative volumes are not cut from them.
+    pub fn triangles(&self) -> impl Iterator<Item = [[Microns; 3]; 3]> {
+        self.copies().flat_map(move |(body, shift)| {
+            let moved =
+                move |[x, y, z]: Vertex| [x + shift.x as Microns, y + shift.y as Microns, z - self.floor];
+            body.parts.iter().flat_map(Solid::triangles).map(move |corners| corners.map(moved))
+        })
+    }
+
+    fn copies(&self) -> impl Iterator<Item = (&Body, Vector)> {
+        self.shifts.iter().flat_map(|&shift| self.bodies.iter().map(move |body| (body, shift)))
+    }
+}
+
+/// Andrew's monotone chain.
+fn convex_hull(mut points: Vec<Point>) -> Contour {
+    points.sort_unstable();
+    points.dedup();
+    let mut hull = Vec::new();
+    for _ in 0..2 {
+        let start = hull.len();
+        for &point in &points {
+            while let [.., a, b] = hull[start..]
+                && Vector::cross(b - a, point - a) <= 0.0
+            {
+                hull.pop();
+            }
+            hull.push(point);
+        }
+        hull.pop();
+        points.reverse();
+    }
+    hull
+}
