@@ -1,0 +1,219 @@
+//! The last pass: replays the final text on a model of the printer, and refuses what could harm it.
+
+use sfcdecomp_geometry::{Bounds, Point, microns, millimetres};
+use sfcdecomp_settings::{Firmware, Settings};
+
+use crate::error::GcodeError;
+use crate::line::{Command, Heater, Words, lines};
+
+const AXES: [u8; 3] = *b"XYZ";
+/// Rounding of E, with the carry from the move before, in mm.
+const E_ROUNDING: f64 = 2e-5;
+/// Some start code wipes the nozzle beside the bed, below its surface.
+const CUSTOM_DEPTH: f64 = 2.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Author {
+    Slicer,
+    /// Custom G-code, by its setting's key.
+    Profile(&'static str),
+}
+
+/// The error completes a sentence about the line.
+type Verdict = Result<(), String>;
+
+fn require(holds: bool, cause: impl FnOnce() -> String) -> Verdict {
+    if holds { Ok(()) } else { Err(cause()) }
+}
+
+pub struct Checker<'a> {
+    settings: &'a Settings,
+    /// Spares most moves the test against the bed's whole shape.
+    surely_on_bed: Bounds,
+    max_cross_section: f64,
+    words: Words,
+    machine: Machine,
+}
+
+#[derive(Default)]
+struct Machine {
+    homed: [bool; 3],
+    position: [Option<f64>; 3],
+    filament: f64,
+    speed: f64,
+    relative_axes: bool,
+    relative_extruder: bool,
+    nozzle_target: f64,
+    /// The nozzle is at least this hot.
+    nozzle: f64,
+    /// It has been hot, or a macro may have heated it: enough for custom G-code to extrude.
+    may_be_hot: bool,
+    layer: u32,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(settings: &'a Settings) -> Self {
+        Self {
+            settings,
+            surely_on_bed: settings.bed(),
+            max_cross_section: settings.cross_section_limit(),
+            words: Words::default(),
+            machine: Machine::default(),
+        }
+    }
+
+    /// `text` is the next whole lines of the file.
+    pub fn read(&mut self, text: &[u8], author: Author) -> Result<(), GcodeError> {
+        lines(text).try_for_each(|line| {
+            self.run(line, author).map_err(|cause| GcodeError::Unsafe {
+                place: match (author, self.machine.layer) {
+                    (Author::Profile(key), _) => key.to_owned(),
+                    (Author::Slicer, 0) => "the start sequence".to_owned(),
+                    (Author::Slicer, layer) => format!("layer {layer}"),
+                },
+                line: String::from_utf8_lossy(&line[..line.len().min(100)]).into_owned(),
+                cause,
+            })
+        })
+    }
+
+    fn run(&mut self, line: &[u8], author: Author) -> Verdict {
+        let command = self.words.read(line);
+        let (machine, words) = (&mut self.machine, &self.words);
+        match command {
+            Command::Move => return self.check_move(author),
+            Command::Heat { heater, degrees, waits } => return self.heat(heater, degrees, waits),
+            Command::Inches => return Err("switches to inches".to_owned()),
+            Command::Volumetric => return Err("switches to volumetric extrusion".to_owned()),
+            Command::WaitForHeaters => self.wait_for_nozzle(),
+            Command::Home => {
+                let all = !AXES.iter().any(|&axis| words.has(axis));
+                machine.homed = [0, 1, 2].map(|axis| machine.homed[axis] || all || words.has(AXES[axis]));
+                machine.position = [None; 3];
+            }
+            Command::Wander => machine.position = [None; 3],
+            Command::Macro => {
+                (machine.homed, machine.position, machine.may_be_hot) = ([true; 3], [None; 3], true)
+            }
+            Command::SetPosition => {
+                machine.position = [0, 1, 2].map(|axis| words.get(AXES[axis]).or(machine.position[axis]));
+                machine.filament = words.get(b'E').unwrap_or(machine.filament);
+            }
+            Command::RelativeAxes(relative) => {
+                machine.relative_axes = relative;
+                machine.relative_extruder &= self.settings.firmware != Firmware::Marlin;
+            }
+            Command::RelativeExtruder(relative) => machine.relative_extruder = relative,
+            Command::AllowColdExtrusion => machine.may_be_hot = true,
+            Command::Other => {
+                machine.layer += u32::from(author == Author::Slicer && line == b";LAYER_CHANGE")
+            }
+        }
+        Ok(())
+    }
+
+    fn heat(&mut self, heater: Heater, degrees: f64, waits: bool) -> Verdict {
+        let (key, limit) = match heater {
+            Heater::Nozzle => ("max_temperature", self.settings.max_temperature),
+            Heater::Bed => ("max_bed_temperature", self.settings.max_bed_temperature),
+        };
+        if heater == Heater::Nozzle {
+            (self.machine.nozzle_target, self.machine.nozzle) = (degrees, self.machine.nozzle.min(degrees));
+            if waits {
+                self.wait_for_nozzle();
+            }
+        }
+        require(degrees <= limit.into(), || format!("heats beyond {key} {limit}"))
+    }
+
+    fn wait_for_nozzle(&mut self) {
+        self.machine.nozzle = self.machine.nozzle_target;
+        self.machine.may_be_hot |= self.machine.nozzle >= self.settings.min_temperature.into();
+    }
+
+    fn check_move(&mut self, author: Author) -> Verdict {
+        let (machine, words) = (&mut self.machine, &self.words);
+        let from = machine.position;
+        for (axis, letter) in AXES.into_iter().enumerate() {
+            let Some(value) = words.get(letter) else { continue };
+            require(machine.homed[axis], || format!("moves {} before it is homed", char::from(letter)))?;
+            machine.position[axis] =
+                if machine.relative_axes { from[axis].map(|at| at + value) } else { Some(value) };
+        }
+        let is_relative = machine.relative_extruder || machine.relative_axes;
+        let fed = words.get(b'E').map_or(0.0, |e| if is_relative { e } else { e - machine.filament });
+        machine.filament += fed;
+        machine.speed = words.get(b'F').map_or(machine.speed, |feed_rate| feed_rate / 60.0);
+        match author {
+            Author::Slicer => self.check_own_move(from, fed),
+            Author::Profile(_) => self.check_custom_move(fed),
+        }
+    }
+
+    fn check_own_move(&self, from: [Option<f64>; 3], fed: f64) -> Verdict {
+        let (settings, machine, words) = (self.settings, &self.machine, &self.words);
+        let [x, y, z] = machine.position;
+        require(machine.relative_extruder && !machine.relative_axes, || "runs in the wrong mode".to_owned())?;
+        require(machine.speed > 0.0, || "has no speed".to_owned())?;
+        if let Some(z) = z.filter(|_| words.has(b'Z')) {
+            require(z > settings.z_offset, || "goes into the bed".to_owned())?;
+            require(z <= settings.max_height + 5e-4, || {
+                format!("goes above max_height {}", settings.max_height)
+            })?;
+        }
+        require(fed <= 0.0 || machine.nozzle >= settings.min_temperature.into(), cold)?;
+        if !words.has(b'X') && !words.has(b'Y') {
+            return require(fed.abs() <= settings.retract_length + E_ROUNDING, || {
+                "extrudes on the spot".to_owned()
+            });
+        }
+        let lost = || "starts from an unknown place".to_owned();
+        let (Some(x), Some(y), Some(_)) = (x, y, z) else { return Err(lost()) };
+        require(self.is_on_bed(x, y), || {
+            "leaves the bed: the model, its skirt, brim or supports do not fit bed_shape".to_owned()
+        })?;
+        if fed == 0.0 {
+            return Ok(());
+        }
+        let [Some(from_x), Some(from_y), _] = from else { return Err(lost()) };
+        let length = ((x - from_x).powi(2) + (y - from_y).powi(2)).sqrt();
+        let section = (fed - E_ROUNDING) * settings.filament_area() / length;
+        require(section <= self.max_cross_section, || {
+            format!("is a line of {section:.2} mm², over max_cross_section {:.2}", self.max_cross_section)
+        })?;
+        require(section * machine.speed <= settings.max_flow * 1.0001, || {
+            format!("melts {:.1} mm³/s, over max_flow {}", section * machine.speed, settings.max_flow)
+        })
+    }
+
+    fn is_on_bed(&self, x: f64, y: f64) -> bool {
+        let Bounds { min, max } = self.surely_on_bed;
+        let within =
+            |value: f64, min: i32, max: i32| (f64::from(min)..=f64::from(max)).contains(&(value * 1000.0));
+        within(x, min.x, max.x) && within(y, min.y, max.y)
+            || self.settings.bed_contains(Point::new(microns(x), microns(y)))
+    }
+
+    /// Purging and parking happen beside the printable area, so custom G-code gets a margin.
+    fn check_custom_move(&self, fed: f64) -> Verdict {
+        let settings = self.settings;
+        let margin = settings.custom_margin;
+        let Bounds { min, max } = settings.bed_extent().grown(microns(margin));
+        let reach = [
+            millimetres(min.x)..=millimetres(max.x),
+            millimetres(min.y)..=millimetres(max.y),
+            settings.z_offset.min(0.0) - CUSTOM_DEPTH..=settings.max_height + margin,
+        ];
+        for ((letter, position), reach) in AXES.into_iter().zip(self.machine.position).zip(reach) {
+            require(!self.words.has(letter) || position.is_none_or(|at| reach.contains(&at)), || {
+                let (axis, from, to) = (char::from(letter), reach.start(), reach.end());
+                format!("takes {axis} outside {from} to {to} (bed_shape, max_height and custom_margin)")
+            })?;
+        }
+        require(fed <= 0.0 || self.machine.may_be_hot, cold)
+    }
+}
+
+fn cold() -> String {
+    "extrudes without having waited for the nozzle to reach min_temperature".to_owned()
+}

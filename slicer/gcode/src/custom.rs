@@ -1,0 +1,122 @@
+//! A profile's own G-code: expanded, and surveyed for what it leaves to us.
+
+use sfcdecomp_macros::{Globals, Template, Variables};
+use sfcdecomp_settings::Settings;
+
+use crate::check::Author;
+use crate::error::GcodeError;
+use crate::line::{Command, Heater, Words, lines};
+use crate::text::Text;
+
+pub struct Hook {
+    key: &'static str,
+    template: Template,
+    absolute_e: bool,
+}
+
+/// None where the setting is blank.
+pub struct Hooks {
+    pub start: Option<Hook>,
+    pub filament_start: Option<Hook>,
+    pub before_layer: Option<Hook>,
+    pub after_layer: Option<Hook>,
+    pub filament_end: Option<Hook>,
+    pub end: Option<Hook>,
+}
+
+/// What templates can read.
+pub struct Context {
+    pub variables: Variables,
+    pub globals: Globals,
+}
+
+/// Whole lines of a profile's G-code.
+pub struct Block {
+    pub author: Author,
+    pub text: Text,
+    pub survey: Survey,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    pub calls_macro: bool,
+    /// It may have changed the position, the speed or a mode.
+    pub disturbs: bool,
+    pub extrudes: bool,
+    pub nozzle: Option<Heating>,
+    pub bed: Option<Heating>,
+}
+
+/// The last command to a heater.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Heating {
+    pub degrees: f64,
+    /// It waited, and no macro ran since.
+    pub is_reached: bool,
+}
+
+impl Hooks {
+    pub fn parse(settings: &Settings) -> Result<Self, GcodeError> {
+        let [start, filament_start, before_layer, after_layer, filament_end, end] =
+            settings.custom_gcode().map(|(key, source)| {
+                let template = Template::parse(source).map_err(|cause| GcodeError::Macro { key, cause })?;
+                let hook = Hook { key, template, absolute_e: settings.custom_absolute_e };
+                Ok::<_, GcodeError>((!source.trim().is_empty()).then_some(hook))
+            });
+        Ok(Self {
+            start: start?,
+            filament_start: filament_start?,
+            before_layer: before_layer?,
+            after_layer: after_layer?,
+            filament_end: filament_end?,
+            end: end?,
+        })
+    }
+}
+
+impl Context {
+    pub fn expand(&mut self, hook: &Option<Hook>) -> Result<Option<Block>, GcodeError> {
+        let Some(Hook { key, template, absolute_e }) = hook else { return Ok(None) };
+        let code = template
+            .expand(&self.variables, &mut self.globals)
+            .map_err(|cause| GcodeError::Macro { key, cause })?;
+        let survey = Survey::of(&code);
+        let mut text = Text::default();
+        if survey.extrudes {
+            text.line(if *absolute_e { "M82\nG92 E0" } else { "M83" });
+        }
+        text.line(code.trim_end().replace("\r\n", "\n").replace('\r', "\n"));
+        Ok(Some(Block { author: Author::Profile(key), text, survey }))
+    }
+}
+
+impl Survey {
+    fn of(code: &str) -> Self {
+        let (mut survey, mut words) = (Self::default(), Words::default());
+        for line in lines(code.as_bytes()) {
+            match words.read(line) {
+                Command::Heat { heater, degrees, waits } => {
+                    let heating = if heater == Heater::Nozzle { &mut survey.nozzle } else { &mut survey.bed };
+                    *heating = Some(Heating { degrees, is_reached: waits });
+                }
+                Command::WaitForHeaters => survey.heatings().for_each(|heating| heating.is_reached = true),
+                Command::Macro => {
+                    survey.heatings().for_each(|heating| heating.is_reached = false);
+                    (survey.calls_macro, survey.disturbs) = (true, true);
+                }
+                Command::Move => {
+                    (survey.disturbs, survey.extrudes) = (true, survey.extrudes || words.has(b'E'))
+                }
+                Command::Home | Command::Wander | Command::RelativeAxes(_) | Command::RelativeExtruder(_) => {
+                    survey.disturbs = true;
+                }
+                _ => {}
+            }
+        }
+        survey
+    }
+
+    fn heatings(&mut self) -> impl Iterator<Item = &mut Heating> {
+        self.nozzle.iter_mut().chain(&mut self.bed)
+    }
+}

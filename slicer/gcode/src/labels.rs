@@ -1,0 +1,73 @@
+//! Marks that let an operator cancel one object of a plate.
+
+use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, millimetres, simplify_contour};
+use sfcdecomp_settings::{Firmware, ObjectLabels, Settings};
+
+use crate::text::{Text, tamed};
+
+const OUTLINE_TOLERANCE: Microns = 200;
+
+pub struct Labels {
+    style: (ObjectLabels, Firmware),
+    /// Each starts with the object's number, which makes it unique.
+    names: Vec<String>,
+    current: Option<usize>,
+}
+
+impl Labels {
+    pub fn new(objects: &[(String, Contour)], settings: &Settings) -> Self {
+        let name = |(index, (name, _)): (usize, &(String, Contour))| {
+            let name = if name.is_empty() { "object" } else { name };
+            format!("{}_{}", index + 1, tamed(name, "").replace(|c: char| !c.is_ascii(), "_"))
+        };
+        let names = objects.iter().enumerate().map(name).collect();
+        Self { style: (settings.object_labels, settings.firmware), names, current: None }
+    }
+
+    pub fn define(&self, objects: &[(String, Contour)], text: &mut Text) {
+        let pair = |point: Point| format!("{},{}", millimetres(point.x), millimetres(point.y));
+        match self.style {
+            (ObjectLabels::Firmware, Firmware::Klipper) => {
+                for (name, (_, hull)) in self.names.iter().zip(objects) {
+                    let centre = Bounds::around(hull.iter().copied()).map(Bounds::centre).unwrap_or_default();
+                    let outline = simplify_contour(hull, OUTLINE_TOLERANCE);
+                    let outline = if outline.len() < 3 { hull } else { &outline };
+                    let corners: Vec<String> =
+                        outline.iter().map(|&corner| format!("[{}]", pair(corner))).collect();
+                    let (centre, corners) = (pair(centre), corners.join(","));
+                    text.line(format_args!(
+                        "EXCLUDE_OBJECT_DEFINE NAME={name} CENTER={centre} POLYGON=[{corners}]"
+                    ));
+                }
+            }
+            (ObjectLabels::Firmware, _) if !objects.is_empty() => {
+                text.line(format_args!("M486 T{}", objects.len()))
+            }
+            _ => {}
+        }
+    }
+
+    pub fn switch_to(&mut self, object: Option<usize>, text: &mut Text) {
+        let object = object.filter(|&index| index < self.names.len());
+        if let Some(index) = std::mem::replace(&mut self.current, object) {
+            let name = &self.names[index];
+            match self.style {
+                (ObjectLabels::None, _) => {}
+                (ObjectLabels::Comments, _) => text.line(format_args!("; stop printing object {name}")),
+                (_, Firmware::Klipper) => text.line(format_args!("EXCLUDE_OBJECT_END NAME={name}")),
+                (_, Firmware::Marlin | Firmware::Reprap) => text.line("M486 S-1"),
+            }
+        }
+        if let Some(index) = object {
+            let name = &self.names[index];
+            match self.style {
+                (ObjectLabels::None, _) => {}
+                (ObjectLabels::Comments, _) => text.line(format_args!("; printing object {name}")),
+                (_, Firmware::Klipper) => text.line(format_args!("EXCLUDE_OBJECT_START NAME={name}")),
+                (_, Firmware::Reprap) => text.line(format_args!("M486 S{index} A\"{name}\"")),
+                // Marlin may read a name's letters as parameters, and `C` cancels the object.
+                (_, Firmware::Marlin) => text.line(format_args!("M486 S{index} ; {name}")),
+            }
+        }
+    }
+}

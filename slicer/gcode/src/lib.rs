@@ -1,0 +1,28 @@
+//! Turns layers of strokes into checked G-code.
+//!
+//! Each layer is planned as steps (`plan`), timed (`motion`), slowed if it is short (`cooling`) and written
+//! (`writer`) to a scratch file. At the end, when totals are known, the whole file passes through `check`.
+
+mod check;
+mod cooling;
+mod custom;
+mod error;
+mod labels;
+mod layer;
+mod line;
+mod metadata;
+mod motion;
+mod plan;
+mod program;
+mod sequences;
+mod spool;
+mod text;
+mod thumbnail;
+mod variables;
+mod writer;
+
+pub use error::GcodeError;
+pub use layer::{Approach, Feature, Layer, Move, Scene, Stroke, Totals};
+pub use program::Program;
+pub use spool::Scratch;
+pub use thumbnail::{Thumbnail, thumbnails};

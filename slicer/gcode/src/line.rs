@@ -1,0 +1,139 @@
+//! Reads G-code as firmware does. It shares nothing with the writer.
+
+/// Klipper's own commands that neither move nor heat the nozzle.
+const QUIET_COMMANDS: [&str; 5] =
+    ["SET_PRINT_STATS_INFO", "SET_PRESSURE_ADVANCE", "SET_VELOCITY_LIMIT", "EXCLUDE_OBJECT_", "RESPOND"];
+
+/// What a line does, as far as safety goes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Command {
+    Move,
+    Home,
+    /// Levelling, cleaning, parking and the like, which leave the nozzle somewhere.
+    Wander,
+    /// Stored on the printer, so it may do anything.
+    Macro,
+    SetPosition,
+    RelativeAxes(bool),
+    RelativeExtruder(bool),
+    Heat {
+        heater: Heater,
+        degrees: f64,
+        waits: bool,
+    },
+    WaitForHeaters,
+    AllowColdExtrusion,
+    Inches,
+    Volumetric,
+    Other,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Heater {
+    Nozzle,
+    Bed,
+}
+
+/// The parameters of the line last read.
+#[derive(Default)]
+pub struct Words {
+    present: u32,
+    values: [f64; 26],
+}
+
+pub fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&byte| byte == b'\n' || byte == b'\r')
+}
+
+impl Words {
+    pub fn has(&self, letter: u8) -> bool {
+        self.present & 1 << (letter - b'A') != 0
+    }
+
+    /// A letter with no number counts as 0.
+    pub fn get(&self, letter: u8) -> Option<f64> {
+        self.has(letter).then(|| self.values[usize::from(letter - b'A')])
+    }
+
+    pub fn read(&mut self, line: &[u8]) -> Command {
+        self.present = 0;
+        let line = line.trim_ascii_start();
+        match line {
+            [] | [b';' | b'(', ..] => Command::Other,
+            [letter, rest @ ..] if rest.first().is_some_and(u8::is_ascii_digit) => {
+                let (code, rest) = number(rest);
+                if letter.eq_ignore_ascii_case(&b'N') {
+                    return self.read(
+                        rest.strip_prefix(b" ").filter(|rest| !rest.starts_with(b"N")).unwrap_or(b"?"),
+                    );
+                }
+                self.read_parameters(rest);
+                self.command(letter.to_ascii_uppercase(), code as u32)
+            }
+            _ if QUIET_COMMANDS.iter().any(|name| line.starts_with(name.as_bytes())) => Command::Other,
+            _ => Command::Macro,
+        }
+    }
+
+    fn read_parameters(&mut self, mut rest: &[u8]) {
+        while let [first, after @ ..] = rest {
+            rest = after;
+            if first.is_ascii_alphabetic() {
+                let index = first.to_ascii_uppercase() - b'A';
+                (self.values[usize::from(index)], rest) = number(rest.trim_ascii_start());
+                self.present |= 1 << index;
+            } else if matches!(first, b';' | b'(' | b'"') {
+                return;
+            }
+        }
+    }
+
+    fn command(&self, letter: u8, code: u32) -> Command {
+        let heat = |heater: Heater, tool: u8, degrees: Option<f64>, waits: bool| match degrees {
+            Some(degrees) if self.get(tool).is_none_or(|tool| tool == 0.0) => {
+                Command::Heat { heater, degrees, waits }
+            }
+            _ => Command::Other,
+        };
+        let target = || self.get(b'S').or(self.get(b'R'));
+        match (letter, code) {
+            (b'G', 0..=3) => Command::Move,
+            (b'G', 10) | (b'M', 568) => heat(Heater::Nozzle, b'P', self.get(b'S'), false),
+            (b'G', 20) => Command::Inches,
+            (b'G', 28) => Command::Home,
+            (b'G', 32) | (b'M', 98) => Command::Macro,
+            (b'G', 90 | 91) => Command::RelativeAxes(code == 91),
+            (b'G', 92) => Command::SetPosition,
+            (b'G', 12 | 26..=89) => Command::Wander,
+            (b'M', 82 | 83) => Command::RelativeExtruder(code == 83),
+            (b'M', 104 | 109) => heat(Heater::Nozzle, b'T', target(), code == 109),
+            (b'M', 140 | 190) => heat(Heater::Bed, b'P', target(), code == 190),
+            (b'M', 116) => Command::WaitForHeaters,
+            (b'M', 200) if self.get(b'S').or(self.get(b'D')).is_some_and(|on| on != 0.0) => {
+                Command::Volumetric
+            }
+            (b'M', 302) => Command::AllowColdExtrusion,
+            _ => Command::Other,
+        }
+    }
+}
+
+/// A decimal without an exponent, and what follows it.
+fn number(text: &[u8]) -> (f64, &[u8]) {
+    let (sign, mut rest) = match text {
+        [b'-', rest @ ..] => (-1.0, rest),
+        [b'+', rest @ ..] => (1.0, rest),
+        _ => (1.0, text),
+    };
+    let (mut digits, mut divisor) = (0.0, 1.0);
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        (digits, rest) = (digits * 10.0 + f64::from(digit - b'0'), after);
+    }
+    if let [b'.', after @ ..] = rest {
+        rest = after;
+        while let [digit @ b'0'..=b'9', after @ ..] = rest {
+            (digits, divisor, rest) = (digits * 10.0 + f64::from(digit - b'0'), divisor * 10.0, after);
+        }
+    }
+    (sign * digits / divisor, rest)
+}

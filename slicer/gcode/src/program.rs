@@ -1,0 +1,235 @@
+use std::io::Write;
+
+use sfcdecomp_geometry::{Bounds, Microns, millimetres};
+use sfcdecomp_macros::Globals;
+use sfcdecomp_settings::{Firmware, Settings};
+
+use crate::check::{Author, Checker};
+use crate::cooling::Cooling;
+use crate::custom::{Block, Context, Hooks};
+use crate::error::GcodeError;
+use crate::labels::Labels;
+use crate::layer::{Feature, Layer, Move, Scene, Totals};
+use crate::plan::{Action, Planner, cross_section};
+use crate::sequences::{Footprint, Sequence};
+use crate::spool::{Scratch, Spool};
+use crate::writer::Writer;
+use crate::{metadata, variables};
+
+/// How often progress can be reported within a layer.
+const PIECE_SECONDS: f64 = 30.0;
+
+/// A G-code file in the making.
+pub struct Program<'a> {
+    settings: &'a Settings,
+    scene: Scene,
+    hooks: Hooks,
+    context: Context,
+    planner: Planner<'a>,
+    writer: Writer<'a>,
+    labels: Labels,
+    spool: Spool<'a>,
+    footprint: Option<Footprint>,
+    layer_count: u32,
+    top: Microns,
+    seconds: f64,
+}
+
+impl<'a> Program<'a> {
+    pub fn new(
+        settings: &'a Settings,
+        scene: Scene,
+        scratch: &'a mut dyn Scratch,
+    ) -> Result<Self, GcodeError> {
+        let hooks = Hooks::parse(settings)?;
+        let mut context =
+            Context { variables: variables::of_scene(settings, &scene), globals: Globals::default() };
+        // A rehearsal: it finds faults before any slicing, and defines the globals that layer code reads.
+        context.expand(&hooks.start)?;
+        context.expand(&hooks.filament_start)?;
+        Ok(Self {
+            labels: Labels::new(&scene.objects, settings),
+            settings,
+            scene,
+            hooks,
+            context,
+            planner: Planner::new(settings),
+            writer: Writer::new(settings),
+            spool: Spool::new(scratch)?,
+            footprint: None,
+            layer_count: 0,
+            top: 0,
+            seconds: 0.0,
+        })
+    }
+
+    /// Takes the layers from the bottom up, and returns each one's seconds.
+    pub fn add_layer(&mut self, layer: &Layer) -> Result<f64, GcodeError> {
+        let began = self.seconds;
+        self.change_layer(layer)?;
+        self.extend_footprint(layer);
+        self.planner.plan(layer);
+        let cooling = Cooling::of(&self.planner.steps, layer.index, self.settings);
+        let (writer, mut piece_began) = (&mut self.writer, began);
+        for (step, seconds) in self.planner.steps.iter().zip(&cooling.durations) {
+            match step.action {
+                Action::Extrude(Move { to, width, feature }) => {
+                    writer.set_feature(feature);
+                    writer.set_fan(if feature == Feature::Bridge { cooling.bridge_fan } else { cooling.fan });
+                    let volume = cross_section(width, layer.height, self.settings) * step.length;
+                    writer.extrude(to, volume, step.speed_under(cooling.speed_cap));
+                }
+                Action::Travel(to) => writer.travel(to),
+                Action::Height(height) => writer.go_to_height(height),
+                Action::Retract => writer.retract(),
+                Action::Unretract => writer.unretract(),
+                Action::Object(object) => self.labels.switch_to(object, &mut writer.text),
+            }
+            self.seconds += seconds;
+            if self.seconds - piece_began > PIECE_SECONDS {
+                self.spool.take(&mut writer.text, Author::Slicer, self.seconds)?;
+                piece_began = self.seconds;
+            }
+        }
+        self.spool.take(&mut writer.text, Author::Slicer, self.seconds)?;
+        Ok(self.seconds - began)
+    }
+
+    /// Writes the file and checks it on the way. After an error, `out` must be thrown away.
+    pub fn finish(mut self, out: &mut dyn Write) -> Result<Totals, GcodeError> {
+        let (settings, footprint) = (self.settings, self.footprint.ok_or(GcodeError::Empty)?);
+        let mut totals = self.totals();
+        variables::set_progress(&mut self.context.variables, settings, &totals);
+        let mut start = self.start(footprint)?;
+        totals.warnings.append(&mut start.warnings);
+        let mut end = Sequence::new(settings, self.writer);
+        end.end(
+            self.context.expand(&self.hooks.filament_end)?,
+            self.context.expand(&self.hooks.end)?,
+            self.top,
+        );
+        if settings.progress {
+            end.writer.text.line("M73 P100 R0");
+        }
+        metadata::footer(settings, &totals, self.layer_count, &mut end.writer.text);
+
+        let mut checker = Checker::new(settings);
+        let mut release = |text: &[u8], author: Author| {
+            checker.read(text, author)?;
+            Ok::<_, GcodeError>(out.write_all(text)?)
+        };
+        start.into_pieces().iter().try_for_each(|(author, text)| release(&text.0, *author))?;
+        let mut shown = progress(0.0, totals.print_seconds);
+        self.spool.replay(|piece, text| {
+            release(text, piece.author)?;
+            let now = progress(piece.seconds, totals.print_seconds);
+            if settings.progress && now != shown {
+                shown = now;
+                release(shown.as_bytes(), Author::Slicer)?;
+            }
+            Ok::<_, GcodeError>(())
+        })?;
+        end.into_pieces().iter().try_for_each(|(author, text)| release(&text.0, *author))?;
+        out.flush()?;
+        Ok(totals)
+    }
+
+    fn totals(&self) -> Totals {
+        Totals { print_seconds: self.seconds, filament_mm: self.writer.filament_mm(), warnings: Vec::new() }
+    }
+
+    fn start(&self, footprint: Footprint) -> Result<Sequence<'a>, GcodeError> {
+        let settings = self.settings;
+        let mut sequence = Sequence::new(settings, Writer::new(settings));
+        let text = &mut sequence.writer.text;
+        metadata::header(&self.scene, text);
+        self.labels.define(&self.scene.objects, text);
+        if settings.progress {
+            text.push(&progress(0.0, self.seconds));
+        }
+        if settings.firmware == Firmware::Klipper {
+            text.line(format_args!("SET_PRINT_STATS_INFO TOTAL_LAYER={}", self.layer_count));
+        }
+        let mut context = Context { variables: self.context.variables.clone(), globals: Globals::default() };
+        variables::set_layer(&mut context.variables, settings, 0, footprint.first_top, self.top);
+        sequence.start(
+            context.expand(&self.hooks.start)?,
+            context.expand(&self.hooks.filament_start)?,
+            footprint,
+        );
+        Ok(sequence)
+    }
+
+    fn change_layer(&mut self, layer: &Layer) -> Result<(), GcodeError> {
+        let (settings, so_far) = (self.settings, self.totals());
+        variables::set_layer(&mut self.context.variables, settings, layer.index, layer.top, layer.top);
+        variables::set_progress(&mut self.context.variables, settings, &so_far);
+        self.layer_count += 1;
+        self.seconds += millimetres(layer.top - self.top).abs() / settings.z_speed;
+        self.top = layer.top;
+        self.writer.mark_layer(layer.top, layer.height);
+        if settings.firmware == Firmware::Klipper {
+            self.writer.text.line(format_args!("SET_PRINT_STATS_INFO CURRENT_LAYER={}", self.layer_count));
+        }
+        // Before the layer code, which may have temperatures of its own.
+        if self.layer_count == 2 {
+            for (command, first, rest) in [
+                ("M104", settings.first_layer_temperature, settings.temperature),
+                ("M140", settings.first_layer_bed_temperature, settings.bed_temperature),
+            ] {
+                if first != rest {
+                    self.writer.text.line(format_args!("{command} S{rest}"));
+                }
+            }
+        }
+        if self.writer.position.is_none() {
+            self.writer.position =
+                layer.strokes.iter().find(|stroke| stroke.prints()).map(|stroke| stroke.start);
+        }
+        let before = self.context.expand(&self.hooks.before_layer)?;
+        self.insert(before)?;
+        self.writer.go_to_height(layer.top);
+        let after = self.context.expand(&self.hooks.after_layer)?;
+        self.insert(after)
+    }
+
+    /// Layer code, and the way back from wherever it went: the new layer's height clears all that is printed.
+    fn insert(&mut self, block: Option<Block>) -> Result<(), GcodeError> {
+        let Some(mut block) = block else { return Ok(()) };
+        self.spool.take(&mut self.writer.text, Author::Slicer, self.seconds)?;
+        self.spool.take(&mut block.text, block.author, self.seconds)?;
+        if block.survey.disturbs {
+            self.writer.forget_motion();
+            self.writer.set_modes();
+            self.writer.go_to_height(self.top);
+            if let Some(position) = self.writer.position {
+                self.writer.travel(position);
+            }
+        }
+        Ok(())
+    }
+
+    fn extend_footprint(&mut self, layer: &Layer) {
+        let strokes = layer.strokes.iter().filter(|stroke| stroke.prints());
+        let points = strokes.flat_map(|stroke| stroke.moves.iter().map(|next| next.to).chain([stroke.start]));
+        let (Some(bounds), Some(first_point)) = (Bounds::around(points), self.writer.position) else {
+            return;
+        };
+        if let Some(footprint) = &mut self.footprint {
+            footprint.bounds = footprint.bounds.union(bounds);
+        } else {
+            self.footprint = Some(Footprint { first_point, first_top: layer.top, bounds });
+            variables::set_first_layer(&mut self.context.variables, bounds);
+            self.writer.unretract();
+        }
+    }
+}
+
+/// 100% is kept for the very end.
+fn progress(seconds: f64, total: f64) -> String {
+    format!(
+        "M73 P{} R{}\n",
+        ((100.0 * seconds / total) as u32).min(99),
+        ((total - seconds) / 60.0).ceil() as u32
+    )
+}

@@ -1,0 +1,194 @@
+//! What comes before the first layer and after the last.
+
+use sfcdecomp_geometry::{Bounds, Microns, Point, microns, millimetres};
+use sfcdecomp_settings::{Firmware, Settings};
+
+use crate::check::Author;
+use crate::custom::{Block, Heating, Survey};
+use crate::plan::{ceiling, cross_section};
+use crate::text::Text;
+use crate::writer::Writer;
+
+const HOMING_LIFT: Microns = 5_000;
+const APPROACH_LIFT: Microns = 600;
+const END_LIFT: Microns = 10_000;
+const PRIME_LENGTH: Microns = 60_000;
+/// From the bed's edge, and from the print.
+const PRIME_CLEARANCE: Microns = 2_000;
+const PRIME_SPEED: f64 = 20.0;
+
+/// Where the layers put plastic.
+#[derive(Clone, Copy)]
+pub struct Footprint {
+    pub first_point: Point,
+    pub first_top: Microns,
+    pub bounds: Bounds,
+}
+
+/// Our G-code and a profile's, in order.
+pub struct Sequence<'a> {
+    settings: &'a Settings,
+    pub writer: Writer<'a>,
+    pieces: Vec<(Author, Text)>,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Sequence<'a> {
+    pub fn new(settings: &'a Settings, writer: Writer<'a>) -> Self {
+        Self { settings, writer, pieces: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub fn into_pieces(mut self) -> Vec<(Author, Text)> {
+        self.pieces.push((Author::Slicer, self.writer.text));
+        self.pieces
+    }
+
+    /// Leaves the nozzle hot and retracted, above the first point.
+    pub fn start(&mut self, start: Option<Block>, filament_start: Option<Block>, footprint: Footprint) {
+        let settings = self.settings;
+        self.line(";TYPE:Custom");
+        let is_built_in = start.is_none();
+        match start {
+            Some(block) => self.custom_start(block),
+            None => self.built_in_start(footprint.bounds),
+        }
+        if !is_built_in || filament_start.is_some() {
+            if let Some(block) = filament_start {
+                self.insert(block);
+            }
+            self.line("G21");
+            self.writer.set_modes();
+            self.line("M107");
+        }
+        if settings.send_acceleration {
+            self.line(format!("M204 S{:.0}", settings.acceleration));
+        }
+        self.writer.retract();
+        self.writer.go_to_height((footprint.first_top + APPROACH_LIFT).min(ceiling(settings)));
+        self.writer.travel(footprint.first_point);
+    }
+
+    fn built_in_start(&mut self, print: Bounds) {
+        let settings = self.settings;
+        self.line("G21");
+        self.writer.set_modes();
+        self.select_tool();
+        if settings.firmware != Firmware::Klipper {
+            self.line("M200 D0");
+        }
+        self.line("M220 S100\nM221 S100\nM107");
+        self.line(format!("M140 S{}", settings.first_layer_bed_temperature));
+        self.wait_for_bed();
+        self.line(format!("M104 S{}\nG28", settings.first_layer_temperature));
+        self.writer.go_to_height(HOMING_LIFT.min(ceiling(settings)));
+        let width = microns(2.0 * settings.nozzle_diameter);
+        let Some(path) = prime_path(settings.bed(), print, width) else {
+            self.warnings.push("the print leaves no room on the bed to prime the nozzle".to_owned());
+            return self.wait_for_nozzle();
+        };
+        self.writer.travel(path[0]);
+        self.wait_for_nozzle();
+        let height = microns(settings.first_layer_height);
+        let section = cross_section(width, height, settings).min(settings.cross_section_limit());
+        self.writer.go_to_height(height);
+        for &[from, to] in path.array_windows() {
+            let speed = PRIME_SPEED.min(settings.max_flow / section);
+            self.writer.extrude(to, section * millimetres(from.distance(to)), speed);
+        }
+    }
+
+    fn custom_start(&mut self, block: Block) {
+        let settings = self.settings;
+        let Survey { mut bed, mut nozzle, extrudes, calls_macro, .. } = block.survey;
+        let reached = |degrees: u32| Some(Heating { degrees: degrees.into(), is_reached: true });
+        let (hot_bed, hot_nozzle) =
+            (reached(settings.first_layer_bed_temperature), reached(settings.first_layer_temperature));
+        self.select_tool();
+        if settings.heat_before_start && bed.is_none() {
+            self.wait_for_bed();
+            bed = hot_bed.filter(|_| !calls_macro);
+        }
+        if settings.heat_before_start && nozzle.is_none() {
+            self.line(format!("M104 S{}", settings.first_layer_temperature));
+            if extrudes {
+                self.wait_for_nozzle();
+                nozzle = hot_nozzle.filter(|_| !calls_macro);
+            }
+        }
+        self.insert(block);
+        // Whatever the start code did, the first layer is printed at the temperatures that were set.
+        if bed != hot_bed {
+            self.wait_for_bed();
+        }
+        if nozzle != hot_nozzle {
+            self.wait_for_nozzle();
+        }
+    }
+
+    /// Continues from the last layer, which ended at `top`.
+    pub fn end(&mut self, filament_end: Option<Block>, end: Option<Block>, top: Microns) {
+        self.writer.retract();
+        self.line(";TYPE:Custom\nM107");
+        if let Some(block) = filament_end {
+            self.insert(block);
+            self.writer.set_modes();
+        }
+        let Some(block) = end else { return self.built_in_end(top) };
+        let Survey { bed, nozzle, calls_macro, .. } = block.survey;
+        self.insert(block);
+        for (heating, off) in [(nozzle, "M104 S0"), (bed, "M140 S0")] {
+            if heating.is_none() && !calls_macro {
+                self.line(off);
+            }
+        }
+    }
+
+    fn built_in_end(&mut self, top: Microns) {
+        let height = (top + END_LIFT).min(ceiling(self.settings));
+        self.line("M104 S0\nM140 S0");
+        self.writer.go_to_height(height);
+        if height - top < APPROACH_LIFT {
+            self.writer.travel(self.settings.bed().max);
+        }
+        self.line("M84");
+    }
+
+    fn select_tool(&mut self) {
+        if self.settings.firmware == Firmware::Reprap {
+            self.line("T0");
+        }
+    }
+
+    fn wait_for_bed(&mut self) {
+        if self.settings.first_layer_bed_temperature > 0 {
+            self.line(format!("M190 S{}", self.settings.first_layer_bed_temperature));
+        }
+    }
+
+    fn wait_for_nozzle(&mut self) {
+        self.line(format!("M109 S{}", self.settings.first_layer_temperature));
+    }
+
+    fn line(&mut self, line: impl AsRef<str>) {
+        self.writer.text.line(line.as_ref());
+    }
+
+    fn insert(&mut self, block: Block) {
+        self.pieces.push((Author::Slicer, std::mem::take(&mut self.writer.text)));
+        self.pieces.push((block.author, block.text));
+        self.writer.forget_motion();
+    }
+}
+
+/// There and back along the first edge of the bed that the print keeps clear of.
+fn prime_path(bed: Bounds, print: Bounds, width: Microns) -> Option<[Point; 4]> {
+    let Bounds { min, max } = bed.grown(-PRIME_CLEARANCE);
+    let (right, back) = ((min.x + PRIME_LENGTH).min(max.x), (min.y + PRIME_LENGTH).min(max.y));
+    let across = |y: Microns| [(min.x, y), (right, y), (right, y + width), (min.x, y + width)];
+    let along = |x: Microns| [(x, min.y), (x, back), (x + width, back), (x + width, min.y)];
+    let paths = [across(min.y), along(min.x), across(max.y - width), along(max.x - width)];
+    let has_room = (max.x - min.x).min(max.y - min.y) > width;
+    paths.map(|path| path.map(|(x, y)| Point::new(x, y))).into_iter().find(|&path| {
+        has_room && Bounds::around(path).is_some_and(|line| !line.grown(PRIME_CLEARANCE).intersects(print))
+    })
+}

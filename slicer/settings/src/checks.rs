@@ -1,0 +1,119 @@
+//! Rules that span several settings.
+
+use sfcdecomp_macros::Template;
+
+use crate::choices::{Firmware, Preset};
+use crate::error::SettingsError;
+use crate::table::Settings;
+
+const MAX_SMALL_CELL_AREA: u32 = 4096;
+const MAX_THUMBNAILS: usize = 4;
+
+fn require(holds: bool, cause: impl Into<String>) -> Result<(), SettingsError> {
+    if holds { Ok(()) } else { Err(SettingsError::Conflict(cause.into())) }
+}
+
+impl Settings {
+    /// `max_cross_section` with `auto` worked out, in mm².
+    pub fn cross_section_limit(&self) -> f64 {
+        let of_nozzle = 4.0 * self.nozzle_diameter.powi(2);
+        self.max_cross_section.unwrap_or(match self.firmware {
+            Firmware::Klipper => of_nozzle,
+            Firmware::Marlin | Firmware::Reprap => of_nozzle.max(4.0 * self.line_cross_section()),
+        })
+    }
+
+    /// In mm².
+    pub fn filament_area(&self) -> f64 {
+        std::f64::consts::FRAC_PI_4 * self.filament_diameter.powi(2)
+    }
+
+    fn line_cross_section(&self) -> f64 {
+        self.line_spacing * self.layer_height.max(self.first_layer_height) * self.flow_ratio
+    }
+
+    fn layer_heights(&self) -> [(&str, f64); 2] {
+        [("layer_height", self.layer_height), ("first_layer_height", self.first_layer_height)]
+    }
+
+    pub(crate) fn check(&self) -> Result<(), SettingsError> {
+        require(
+            self.preset == Preset::Fast || self.max_cell_area <= MAX_SMALL_CELL_AREA,
+            format!("max_cell_area must be from 1 to {MAX_SMALL_CELL_AREA} unless preset is fast"),
+        )?;
+        require(
+            !(self.continuous && self.preset == Preset::Paper),
+            "continuous=true needs preset fast or weave: the paper's method does not join its strokes",
+        )?;
+        require(self.bed_is_convex(), "bed_shape must be the corners of a convex polygon, in order")?;
+        require(
+            self.thumbnails.len() <= MAX_THUMBNAILS,
+            format!("thumbnails must list at most {MAX_THUMBNAILS} sizes"),
+        )?;
+        require(
+            self.first_layer_height + self.z_offset > -2.0,
+            "z_offset would put the first layer 2 mm or more below zero",
+        )?;
+        self.check_temperatures()?;
+        for (key, source) in self.custom_gcode() {
+            Template::parse(source).map_err(|cause| SettingsError::Macro { key, cause })?;
+        }
+        let nozzle = self.nozzle_diameter;
+        for (key, height) in self.layer_heights() {
+            require(
+                height <= 2.0 * nozzle,
+                format!("{key} {height} is more than twice nozzle_diameter {nozzle}: layers would not touch"),
+            )?;
+        }
+        let (line, limit) = (self.line_cross_section(), self.cross_section_limit());
+        require(
+            line <= limit,
+            format!(
+                "line_spacing and layer_height make lines of {line:.2} mm², over max_cross_section {limit:.2}"
+            ),
+        )
+    }
+
+    fn check_temperatures(&self) -> Result<(), SettingsError> {
+        let (least, most, most_for_bed) =
+            (self.min_temperature, self.max_temperature, self.max_bed_temperature);
+        for (key, degrees) in
+            [("temperature", self.temperature), ("first_layer_temperature", self.first_layer_temperature)]
+        {
+            require(
+                (least..=most).contains(&degrees),
+                format!(
+                    "{key} must be from {least} to {most} (min_temperature, max_temperature), not {degrees}"
+                ),
+            )?;
+        }
+        for (key, degrees) in [
+            ("bed_temperature", self.bed_temperature),
+            ("first_layer_bed_temperature", self.first_layer_bed_temperature),
+        ] {
+            require(
+                degrees <= most_for_bed,
+                format!("{key} must be from 0 to {most_for_bed} (max_bed_temperature), not {degrees}"),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// What can be printed, though probably not well.
+    pub(crate) fn doubts(&self) -> Vec<String> {
+        let (nozzle, spacing) = (self.nozzle_diameter, self.line_spacing);
+        let mut doubts = Vec::new();
+        if let Some((key, height)) =
+            self.layer_heights().into_iter().find(|&(_, height)| height > 0.801 * nozzle)
+        {
+            doubts
+                .push(format!("{key} {height} is over 80% of nozzle_diameter {nozzle}: layers may not bond"));
+        }
+        if !(0.7 * nozzle..=1.75 * nozzle).contains(&spacing) {
+            doubts.push(format!(
+                "line_spacing {spacing} is far from nozzle_diameter {nozzle}: lines may be uneven"
+            ));
+        }
+        doubts
+    }
+}

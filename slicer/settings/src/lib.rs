@@ -1,0 +1,21 @@
+//! Every setting, and the profiles that give them values.
+
+mod bed;
+mod builder;
+mod built_in;
+mod catalogue;
+mod checks;
+mod choices;
+mod error;
+mod kind;
+mod profile;
+mod table;
+mod variables;
+
+pub use builder::SettingsBuilder;
+pub use built_in::{built_in_profile, built_in_profile_names};
+pub use catalogue::{SettingInfo, SettingType, catalogue};
+pub use choices::{Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SupportPlacement};
+pub use error::SettingsError;
+pub use profile::{ProfileFile, TextError, decode_text};
+pub use table::Settings;

@@ -1,0 +1,222 @@
+//! The one place where a setting is declared. `docs/settings.md` is made from it.
+
+use sfcdecomp_proto::Method;
+
+use crate::catalogue::settings;
+use crate::choices::{Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SupportPlacement};
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::of_preset(Preset::default())
+    }
+}
+
+settings! {
+    "Fill" {
+        /// `fast`: least print time. `paper`: the method as published. `weave`: small cells, no direction favoured.
+        preset: Preset;
+        /// The largest leaf of the quadtree, in pixels: the paper's delta.
+        max_leaf_area: u32 where 1..=4096 = 64;
+        /// The largest joined cell, in pixels: the paper's Delta. At most 4096 unless the preset is `fast`.
+        max_cell_area: u32 where 1..=65536 = 16384, Paper: 120, Weave: 64;
+        /// The share of a route's cost that edge weights make; turns make the rest. `auto` prices turns from the printer.
+        alpha: Option<f64> where 0..=1 = None, Paper: Some(0.5), Weave: Some(0.5);
+        /// `auto`: the cheapest exact way for each cell. `cbc`: the strong MIP. `relaxed` and `mtz`: the paper's two MIPs.
+        solver: Method;
+        /// Trades solver work for a better path.
+        effort: u8 where 1..=5 = 2;
+        /// Whether lines seek (`max`), avoid (`min`) or ignore those of the layer below.
+        overlap: Overlap = Overlap::Min, Paper: Overlap::None;
+        /// The space-filling curve that orders the cells.
+        curve: Curve;
+        /// The corner where the curve starts.
+        start_corner: Corner;
+        /// The weights of the edges between pixels.
+        edge_weights: EdgeWeights;
+        /// Seeds the random edge weights.
+        seed: u32 where 0..=4294967295u32;
+        /// Joins the walls into the fill's stroke. Not with `preset=paper`.
+        continuous: bool;
+        /// Extra plastic at the fill's corners, as a share of the usual flow.
+        corner_extra_flow: f64 where 0..=0.5 = 0.0, Paper: 0.1;
+        /// Fills the first layer with straight lines.
+        zigzag_first_layer: bool;
+        /// Fills top and bottom faces with straight lines.
+        straight_skin: bool = true, Paper: false;
+        /// Lays bridges straight across their gap.
+        straight_bridges: bool = true, Paper: false;
+    }
+    "Layers and walls" {
+        /// The height of a layer, mm.
+        layer_height: f64 where 0.02..=2 = 0.2;
+        /// The height of the first layer, mm.
+        first_layer_height: f64 where 0.02..=2 follows layer_height;
+        /// The distance between neighbouring lines, and so the side of a pixel, mm.
+        line_spacing: f64 where 0.15..=3 = 0.4;
+        /// Loops along each outline.
+        walls: u32 where 0..=20 = 2;
+        /// How far the first layer's outline is drawn in, mm.
+        elephant_foot: f64 where 0..=2;
+    }
+    "Placement" {
+        /// Multiplies the model's size.
+        scale: f64 where 0.0001..=10000 = 1.0;
+        /// Turns the model about x, then y, then z, in degrees.
+        rotate: [f64; 3] where -360..=360;
+        /// Copies arranged on the bed.
+        copies: u32 where 1..=1000 = 1;
+        /// The plate to print, from 1, of a project that has several.
+        plate: Option<u32> where 1..=1000;
+    }
+    "Skirt, brim and supports" {
+        /// Loops around the first layer, apart from it.
+        skirt_loops: u32 where 0..=100 = 1;
+        /// The gap between the skirt and the print, mm.
+        skirt_distance: f64 where 0..=100 = 3.0;
+        /// The width of the brim, mm.
+        brim_width: f64 where 0..=100;
+        /// Prints supports under overhangs.
+        supports: bool;
+        /// Faces that lean further than this from the vertical need support, in degrees.
+        support_angle: f64 where 0..=89 = 50.0;
+        /// The gap between a support and the part beside it, mm.
+        support_xy_gap: f64 where 0..=10 = 0.6;
+        /// The gap between a support and the part above or below it, mm.
+        support_z_gap: f64 where 0..=5 = 0.2;
+        /// Dense layers at the top of a support.
+        support_interface_layers: u32 where 0..=20 = 2;
+        /// The distance between a support's lines, mm.
+        support_spacing: f64 where 0.2..=20 = 2.5;
+        /// Whether supports may stand on the part, or on the bed only.
+        support_placement: SupportPlacement;
+        /// The longest gap that is bridged without support, mm.
+        longest_bridge: f64 where 0..=500 = 10.0;
+    }
+    "Speed" {
+        /// The speed of the fill, mm/s.
+        fill_speed: f64 where 1..=1000 = 60.0;
+        /// The speed of top faces, mm/s.
+        top_fill_speed: f64 where 1..=1000 follows fill_speed;
+        /// The speed of inner walls, mm/s.
+        wall_speed: f64 where 1..=1000 = 60.0;
+        /// The speed of outer walls and of thin walls, mm/s.
+        outer_wall_speed: f64 where 1..=1000 follows wall_speed;
+        /// The speed of supports, mm/s.
+        support_speed: f64 where 1..=1000 follows fill_speed;
+        /// The speed of bridges, mm/s.
+        bridge_speed: f64 where 1..=1000 = 30.0;
+        /// Nothing in the first layer is printed faster, mm/s.
+        first_layer_speed: f64 where 1..=1000 = 30.0;
+        /// The speed of moves that print nothing, mm/s.
+        travel_speed: f64 where 1..=2000 = 150.0;
+        /// The speed of moves along Z, mm/s.
+        z_speed: f64 where 0.1..=2000 = 12.0;
+        /// The acceleration that turns are priced by and time is estimated with, mm/s².
+        acceleration: f64 where 10..=100000 = 1500.0;
+        /// Sends `acceleration` to the printer, with `M204`.
+        send_acceleration: bool = true;
+        /// The speed at which the printer takes a right angle, mm/s. Describes the printer; is not sent to it.
+        corner_speed: f64 where 0.1..=100 = 5.0;
+    }
+    "Material" {
+        /// The kind of plastic, for hosts and printers to show.
+        filament_type: String where 0..=200 = "PLA".to_owned();
+        /// The filament's name, for hosts to show.
+        filament_name: String where 0..=200;
+        /// The filament's diameter, mm.
+        filament_diameter: f64 where 1..=4 = 1.75;
+        /// The filament's density, g/cm³.
+        filament_density: f64 where 0.1..=25 = 1.24;
+        /// Multiplies all extrusion.
+        flow_ratio: f64 where 0.3..=2 = 1.0;
+        /// Moves are slowed so as to melt no more than this, mm³/s.
+        max_flow: f64 where 0.1..=1000 = 15.0;
+        /// The nozzle's temperature, °C.
+        temperature: u32 where 50..=500 = 210;
+        /// The nozzle's temperature for the first layer, °C.
+        first_layer_temperature: u32 where 50..=500 follows temperature;
+        /// The bed's temperature, °C; 0 leaves it cold.
+        bed_temperature: u32 where 0..=200 = 60;
+        /// The bed's temperature for the first layer, °C.
+        first_layer_bed_temperature: u32 where 0..=200 follows bed_temperature;
+    }
+    "Cooling" {
+        /// The part fan's speed, %.
+        fan_speed: f64 where 0..=100 = 100.0;
+        /// The fan's speed in a layer of `min_layer_time` or less, %.
+        short_layer_fan_speed: f64 where 0..=100 follows fan_speed;
+        /// In layers shorter than this the fan moves from `fan_speed` towards `short_layer_fan_speed`, s.
+        short_layer_time: f64 where 0..=1000 = 30.0;
+        /// The fan's speed over bridges, if that is more than the layer's, %.
+        bridge_fan_speed: f64 where 0..=100 follows fan_speed;
+        /// The fan is off for this many layers.
+        fan_off_layers: u32 where 0..=10000 = 1;
+        /// Shorter layers are slowed to take this long, s.
+        min_layer_time: f64 where 0..=1000 = 5.0;
+        /// `min_layer_time` slows nothing below this, mm/s.
+        min_speed: f64 where 1..=1000 = 10.0;
+    }
+    "Retraction" {
+        /// The filament drawn back for a travel that leaves the part, mm; 0 for none.
+        retract_length: f64 where 0..=20 = 0.8;
+        /// The speed at which it is drawn back, mm/s.
+        retract_speed: f64 where 1..=300 = 35.0;
+        /// The speed at which it is fed again, mm/s.
+        unretract_speed: f64 where 1..=300 follows retract_speed;
+        /// Shorter travels do not retract, mm.
+        retract_min_travel: f64 where 0..=1000 = 1.5;
+        /// How far the nozzle is lifted for a travel that retracts, mm.
+        z_hop: f64 where 0..=10;
+    }
+    "Printer" {
+        /// The flavour of G-code; `reprap` is RepRapFirmware.
+        firmware: Firmware;
+        /// The printer's name, for hosts to show.
+        printer_model: String where 0..=200;
+        /// The corners of the convex area that can be printed on, mm.
+        bed_shape: Vec<[f64; 2]> where -5000..=5000 = vec![[0.0, 0.0], [250.0, 0.0], [250.0, 210.0], [0.0, 210.0]];
+        /// The tallest print, mm.
+        max_height: f64 where 1..=5000 = 220.0;
+        /// The nozzle's diameter, mm.
+        nozzle_diameter: f64 where 0.1..=3 = 0.4;
+        /// Added to every height in the G-code, mm.
+        z_offset: f64 where -5..=20;
+        /// The hottest that the nozzle may be, °C.
+        max_temperature: u32 where 50..=500 = 300;
+        /// The hottest that the bed may be, °C.
+        max_bed_temperature: u32 where 0..=200 = 120;
+        /// The coldest nozzle that may extrude, °C.
+        min_temperature: u32 where 50..=500 = 170;
+        /// The fattest line that may be extruded, mm². `auto` is four times the nozzle's diameter squared, as in
+        /// Klipper; on other firmware, four ordinary lines if that is more.
+        max_cross_section: Option<f64> where 0.01..=100;
+    }
+    "Output" {
+        /// Writes `M73` progress.
+        progress: bool = true;
+        /// Marks each object so that it can be cancelled: by the firmware's commands, or by OctoPrint's comments.
+        object_labels: ObjectLabels;
+        /// The sizes of up to four PNG previews, in pixels; empty for none.
+        thumbnails: Vec<[u32; 2]> where 8..=1024 = vec![[32, 32], [300, 300]];
+    }
+    "Custom G-code" {
+        /// Replaces the built-in heating, homing and priming.
+        start_gcode: String where 0..=65536;
+        /// Replaces the built-in end sequence.
+        end_gcode: String where 0..=65536;
+        /// Runs after the start.
+        filament_start_gcode: String where 0..=65536;
+        /// Runs before the end.
+        filament_end_gcode: String where 0..=65536;
+        /// Runs before the nozzle rises to each layer.
+        before_layer_gcode: String where 0..=65536;
+        /// Runs after the nozzle has risen to each layer.
+        layer_gcode: String where 0..=65536;
+        /// Turns on, before `start_gcode`, each heater that it does not mention.
+        heat_before_start: bool = true;
+        /// The custom G-code was written for absolute extrusion (`M82`), and runs in that mode.
+        custom_absolute_e: bool;
+        /// How far start and end code may go beyond the bed and `max_height`, mm.
+        custom_margin: f64 where 0..=100 = 15.0;
+    }
+}
