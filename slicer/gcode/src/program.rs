@@ -151,7 +151,7 @@ impl<'a> Program<'a> {
             text.line(format_args!("SET_PRINT_STATS_INFO TOTAL_LAYER={}", self.layer_count));
         }
         let mut context = Context { variables: self.context.variables.clone(), globals: Globals::default() };
-        variables::set_layer(&mut context.variables, settings, 0, footprint.first_top, self.top);
+        variables::set_layer(&mut context.variables, 0, footprint.first_top, self.top);
         sequence.start(
             context.expand(&self.hooks.start)?,
             context.expand(&self.hooks.filament_start)?,
@@ -162,7 +162,7 @@ impl<'a> Program<'a> {
 
     fn change_layer(&mut self, layer: &Layer) -> Result<(), GcodeError> {
         let (settings, so_far) = (self.settings, self.totals());
-        variables::set_layer(&mut self.context.variables, settings, layer.index, layer.top, layer.top);
+        variables::set_layer(&mut self.context.variables, layer.index, layer.top, layer.top);
         variables::set_progress(&mut self.context.variables, settings, &so_far);
         self.layer_count += 1;
         self.seconds += millimetres(layer.top - self.top).abs() / settings.z_speed;

@@ -56,7 +56,7 @@ pub fn of_scene(settings: &Settings, scene: &Scene) -> Variables {
     set_first_layer(&mut variables, hulls.unwrap_or(settings.bed_extent()));
     set_progress(&mut variables, settings, &Totals::default());
     let first_top = microns(settings.first_layer_height);
-    set_layer(&mut variables, settings, 0, first_top, first_top);
+    set_layer(&mut variables, 0, first_top, first_top);
     variables
 }
 
@@ -64,11 +64,11 @@ pub fn set_first_layer(variables: &mut Variables, bounds: Bounds) {
     set_area(variables, "first_layer_print", bounds);
 }
 
-pub fn set_layer(variables: &mut Variables, settings: &Settings, index: u32, top: Microns, highest: Microns) {
-    let z = |top: Microns| Value::Number(millimetres(top) + settings.z_offset);
+/// Heights are above the bed: macros add `z_offset` themselves.
+pub fn set_layer(variables: &mut Variables, index: u32, top: Microns, highest: Microns) {
     set(variables, "layer_num", Value::Integer(index.into()));
-    set(variables, "layer_z", z(top));
-    set(variables, "max_layer_z", z(highest));
+    set(variables, "layer_z", Value::Number(millimetres(top)));
+    set(variables, "max_layer_z", Value::Number(millimetres(highest)));
 }
 
 pub fn set_progress(variables: &mut Variables, settings: &Settings, so_far: &Totals) {

@@ -3,14 +3,16 @@ use std::collections::BTreeMap;
 use serde_json::{Map, Value};
 
 use crate::error::SettingsError;
+use crate::import::{Config, Dialect, Translated, Values};
 use crate::kind::text_of;
-use crate::profile::{self, ProfileFile};
+use crate::profile::{self, Profile, ProfileFile};
 use crate::table::Settings;
 
 /// Gathers values from several sources, of which the later win. A source that is refused changes nothing.
 #[derive(Debug, Clone, Default)]
 pub struct SettingsBuilder {
     values: BTreeMap<String, String>,
+    imported: Config,
     has_custom_gcode: bool,
 }
 
@@ -19,10 +21,17 @@ impl SettingsBuilder {
         Self::default()
     }
 
+    /// Our TOML, PrusaSlicer's INI or OrcaSlicer's JSON, told by content. The parent that a JSON file inherits
+    /// from must be in the same call.
     pub fn profiles(&mut self, files: &[ProfileFile]) -> Result<&mut Self, SettingsError> {
         let mut next = self.clone();
-        for file in files {
-            next.json(&profile::read(file)?).map_err(|cause| file.refused(cause))?;
+        for (file, profile) in profile::read_all(files)? {
+            match profile {
+                Profile::Own(object) => next.json(&object).map(drop).map_err(|cause| file.refused(cause))?,
+                Profile::Foreign(dialect, values) => {
+                    next.import(dialect, values).map_err(|cause| file.refused(cause))?;
+                }
+            }
         }
         *self = next;
         Ok(self)
@@ -57,8 +66,24 @@ impl SettingsBuilder {
             self.applied_to(Settings::of_preset(self.applied_to(Settings::default())?.preset))?;
         settings.follow_unless(|key| self.values.contains_key(key));
         settings.check()?;
-        settings.warnings = settings.doubts();
+        settings.warnings = [self.imported.warnings(), settings.doubts()].concat();
+        settings.imported = self.imported.variables();
         Ok(settings)
+    }
+
+    /// A file's values may depend on another's, so all imports are translated anew. What this file neither
+    /// states nor changes is left to the sources in between.
+    fn import(&mut self, dialect: Dialect, values: Values) -> Result<(), String> {
+        let before = self.imported.translate()?;
+        let stated = self.imported.merge(dialect, values)?;
+        let after = self.imported.translate()?;
+        self.values.retain(|key, _| after.contains_key(key.as_str()) || !before.contains_key(key.as_str()));
+        for (key, translated @ Translated { source, value }) in &after {
+            if stated.contains(*source) || before.get(key) != Some(translated) {
+                self.set(key, value).map_err(|cause| format!("from {source}: {cause}"))?;
+            }
+        }
+        Ok(())
     }
 
     fn applied_to(&self, mut settings: Settings) -> Result<Settings, SettingsError> {

@@ -7,7 +7,7 @@ use crate::error::SettingsError;
 use crate::table::Settings;
 
 const MAX_SMALL_CELL_AREA: u32 = 4096;
-const MAX_THUMBNAILS: usize = 4;
+pub const MAX_THUMBNAILS: usize = 4;
 
 fn require(holds: bool, cause: impl Into<String>) -> Result<(), SettingsError> {
     if holds { Ok(()) } else { Err(SettingsError::Conflict(cause.into())) }

@@ -1,0 +1,168 @@
+//! Other slicers' profiles, translated into our settings.
+
+pub mod ini;
+pub mod orca;
+mod readings;
+mod rules;
+mod unhonoured;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rules::{INPUTS, RULES, Reading};
+
+use crate::error::excerpt;
+
+const MAX_KEYS: usize = 5000;
+const MAX_KEY_BYTES: usize = 100;
+
+/// OrcaSlicer's plates, and how their temperatures' keys begin. The first is assumed unless one is named.
+const PLATES: [(&str, &str); 6] = [
+    ("High Temp Plate", "hot"),
+    ("Textured PEI Plate", "textured"),
+    ("Cool Plate", "cool"),
+    ("Engineering Plate", "eng"),
+    ("Textured Cool Plate", "textured_cool"),
+    ("Supertack Plate", "supertack"),
+];
+
+/// Each key's items: one for each extruder, mode or corner.
+pub type Values = BTreeMap<String, Vec<String>>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Dialect {
+    Prusa,
+    Orca,
+}
+
+/// All foreign values so far. OrcaSlicer's stand under PrusaSlicer's names too.
+#[derive(Debug, Clone, Default)]
+pub struct Config {
+    values: Values,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Translated {
+    pub source: &'static str,
+    pub value: String,
+}
+
+fn first<'a>(values: &'a Values, key: &str) -> Option<&'a str> {
+    values.get(key)?.first().map(String::as_str).filter(|&item| item != "nil")
+}
+
+/// PrusaSlicer's and OrcaSlicer's name of each key that we read.
+fn names() -> impl Iterator<Item = [&'static str; 2]> {
+    let spellings = RULES.iter().map(|&(_, names, _)| names).chain(INPUTS.iter().copied());
+    spellings.map(|names| [names[0], names[names.len() - 1]])
+}
+
+pub fn is_foreign_key(key: &str) -> bool {
+    names().any(|names| names.contains(&key)) || unhonoured::is_notable(key)
+}
+
+/// Our keys, each with another slicer's name for the same value.
+pub fn aliases() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let alike = RULES.iter().filter(|(_, names, reading)| {
+        matches!(reading, Reading::Same | Reading::Speed(_) | Reading::Points)
+            && !rules::is_override(names[0])
+    });
+    alike.flat_map(|&(key, names, _)| names.iter().map(move |&name| (key, name)))
+}
+
+impl Config {
+    /// Returns the keys that the file states.
+    pub fn merge(&mut self, dialect: Dialect, mut values: Values) -> Result<BTreeSet<String>, String> {
+        let is_name =
+            |key: &str| key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
+        if let Some(key) = values.keys().find(|key| key.len() > MAX_KEY_BYTES || !is_name(key)) {
+            return Err(format!("{:?} is no key of a profile", excerpt(key)));
+        }
+        if let Some((key, _)) = values.iter().find(|(_, items)| items.iter().any(|item| item.contains('\0')))
+        {
+            return Err(format!("{key} holds a NUL character"));
+        }
+        if dialect == Dialect::Orca {
+            for [prusa, orca] in names() {
+                values.get(orca).cloned().and_then(|items| values.insert(prusa.to_owned(), items));
+            }
+        }
+        let mut stated: BTreeSet<String> = values.keys().cloned().collect();
+        self.values.append(&mut values);
+        if self.values.len() > MAX_KEYS {
+            return Err(format!("the profiles have more than {MAX_KEYS} keys"));
+        }
+        self.assume_defaults(dialect, &stated);
+        if stated.iter().any(|key| key.contains("_plate_temp") || key.ends_with("_bed_type")) {
+            stated.extend(self.choose_plate()?);
+        }
+        self.refuse_unsafe()?;
+        Ok(stated)
+    }
+
+    /// By our keys.
+    pub fn translate(&self) -> Result<BTreeMap<&'static str, Translated>, String> {
+        let mut translated = BTreeMap::new();
+        for &(key, names, reading) in RULES {
+            let source = names[0];
+            if self.text(source).is_some()
+                && let Some(value) = reading.read(self, source)?
+            {
+                translated.insert(key, Translated { source, value });
+            }
+        }
+        Ok(translated)
+    }
+
+    /// Without G-code, scripts and a print host's passwords, which have no place in stored settings.
+    pub fn variables(&self) -> Values {
+        let is_private = |key: &str| key.contains("host") || key.ends_with("_gcode") || key == "post_process";
+        self.values.clone().into_iter().filter(|(key, _)| !is_private(key)).collect()
+    }
+
+    /// Where the other slicer's default differs from ours, and changes what a stated value means.
+    fn assume_defaults(&mut self, dialect: Dialect, stated: &BTreeSet<String>) {
+        let defaults = match dialect {
+            Dialect::Prusa => ["0", "outer_only"],
+            Dialect::Orca => ["1", "auto_brim"],
+        };
+        let dependants = [("start_gcode", "use_relative_e_distances"), ("brim_width", "brim_type")];
+        for ((dependant, key), default) in dependants.into_iter().zip(defaults) {
+            if stated.contains(dependant) {
+                self.values.entry(key.to_owned()).or_insert_with(|| vec![default.to_owned()]);
+            }
+        }
+    }
+
+    fn named_plate(&self) -> Option<(&'static str, &'static str)> {
+        let name = self.text("curr_bed_type").or(self.text("default_bed_type"))?;
+        PLATES.into_iter().find(|&(plate, _)| plate == name)
+    }
+
+    fn has_plates(&self) -> bool {
+        self.values.keys().any(|key| key.ends_with("_plate_temp"))
+    }
+
+    /// Makes one plate's temperatures the bed's, and returns their keys.
+    fn choose_plate(&mut self) -> Result<Vec<String>, String> {
+        if !self.has_plates() {
+            return Ok(Vec::new());
+        }
+        let (plate, prefix) = self.named_plate().unwrap_or(PLATES[0]);
+        let key = format!("{prefix}_plate_temp");
+        let Some(later) = self.text(&key).map(str::to_owned) else {
+            return Err(format!("{key} is missing for the {plate}; name another in curr_bed_type"));
+        };
+        let initial = self.text(&format!("{key}_initial_layer")).unwrap_or(&later).to_owned();
+        let temperatures = [("bed_temperature", later), ("first_layer_bed_temperature", initial)];
+        self.values.extend(temperatures.clone().map(|(key, degrees)| (key.to_owned(), vec![degrees])));
+        Ok(temperatures.map(|(key, _)| key.to_owned()).into())
+    }
+
+    fn text(&self, key: &str) -> Option<&str> {
+        first(&self.values, key)
+    }
+
+    fn joined(&self, key: &str) -> String {
+        self.values.get(key).map(|items| items.join(",")).unwrap_or_default()
+    }
+}

@@ -1,0 +1,164 @@
+//! Foreign values that mean something other than ours.
+
+use std::f64::consts::FRAC_PI_4;
+
+use super::Config;
+use super::rules::Reading;
+use crate::error::excerpt;
+
+/// The text of our setting, unless it is to be left alone.
+pub type Outcome = Result<Option<String>, String>;
+
+/// What both slicers assume, for a profile that gives percentages of a value that it lacks.
+const USUAL_NOZZLE: f64 = 0.4;
+const USUAL_LAYER: f64 = 0.2;
+const USUAL_SPEED: f64 = 60.0;
+
+fn some(value: impl ToString) -> Outcome {
+    Ok(Some(value.to_string()))
+}
+
+fn unless_zero(number: f64) -> Outcome {
+    Ok((number != 0.0).then(|| number.to_string()))
+}
+
+impl Reading {
+    pub fn read(self, config: &Config, key: &str) -> Outcome {
+        match self {
+            Self::Same => Ok(config.text(key).map(str::to_owned)),
+            Self::NonZero => unless_zero(config.number(key, 0.0)?),
+            Self::Points => some(config.joined(key)),
+            Self::Speed(bases) => some(config.speed(key, bases)?),
+            Self::By(read) => read(config, key),
+        }
+    }
+}
+
+impl Config {
+    pub(super) fn number(&self, key: &str, absent: f64) -> Result<f64, String> {
+        self.text(key).map_or(Ok(absent), |text| parse(key, text))
+    }
+
+    /// A number, or a percentage of `whole`; 0 if absent.
+    pub(super) fn amount(&self, key: &str, whole: f64) -> Result<f64, String> {
+        match self.text(key).and_then(|text| text.strip_suffix('%')) {
+            Some(percent) => Ok(parse(key, percent)? * whole / 100.0),
+            None => self.number(key, 0.0),
+        }
+    }
+
+    fn speed(&self, key: &str, bases: &[&str]) -> Result<f64, String> {
+        let automatic = self.number("max_print_speed", USUAL_SPEED)?;
+        let whole = bases.split_first().map_or(Ok(automatic), |(base, rest)| self.speed(base, rest))?;
+        self.amount(key, whole).map(|speed| if speed == 0.0 { automatic } else { speed })
+    }
+
+    fn flag(&self, key: &str, absent: bool) -> Result<bool, String> {
+        Ok(self.number(key, absent.into())? != 0.0)
+    }
+}
+
+fn parse(key: &str, text: &str) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    number.ok_or_else(|| format!("{key} must be a number, not {:?}", excerpt(text)))
+}
+
+pub fn is_on(config: &Config, key: &str) -> Outcome {
+    some(config.flag(key, false)?)
+}
+
+pub fn is_off(config: &Config, key: &str) -> Outcome {
+    some(!config.flag(key, false)?)
+}
+
+pub fn first_layer_height(config: &Config, key: &str) -> Outcome {
+    some(config.amount(key, config.number("layer_height", USUAL_LAYER)?)?)
+}
+
+/// Their lines have round sides and overlap by them; ours are rectangles of the same area.
+pub fn spacing(config: &Config, key: &str) -> Outcome {
+    let height = config.number("layer_height", USUAL_LAYER)?;
+    let is_orcas = key.ends_with("line_width");
+    let width = config
+        .amount(key, if is_orcas { config.number("nozzle_diameter", USUAL_NOZZLE)? } else { height })?;
+    Ok((width != 0.0).then(|| format!("{:.2}", width - height * (1.0 - FRAC_PI_4))))
+}
+
+pub fn brim_width(config: &Config, key: &str) -> Outcome {
+    let has_none =
+        matches!(config.text("brim_type"), Some("no_brim" | "auto_brim" | "inner_only" | "painted"));
+    some(if has_none { 0.0 } else { config.number(key, 0.0)? })
+}
+
+/// Theirs is from the horizontal.
+pub fn support_angle(config: &Config, key: &str) -> Outcome {
+    let slope = config.number(key, 0.0)?;
+    Ok((slope != 0.0).then(|| (90.0 - slope).to_string()))
+}
+
+pub fn support_gap(config: &Config, key: &str) -> Outcome {
+    some(config.amount(key, 1.125 * config.number("nozzle_diameter", USUAL_NOZZLE)?)?)
+}
+
+pub fn placement(config: &Config, key: &str) -> Outcome {
+    some(if config.flag(key, false)? { "bed" } else { "everywhere" })
+}
+
+fn least_positive(config: &Config, keys: [&str; 2]) -> Outcome {
+    let numbers = [config.number(keys[0], 0.0)?, config.number(keys[1], 0.0)?];
+    unless_zero(numbers.into_iter().filter(|&number| number > 0.0).reduce(f64::min).unwrap_or(0.0))
+}
+
+pub fn acceleration(config: &Config, key: &str) -> Outcome {
+    least_positive(config, [key, "machine_max_acceleration_extruding"])
+}
+
+pub fn max_flow(config: &Config, _: &str) -> Outcome {
+    least_positive(config, ["max_volumetric_speed", "filament_max_volumetric_speed"])
+}
+
+pub fn fan(config: &Config, _: &str) -> Outcome {
+    some(if config.flag("fan_always_on", true)? { config.number("min_fan_speed", 0.0)? } else { 0.0 })
+}
+
+pub fn short_layer_fan(config: &Config, key: &str) -> Outcome {
+    if config.flag("cooling", true)? { some(config.number(key, 0.0)?) } else { fan(config, key) }
+}
+
+pub fn min_layer_time(config: &Config, key: &str) -> Outcome {
+    some(if config.flag("cooling", true)? { config.number(key, 0.0)? } else { 0.0 })
+}
+
+pub fn firmware(config: &Config, key: &str) -> Outcome {
+    match config.text(key).unwrap_or_default() {
+        // Their `reprap` is the dialect of Sprinter, from which Marlin came.
+        "marlin" | "marlin2" | "reprap" => some("marlin"),
+        "klipper" => some("klipper"),
+        "reprapfirmware" => some("reprap"),
+        other => Err(format!(
+            "{key} {:?} is not supported: only marlin, marlin2, reprap, klipper and reprapfirmware are",
+            excerpt(other)
+        )),
+    }
+}
+
+pub fn labels(config: &Config, key: &str) -> Outcome {
+    match config.text(key).unwrap_or_default() {
+        "0" | "disabled" => some("none"),
+        "1" | "octoprint" => some("comments"),
+        other => some(other),
+    }
+}
+
+pub fn firmware_labels(config: &Config, key: &str) -> Outcome {
+    Ok(config.flag(key, false)?.then(|| "firmware".to_owned()))
+}
+
+/// The sizes of those that are PNG. Without any, ours are kept for the print host.
+pub fn thumbnails(config: &Config, key: &str) -> Outcome {
+    let listed = config.joined(key);
+    let sizes = listed.split(',').map(|size| size.trim().trim_end_matches("/PNG"));
+    let is_drawable = |size: &&str| size.split('x').all(|side| matches!(side.parse(), Ok(8..=1024)));
+    let sizes: Vec<&str> = sizes.filter(is_drawable).take(crate::checks::MAX_THUMBNAILS).collect();
+    Ok((!sizes.is_empty()).then(|| sizes.join(",")))
+}
