@@ -25,6 +25,12 @@ pub enum ModelError {
     NotFinite,
     #[error("the file holds no mesh to print")]
     NoMesh,
+    #[error("the 3MF file requires an extension that is not supported: {0}")]
+    UnsupportedExtension(String),
+    #[error("the 3MF file refers to {0}, which it does not hold")]
+    DanglingReference(String),
+    #[error("the project has {plates} plates: choose one with the setting plate")]
+    SeveralPlates { plates: usize },
     #[error("there is no plate {wanted}: the file has {plates}")]
     NoSuchPlate { wanted: u32, plates: usize },
     #[error("the model has no volume: it is flat, or its faces enclose nothing")]

@@ -17,3 +17,13 @@ pub use plate::{ObjectInfo, Plate};
 pub const MAX_TRIANGLES: usize = 10_000_000;
 /// On the bed, copies included.
 pub const MAX_OBJECTS: usize = 1_000;
+/// Of all the parts of a 3MF file that are read.
+pub const MAX_UNZIPPED_BYTES: u64 = 1 << 30;
+/// How many times their zipped size those parts may be, once past 8 MiB. Meshes shrink 5 to 20 times.
+pub const MAX_ZIP_RATIO: u64 = 100;
+/// Of one tag or run of text in a 3MF file.
+pub const MAX_XML_TOKEN_BYTES: u64 = 16 << 20;
+/// Of 3MF components within components.
+pub const MAX_COMPONENT_DEPTH: usize = 32;
+/// Of each kind of 3MF record other than vertices and triangles, and of components once expanded.
+pub const MAX_COMPONENTS: usize = 100_000;

@@ -53,9 +53,14 @@ impl Mesh {
         Ok(())
     }
 
-    /// The first index that names no vertex.
-    pub fn dangling_index(&self) -> Option<u32> {
-        self.triangles.iter().flatten().copied().find(|&index| index as usize >= self.vertices.len())
+    /// `first` is the number that the format gives its first vertex.
+    pub fn check_indices(&self, format: &'static str, first: u64) -> Result<(), ModelError> {
+        let count = self.vertices.len();
+        let Some(&index) = self.triangles.iter().flatten().find(|&&index| index as usize >= count) else {
+            return Ok(());
+        };
+        let detail = format!("a face names vertex {}, and there are {count}", u64::from(index) + first);
+        Err(ModelError::Malformed { format, detail })
     }
 
     /// The corners of every triangle that is more than a line.

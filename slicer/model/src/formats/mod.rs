@@ -1,7 +1,9 @@
 //! Tells a file's format by its content, and reads it.
 
 mod obj;
+mod ply;
 mod stl;
+mod three_mf;
 mod words;
 
 use std::io::{Read, Seek, SeekFrom};
@@ -34,6 +36,10 @@ pub fn read(source: &mut dyn Source, plate: Option<u32>) -> Result<Model, ModelE
         return Err(ModelError::Empty);
     } else if stl::count_matches_length(&head, length) {
         stl::read_binary(source, length)?
+    } else if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
+        return three_mf::read(source, plate);
+    } else if text.trim_ascii_start().starts_with(b"ply") && mentions(b"format") {
+        ply::read(Words::new(words::decoded(source, &head), "PLY"))?
     } else if is_text && text.trim_ascii_start().starts_with(b"solid")
         || mentions(b"outer loop") && mentions(b"endfacet")
     {

@@ -9,36 +9,36 @@ use crate::mesh::{Mesh, Model};
 
 pub fn read(mut words: Words<impl Read>) -> Result<Model, ModelError> {
     let mut mesh = Mesh::default();
+    let outcome = read_statements(&mut words, &mut mesh);
+    // Any text comes here, and only a vertex shows it to be OBJ.
+    if mesh.vertices.is_empty() && matches!(outcome, Ok(()) | Err(ModelError::Malformed { .. })) {
+        return Err(ModelError::UnknownFormat);
+    }
+    outcome?;
+    mesh.check_indices("OBJ", 1)?;
+    Ok(mesh.into())
+}
+
+fn read_statements(words: &mut Words<impl Read>, mesh: &mut Mesh) -> Result<(), ModelError> {
     let mut corners = Vec::new();
     while words.advance()? {
-        match words.word() {
-            b"v" => _ = mesh.add_vertex(words.position()?)?,
-            b"f" if !mesh.vertices.is_empty() => {
-                corners.clear();
-                while words.advance_on_line()? && !words.word().starts_with(b"#") {
-                    within(corners.len(), MAX_TRIANGLES, "triangles")?;
-                    let index = vertex_index(words.word(), mesh.vertices.len());
-                    corners.push(index.ok_or_else(|| words.unexpected("the number of a vertex"))?);
-                }
-                if corners.len() < 3 && !words.advance()? {
-                    return Err(words.truncated("inside a face"));
-                } else if corners.len() < 3 {
-                    return Err(words.malformed("the face before has fewer than three corners"));
-                }
-                mesh.add_polygon(&corners)?;
+        if words.word() == b"v" {
+            mesh.add_vertex(words.position()?)?;
+        } else if words.word() == b"f" {
+            corners.clear();
+            while words.advance_on_line()? && !words.word().starts_with(b"#") {
+                within(corners.len(), MAX_TRIANGLES, "triangles")?;
+                let index = vertex_index(words.word(), mesh.vertices.len());
+                corners.push(index.ok_or_else(|| words.unexpected("the number of a vertex"))?);
             }
-            _ => {}
+            if corners.len() < 3 {
+                return Err(words.unexpected("a face's third corner"));
+            }
+            mesh.add_polygon(&corners)?;
         }
         words.next_line()?;
     }
-    if mesh.vertices.is_empty() {
-        return Err(ModelError::UnknownFormat);
-    }
-    if let Some(index) = mesh.dangling_index() {
-        let detail = format!("a face names vertex {}, of {}", u64::from(index) + 1, mesh.vertices.len());
-        return Err(ModelError::Malformed { format: "OBJ", detail });
-    }
-    Ok(mesh.into())
+    Ok(())
 }
 
 /// From `vertex/texture/normal`, counted from 1, or backwards from the latest vertex when negative.

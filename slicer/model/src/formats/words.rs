@@ -1,7 +1,7 @@
 //! Splits a text format into words as it streams by, whatever its encoding and line ends.
 
 use std::fmt::Display;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, ErrorKind, Read};
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -103,6 +103,14 @@ impl<R: Read> Words<R> {
 
     pub fn position(&mut self) -> Result<Position, ModelError> {
         Ok([self.number()?, self.number()?, self.number()?])
+    }
+
+    /// For binary data after a header of text. False if the file ends first.
+    pub fn fill(&mut self, bytes: &mut [u8]) -> Result<bool, ModelError> {
+        match self.input.read_exact(bytes) {
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => Ok(false),
+            outcome => Ok(outcome.map(|()| true)?),
+        }
     }
 
     /// The error for a word that is not what the format calls for.
