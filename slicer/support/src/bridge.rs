@@ -1,0 +1,99 @@
+//! Areas over air that straight lines can span, and the direction to lay them in.
+
+use sfcdecomp_geometry::{Contour, Island, Region, Vector, edges};
+
+use crate::Rules;
+use crate::scan::{Run, Scan};
+
+/// Besides the directions along and across the longest edges, every so many degrees is tried.
+const DEGREES_APART: usize = 10;
+const LONGEST_EDGES: usize = 4;
+/// An area of which less can be spanned is an overhang that merely curves.
+const LEAST_SHARE: f64 = 0.3;
+/// Directions that span nearly the same share compete on length.
+const SHARE_TIE: f64 = 0.005;
+/// How far, in micrometres, a line may end from its anchor, for rounding.
+const SLACK: f64 = 20.0;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Bridge {
+    /// Over air only: lines must run on past it to reach their anchors.
+    pub area: Region,
+    /// Of length 1.
+    pub direction: Vector,
+}
+
+/// The parts of `section` over air that are anchored on opposite sides, however long. Slivers that walls
+/// cover are left out.
+pub fn bridges(section: &Region, below: &Region, rules: &Rules) -> Vec<Bridge> {
+    let spacing = rules.line_spacing;
+    let air =
+        section.minus(below).islands.into_iter().filter(|air| air.area() > f64::from(2 * spacing).powi(2));
+    let wide = air.map(Region::from).filter(|air| !air.offset(-spacing).is_empty());
+    let spans = wide.filter_map(|air| Spans::best(air, section, below, rules));
+    spans.map(|spans| Bridge { area: spans.area(f64::INFINITY), direction: spans.scan.direction }).collect()
+}
+
+/// The lines across one patch of air that are anchored at both ends.
+pub struct Spans {
+    air: Region,
+    scan: Scan,
+    runs: Vec<Run>,
+}
+
+impl Spans {
+    /// In the direction that spans the most, and then in the one whose longest line is shortest.
+    pub fn best(air: Region, section: &Region, below: &Region, rules: &Rules) -> Option<Self> {
+        let reach = air.bounds()?.grown(2 * rules.line_spacing);
+        let anchors = Region::from(Island { contours: vec![reach.contour()] })
+            .intersection(below)
+            .intersection(section);
+        let pitch = f64::from(rules.line_spacing.max(1)) / 2.0;
+        let tries = directions(&air).into_iter().map(|direction| {
+            // Off the centre, so that no line runs along the edge of a shape with round measures.
+            let scan = Scan { origin: reach.centre() + direction.left() * (pitch * 0.37), direction, pitch };
+            let (mut runs, holds) = (scan.runs(&air), scan.runs(&anchors));
+            let whole: f64 = runs.iter().map(Run::length).sum();
+            runs.retain(|run| is_anchored(run, &holds, pitch));
+            (runs.iter().map(Run::length).sum::<f64>() / whole.max(1.0), scan, runs)
+        });
+        let tries: Vec<(f64, Scan, Vec<Run>)> = tries.filter(|&(share, ..)| share >= LEAST_SHARE).collect();
+        let most = tries.iter().map(|&(share, ..)| share).reduce(f64::max)?;
+        let equals = tries.into_iter().filter(|&(share, ..)| share >= most - SHARE_TIE);
+        let (_, scan, runs) =
+            equals.min_by_key(|(.., runs)| runs.iter().map(|run| run.length() as i64).max())?;
+        Some(Self { air, scan, runs })
+    }
+
+    /// What the lines up to `longest` cover.
+    pub fn area(&self, longest: f64) -> Region {
+        let margin = 2.0 * self.scan.pitch;
+        let strip = |run: &Run| {
+            let (line, from, to) = (f64::from(run.line), run.from - margin, run.to + margin);
+            let corners = [(line - 1.5, from), (line - 1.5, to), (line + 1.5, to), (line + 1.5, from)];
+            corners.map(|(line, along)| self.scan.point(line, along)).to_vec()
+        };
+        let strips: Vec<Contour> =
+            self.runs.iter().filter(|run| run.length() <= longest + SLACK).map(strip).collect();
+        self.air.intersection(&Region::enclosed_by(&strips))
+    }
+}
+
+/// Whether `holds` carry the line on for `grip` past both its ends.
+fn is_anchored(run: &Run, holds: &[Run], grip: f64) -> bool {
+    let on_line = &holds[holds.partition_point(|hold| hold.line < run.line)..];
+    let covers = |from: f64, to: f64| {
+        let mut holds = on_line.iter().take_while(|hold| hold.line == run.line);
+        holds.any(|hold| hold.from <= from + SLACK && to - SLACK <= hold.to)
+    };
+    covers(run.from - grip, run.from) && covers(run.to, run.to + grip)
+}
+
+fn directions(air: &Region) -> Vec<Vector> {
+    let mut sides: Vec<Vector> =
+        air.contours().flat_map(|contour| edges(contour)).map(|[a, b]| b - a).collect();
+    sides.sort_by(|a, b| b.length().total_cmp(&a.length()));
+    let of_edges = sides.into_iter().take(LONGEST_EDGES).flat_map(|side| [side.unit(), side.unit().left()]);
+    let angles = (0..180).step_by(DEGREES_APART).map(|degrees| f64::from(degrees).to_radians());
+    of_edges.chain(angles.map(|angle| Vector::new(angle.cos(), angle.sin()))).collect()
+}

@@ -1,0 +1,46 @@
+//! The last word on what is printed: from the bed upwards, only what has something under it.
+//!
+//! The pattern stacks nearly everywhere, but beside a ragged model a column can be left out of one layer's
+//! lines, for want of a neighbour, and be needed by the next.
+
+use crate::columns::Column;
+use crate::lattice::{Lattice, Node};
+use crate::pattern::Line;
+
+pub fn cut_what_hangs(layers: &mut [Vec<Line>], columns: &[Column], lattice: &Lattice) {
+    let foot = |column: &Column| {
+        let node = column.node;
+        (column.bottom..column.bottom + column.wedged.max(1)).map(move |layer| (layer, node))
+    };
+    let mut feet: Vec<(usize, Node)> = columns.iter().flat_map(foot).collect();
+    feet.sort_unstable();
+    let mut feet = feet.into_iter().peekable();
+    // For each node, the latest layer that has something to rest on there.
+    let mut carries = vec![usize::MAX; lattice.nodes()];
+    for (layer, lines) in layers.iter_mut().enumerate() {
+        while let Some((_, node)) = feet.next_if(|&(at, _)| at == layer) {
+            carries[node] = layer;
+        }
+        *lines = lines
+            .iter()
+            .flat_map(|line| resting_parts(line, |node| carries[node] == layer, lattice))
+            .collect();
+        lines.iter().flat_map(|line| &line.nodes).for_each(|&node| carries[node] = layer + 1);
+    }
+}
+
+/// Between two nodes that rest, a line may miss one node, or span a cell if it runs straight.
+fn resting_parts(line: &Line, rests: impl Fn(Node) -> bool, lattice: &Lattice) -> Vec<Line> {
+    let resting: Vec<usize> = (0..line.nodes.len()).filter(|&at| rests(line.nodes[at])).collect();
+    let spanned = |&from: &usize, &to: &usize| {
+        let is_straight = line.nodes[from..=to].array_windows().all(|[a, b, c]| a + c == 2 * b);
+        to - from <= 2 || to - from <= lattice.cell_side && is_straight
+    };
+    let parts = resting.chunk_by(spanned).filter(|part| part.len() > 1);
+    parts
+        .map(|part| Line {
+            nodes: line.nodes[part[0]..=part[part.len() - 1]].to_vec(),
+            interface: line.interface,
+        })
+        .collect()
+}

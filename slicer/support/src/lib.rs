@@ -1,0 +1,71 @@
+//! Overhangs, bridges and supports, from a model's sections. No I/O.
+//!
+//! Supports are upright columns on the nodes of one lattice, each from the bed or the model up to an
+//! overhang. A layer's lines join the columns that pass through it, so they stack by construction.
+
+mod bridge;
+mod columns;
+mod footing;
+mod lattice;
+mod overhang;
+mod pattern;
+mod scan;
+mod trace;
+
+use rayon::prelude::*;
+use sfcdecomp_geometry::{Microns, Point, Region, simplify_line};
+
+pub use bridge::{Bridge, bridges};
+pub use overhang::overhangs;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Rules {
+    /// From the vertical; a surface that leans further needs support.
+    pub overhang_degrees: f64,
+    pub layer_height: Microns,
+    pub line_spacing: Microns,
+    /// Between a support and the side of the model, except where it stands on a slope.
+    pub xy_gap: Microns,
+    /// Empty layers between a support and the model above or below it.
+    pub z_gap_layers: u32,
+    /// Dense layers at the top. With 0 there is still one, which is not marked as interface.
+    pub interface_layers: u32,
+    /// Between sparse lines; rounded to a multiple of the spacing of dense ones.
+    pub spacing: Microns,
+    /// Whether supports may stand on the model as well as on the bed.
+    pub everywhere: bool,
+    /// Spans up to this length that are anchored at both ends need no support.
+    pub longest_bridge: Microns,
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct SupportLayer {
+    /// In no order. Each may be printed from either end.
+    pub lines: Vec<SupportLine>,
+}
+
+/// The centre of a bead one `line_spacing` wide.
+#[derive(Debug, Clone, PartialEq)]
+pub struct SupportLine {
+    pub points: Vec<Point>,
+    pub interface: bool,
+}
+
+/// `sections[i]` is all of the model in layer i. Lines stay within two line spacings of its bounding box.
+pub fn plan(sections: &[Region], rules: &Rules) -> Vec<SupportLayer> {
+    let Some(lattice) = lattice::Lattice::around(sections, rules) else {
+        return vec![SupportLayer::default(); sections.len()];
+    };
+    let columns = columns::grow(sections, &lattice, rules);
+    let draw = |layer: usize| pattern::draw(layer, &columns, &lattice, rules);
+    let mut layers: Vec<Vec<pattern::Line>> = (0..sections.len()).into_par_iter().map(draw).collect();
+    footing::cut_what_hangs(&mut layers, &columns, &lattice);
+    let in_microns = |line: pattern::Line| {
+        let points: Vec<Point> = line.nodes.into_iter().map(|node| lattice.point(node)).collect();
+        SupportLine { points: simplify_line(&points, 0), interface: line.interface }
+    };
+    layers
+        .into_par_iter()
+        .map(|lines| SupportLayer { lines: lines.into_iter().map(in_microns).collect() })
+        .collect()
+}
