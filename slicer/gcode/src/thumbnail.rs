@@ -23,7 +23,15 @@ pub struct Thumbnail {
 }
 
 /// One for each size in `settings.thumbnails`.
-pub fn thumbnails(triangles: impl Iterator<Item = [[Microns; 3]; 3]>, settings: &Settings) -> Vec<Thumbnail> {
+pub fn thumbnails(
+    mut triangles: impl Iterator<Item = [[Microns; 3]; 3]>,
+    settings: &Settings,
+) -> Vec<Thumbnail> {
+    render(&mut triangles, settings)
+}
+
+/// Not generic, so that it is compiled here, with this crate's optimisation.
+fn render(triangles: &mut dyn Iterator<Item = [[Microns; 3]; 3]>, settings: &Settings) -> Vec<Thumbnail> {
     let mut triangles = triangles.peekable();
     if settings.thumbnails.is_empty() || triangles.peek().is_none() {
         return Vec::new();

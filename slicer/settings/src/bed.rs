@@ -6,6 +6,8 @@ use crate::table::Settings;
 
 /// Profiles round the corners of a circular bed, which dents it by a few micrometres.
 const DENT: f64 = 20.0;
+/// Where the front and back of an inner rectangle are tried.
+const LEVELS: Microns = 100;
 
 impl Settings {
     /// The corners of the bed, anticlockwise.
@@ -28,29 +30,20 @@ impl Settings {
         Bounds::around(self.bed_outline()).unwrap_or(Bounds { min: Point::default(), max: Point::default() })
     }
 
-    /// The largest upright rectangle on the bed, about the middle of its extent.
+    /// The largest upright rectangle on the bed, to within a percent.
     pub fn bed(&self) -> Bounds {
-        let (outline, extent) = (self.bed_outline(), self.bed_extent());
-        let fits =
-            |bounds: Bounds| bounds.contour().into_iter().all(|corner| encloses(&outline, corner, 0.0));
-        if fits(extent) {
-            return extent;
-        }
-        let centre = extent.centre();
-        let rectangle = |[x, y]: [Microns; 2]| Bounds {
-            min: Point::new(centre.x - x, centre.y - y),
-            max: Point::new(centre.x + x, centre.y + y),
+        let (outline, Bounds { min, max }) = (self.bed_outline(), self.bed_extent());
+        let levels = (0..=LEVELS).map(|level| min.y + (max.y - min.y) * level / LEVELS);
+        let rows: Vec<Bounds> = levels.filter_map(|y| row(&outline, y)).collect();
+        let between = |front: &Bounds, back: &Bounds| Bounds {
+            min: Point::new(front.min.x.max(back.min.x), front.min.y),
+            max: Point::new(front.max.x.min(back.max.x), back.max.y),
         };
-        let deepest = |x: Microns| {
-            let (mut inside, mut outside) = (0, extent.max.y - centre.y + 1);
-            while outside - inside > 1 {
-                let y = inside.midpoint(outside);
-                *(if fits(rectangle([x, y])) { &mut inside } else { &mut outside }) = y;
-            }
-            [x, inside]
-        };
-        let halves = (1..=200).map(|step| deepest((extent.max.x - centre.x) * step / 200));
-        rectangle(halves.max_by_key(|&[x, y]| i64::from(x) * i64::from(y)).unwrap_or_default())
+        let area = |Bounds { min, max }: &Bounds| i64::from(max.x - min.x) * i64::from(max.y - min.y);
+        let all = (0..rows.len()).flat_map(|front| (front..rows.len()).map(move |back| (front, back)));
+        all.map(|(front, back)| between(&rows[front], &rows[back]))
+            .max_by_key(area)
+            .unwrap_or(Bounds { min, max })
     }
 
     pub(crate) fn bed_is_convex(&self) -> bool {
@@ -61,4 +54,12 @@ impl Settings {
 
 fn encloses(convex: &[Point], point: Point, slack: f64) -> bool {
     edges(convex).all(|[a, b]| (b - a).cross(point - a) >= -slack * a.distance(b))
+}
+
+/// The part of the line at `y` that is inside.
+fn row(convex: &[Point], y: Microns) -> Option<Bounds> {
+    let crossing = edges(convex).filter(|[a, b]| a.y != b.y && (a.y.min(b.y)..=a.y.max(b.y)).contains(&y));
+    let xs = crossing.map(|[a, b]| f64::from(a.x) + (b - a).x * f64::from(y - a.y) / (b - a).y);
+    let (left, right) = xs.map(|x| (x, x)).reduce(|(left, right), (x, _)| (left.min(x), right.max(x)))?;
+    Some(Bounds { min: Point::new(left.ceil() as Microns, y), max: Point::new(right.floor() as Microns, y) })
 }

@@ -95,5 +95,8 @@ impl SettingsBuilder {
 /// Anything but plain comments may: a macro can end the comment that it stands in.
 fn may_command(gcode: &str) -> bool {
     gcode.contains(['{', '['])
-        || gcode.split(char::is_control).map(str::trim).any(|line| !line.is_empty() && !line.starts_with(';'))
+        || gcode
+            .split(char::is_control)
+            .map(str::trim_ascii)
+            .any(|line| !line.is_empty() && !line.starts_with(';'))
 }

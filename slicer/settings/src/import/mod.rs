@@ -144,6 +144,9 @@ impl Config {
 
     /// Makes one plate's temperatures the bed's, and returns their keys.
     fn choose_plate(&mut self) -> Result<Vec<String>, String> {
+        if let Some(name) = self.text("curr_bed_type").filter(|_| self.named_plate().is_none()) {
+            return Err(format!("curr_bed_type {:?} is no plate that is known", excerpt(name)));
+        }
         if !self.has_plates() {
             return Ok(Vec::new());
         }

@@ -1,0 +1,169 @@
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+use sfcdecomp_macros::{Globals, Template};
+use sfcdecomp_settings::Firmware;
+
+use super::*;
+
+const CHILD: &str = r#"{"name": "Left", "inherits": "Workshop base", "printable_height": "200"}"#;
+const PROCESS: &str = r#"{"type": "process", "line_width": "110%", "layer_height": "0.3", "wall_loops": "4",
+    "brim_width": "5", "sparse_infill_density": "15%", "support_threshold_angle": "30"}"#;
+const FILAMENT: &str = r#"{"type": "filament", "name": "Red", "nozzle_temperature": ["245"], "filament_z_hop": ["nil"],
+    "hot_plate_temp": ["85"], "cool_plate_temp": ["35"], "filament_retraction_length": ["0.9"]}"#;
+
+fn start_code(settings: &Settings) -> String {
+    Template::parse(&settings.start_gcode)
+        .unwrap()
+        .expand(&settings.variables(), &mut Globals::default())
+        .unwrap()
+}
+
+#[test]
+fn an_ini_export_is_translated() {
+    let it = from_files(&[file("upload", INI)]).unwrap();
+    assert_eq!((it.walls, it.line_spacing, it.z_offset, it.max_height), (3, 0.41, -0.05, 160.0));
+    assert_eq!((it.layer_height, it.first_layer_height), (0.2, 0.3));
+    assert_eq!(
+        [it.fill_speed, it.top_fill_speed, it.wall_speed, it.outer_wall_speed],
+        [72.0, 36.0, 44.0, 22.0]
+    );
+    assert_eq!([it.first_layer_temperature, it.temperature, it.first_layer_bed_temperature], [235, 230, 75]);
+    assert_eq!([it.retract_length, it.retract_speed, it.max_flow, it.acceleration], [1.3, 28.0, 7.0, 900.0]);
+    assert_eq!([it.fan_speed, it.short_layer_fan_speed], [0.0, 60.0]);
+    assert_eq!((it.thumbnails.as_slice(), it.custom_absolute_e), ([[220, 124]].as_slice(), true));
+    assert_eq!(it.filament_name, "Workshop \"blue\"; dry");
+    assert_eq!(it.filament_start_gcode, "; purge\nM900 K0.04");
+    assert!(it.end_gcode.ends_with("F500 ; lift; then rest\n"));
+}
+
+#[test]
+fn what_is_not_honoured_is_listed_and_no_secret_is_kept() {
+    let settings = from_files(&[file("export.ini", INI)]).unwrap();
+    let [infill, script, others] = settings.warnings.as_slice() else { panic!("{:?}", settings.warnings) };
+    assert!(infill.starts_with("fill_density \"20%\"") && script.starts_with("post_process"));
+    assert!(others.ends_with(": seam_position"), "{others}");
+    let stored = serde_json::to_string(&settings).unwrap();
+    assert!(!stored.contains("0123abcd") && !stored.contains("tidy"));
+}
+
+#[test]
+fn macros_see_the_values_in_force() {
+    let mut builder = SettingsBuilder::new();
+    builder.profiles(&[file("export.ini", INI)]).unwrap().set("first_layer_temperature", "241").unwrap();
+    assert_eq!(start_code(&builder.build().unwrap()), "M190 S75\nM109 S241\nG28\nG29");
+}
+
+#[test]
+fn what_would_make_the_file_unsafe_is_refused_by_name() {
+    for line in [
+        "use_volumetric_e = 1",
+        "gcode_flavor = sailfish",
+        "printer_technology = SLA",
+        "extrusion_axis = A",
+        "extruder_offset = 20x0,0x0",
+        "z_offset = 0,2",
+        "z_offset = low",
+        "temperature = 0",
+        "filament_diameter = 1,75",
+        "use_relative_e_distances = maybe",
+    ] {
+        let key = line.split(' ').next().unwrap();
+        assert_refused(from_files(&[file("a.ini", format!("perimeters = 2\n{line}"))]), key);
+    }
+    assert_refused(
+        from_files(&[file("a.json", r#"{"name": "a", "bed_exclude_area": ["0x0", "9x0", "0x9"]}"#)]),
+        "bed_exclude_area",
+    );
+    assert_refused(from_files(&[file("a.ini", "[printer:A]\nz_offset = 0")]), "Export Config");
+    assert_refused(from_files(&[file("a.ini", "z_offset = 0\nz_offset = 1")]), "second value");
+}
+
+#[test]
+fn orca_presets_inherit_in_any_order() {
+    let mut files =
+        [("c", CHILD), ("p", PROCESS), ("f", FILAMENT), ("m", MACHINE)].map(|(name, json)| file(name, json));
+    for _ in 0..files.len() {
+        files.rotate_left(1);
+        let it = from_files(&files).unwrap();
+        assert_eq!((it.firmware, it.walls, it.custom_absolute_e), (Firmware::Klipper, 4, false));
+        assert_eq!(
+            [it.max_height, it.line_spacing, it.brim_width, it.support_angle],
+            [200.0, 0.6, 0.0, 60.0]
+        );
+        assert_eq!([it.retract_length, it.z_hop], [0.9, 0.3]);
+        assert_eq!(start_code(&it), "BEGIN HOT=245 BED=85");
+        assert!(
+            it.warnings[0].starts_with("sparse_infill_density") && it.warnings[1].contains("hot_plate_temp")
+        );
+    }
+}
+
+#[test]
+fn the_named_plate_gives_the_bed_its_temperature() {
+    let on = |plate: &str| {
+        from_files(&[file("f", FILAMENT), file("p", format!(r#"{{"curr_bed_type": "{plate}"}}"#))])
+    };
+    assert_eq!(on("Cool Plate").unwrap().first_layer_bed_temperature, 35);
+    assert_refused(on("Engineering Plate"), "eng_plate_temp");
+    assert_refused(on("Glass"), "curr_bed_type");
+}
+
+#[test]
+fn a_missing_or_circular_parent_is_named() {
+    assert_refused(from_files(&[file("c", CHILD)]), "\"Workshop base\"");
+    let circle = [file("a.json", r#"{"inherits": "b"}"#), file("b.json", r#"{"inherits": "a"}"#)];
+    assert_refused(from_files(&circle), "inherits from itself");
+}
+
+#[test]
+fn an_import_leaves_alone_what_it_does_not_state() {
+    let files =
+        [file("a.ini", INI), file("b.toml", "walls = 7\ntemperature = 200"), file("c.json", FILAMENT)];
+    let settings = from_files(&files).unwrap();
+    assert_eq!((settings.walls, settings.temperature), (7, 245));
+}
+
+#[test]
+fn encodings_and_line_ends_change_nothing() {
+    for sample in [INI, MACHINE, TOML] {
+        let marked = format!("\u{feff}{sample}");
+        let variants = [
+            marked.clone().into_bytes(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            sample.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            sample.replace('\n', "\r\n").into_bytes(),
+            sample.replace('\n', "\r").into_bytes(),
+        ];
+        for bytes in variants {
+            assert_eq!(from_files(&[file("a", bytes)]).unwrap(), from_files(&[file("a", sample)]).unwrap());
+        }
+    }
+    assert_refused(from_files(&[file("a", b"walls = 2\n# D\xfcse")]), "line 2 is neither UTF-8");
+}
+
+#[test]
+fn oversized_and_deep_files_are_refused() {
+    assert_refused(from_files(&[file("a", " ".repeat(2 << 20))]), "larger than");
+    assert_refused(from_files(&[file("a", format!("{{\"a\":{}", "[".repeat(100_000)))]), "not JSON");
+    assert_refused(from_files(&[file("a", format!("a = {}", "[".repeat(100_000)))]), "not TOML");
+}
+
+#[test]
+fn mutated_profiles_are_read_or_refused() {
+    let pieces =
+        ["\"", "\\", "=", ",", "%", "x", "-", "\n", "[", "{", "nil", "1e999", "99999999999", "é", "\0", "0"];
+    let mut random = StdRng::seed_from_u64(6);
+    for sample in [INI, MACHINE, TOML, PROCESS, FILAMENT] {
+        let mut read = 0;
+        for _ in 0..400 {
+            let mut bytes = sample.as_bytes().to_vec();
+            for _ in 0..random.random_range(1..3) {
+                let at = random.random_range(0..bytes.len() - 3);
+                let piece = pieces[random.random_range(0..pieces.len())];
+                bytes.splice(at..at + random.random_range(0..4), piece.bytes());
+            }
+            read += from_files(&[file("a", bytes)]).iter().map(Settings::variables).count();
+        }
+        assert!((1..400).contains(&read), "{read}");
+    }
+}
