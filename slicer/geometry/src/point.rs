@@ -147,6 +147,10 @@ impl Bounds {
         self.min.towards(self.max, 0.5)
     }
 
+    pub fn contains(self, point: Point) -> bool {
+        self.intersects(Self { min: point, max: point })
+    }
+
     pub fn intersects(self, other: Self) -> bool {
         self.min.x <= other.max.x
             && other.min.x <= self.max.x

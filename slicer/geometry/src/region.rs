@@ -15,6 +15,8 @@ pub type Contour = Vec<Point>;
 
 /// Offset corners sharper than this (80 degrees, of a full turn of 2^32) are cut off.
 const SHARPEST_MITRE: Angle = Angle::from_bits((1 << 31) / 9 * 4);
+/// 25 degrees.
+const SHARPEST_RESTORED_CORNER: Angle = Angle::from_bits((1 << 31) / 36 * 5);
 
 pub fn edges(contour: &[Point]) -> impl Iterator<Item = [Point; 2]> + '_ {
     contour.iter().zip(contour.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
@@ -109,15 +111,33 @@ impl Region {
 
     /// Grown by `distance`, or shrunk when it is negative, with mitred corners.
     pub fn offset(&self, distance: Microns) -> Self {
-        let contours: Vec<Vec<IntPoint>> = self.contours().map(|c| foreign(c).collect()).collect();
-        let style = IntOutlineStyle::new(distance).line_join(IntLineJoin::Miter(SHARPEST_MITRE));
-        // The library fails only on coordinates far beyond any bed.
-        native(contours.outline(&style).unwrap_or_default())
+        self.mitred(distance, SHARPEST_MITRE)
+    }
+
+    /// Shrunk by `distance`, and without the parts that are then narrower than `width`.
+    pub fn inset(&self, distance: Microns, width: Microns) -> Self {
+        self.offset(-distance - width / 2).mitred(width / 2, SHARPEST_RESTORED_CORNER)
     }
 
     /// Without the parts that are narrower than `width`.
     pub fn opened(&self, width: Microns) -> Self {
         self.offset(-width / 2).offset(width / 2)
+    }
+
+    fn mitred(&self, distance: Microns, sharpest: Angle) -> Self {
+        if distance == 0 || self.is_empty() {
+            return self.clone();
+        }
+        let contours: Vec<Vec<IntPoint>> = self.contours().map(|c| foreign(c).collect()).collect();
+        let style = IntOutlineStyle::new(distance).line_join(IntLineJoin::Miter(sharpest));
+        // The library fails only on coordinates far beyond any bed.
+        let mut region = native(contours.outline(&style).unwrap_or_default());
+        // It doubles the vertex at each gentle corner, which would compound from offset to offset.
+        for contour in region.islands.iter_mut().flat_map(|island| &mut island.contours) {
+            *contour =
+                Some(simplify_contour(contour, 2)).filter(|c| c.len() > 2).unwrap_or(std::mem::take(contour));
+        }
+        region
     }
 
     /// With fewer points, each contour moved by at most `tolerance`.

@@ -3,6 +3,7 @@
 mod error;
 mod formats;
 mod mesh;
+mod motion;
 mod placement;
 mod plate;
 mod solid;

@@ -1,12 +1,11 @@
 //! Scales and turns a model, checks its size, and lays its copies out on the bed.
 
-use std::array::from_fn;
-
-use sfcdecomp_geometry::{Bounds, Microns, Point, Vector, millimetres};
+use sfcdecomp_geometry::{Bounds, Microns, Vector, millimetres};
 
 use crate::MAX_OBJECTS;
 use crate::error::{ModelError, within};
 use crate::mesh::{Mesh, Model, Position, extent, minus};
+use crate::motion::Motion;
 use crate::plate::{Body, Plate};
 use crate::solid::{Repairs, Solid};
 
@@ -14,8 +13,6 @@ use crate::solid::{Repairs, Solid};
 const COPY_GAP: f64 = 6.0;
 /// A model with no side this long is refused, in millimetres.
 const SMALLEST: f64 = 0.5;
-/// Polygon operations need coordinates within 2^30 micrometres, which a negative volume may exceed.
-const FARTHEST: f64 = 5e8;
 const INCH: f64 = 25.4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,12 +34,12 @@ impl Model {
             return Err(ModelError::BadPlacement);
         }
         within(self.objects.len().saturating_mul(placement.copies as usize), MAX_OBJECTS, "objects")?;
-        let turns = placement.rotate_degrees.map(|degrees| degrees.to_radians().sin_cos());
+        let mut motion = Motion::new(placement);
         for object in &mut self.objects {
             for vertex in
                 object.parts.iter_mut().chain(&mut object.negatives).flat_map(|mesh| &mut mesh.vertices)
             {
-                *vertex = turned(vertex.map(|coordinate| coordinate * placement.scale), turns);
+                *vertex = motion.scaled_and_turned(*vertex);
                 if !vertex.iter().all(|coordinate| coordinate.is_finite()) {
                     return Err(ModelError::NotFinite);
                 }
@@ -59,12 +56,8 @@ impl Model {
                 .map(|hint| format!("the model measures only {} mm: {hint}", dimensions(size))),
         );
 
-        let origin = [low[0] + size[0] / 2.0, low[1] + size[1] / 2.0, low[2]];
-        let Point { x, y } = placement.bed.centre();
-        let place = |position: Position| {
-            let offset = minus(position, origin).map(|length| (length * 1000.0).clamp(-FARTHEST, FARTHEST));
-            from_fn(|axis| offset[axis].round() as Microns + [x, y, 0][axis])
-        };
+        motion.origin = [low[0] + size[0] / 2.0, low[1] + size[1] / 2.0, low[2]];
+        let place = |position: Position| motion.on_bed(position).map(|length| length as Microns);
         let mut repairs = Repairs::default();
         let mut solids = |meshes: Vec<Mesh>| {
             meshes.into_iter().map(|mesh| Solid::new(mesh, place, &mut repairs)).collect()
@@ -75,7 +68,7 @@ impl Model {
             .filter_map(|object| Body::new(object.name, solids(object.parts), solids(object.negatives)));
         let bodies = bodies.collect();
         self.warnings.extend(repairs.warnings());
-        Plate::new(bodies, shifts, self.warnings)
+        Plate::new(bodies, motion, shifts, self.warnings)
     }
 }
 
@@ -146,16 +139,6 @@ impl Placement {
             (0..copies).map(|at| Vector::new(shift(0, at % columns, columns), shift(1, at / columns, rows)));
         Ok(shifts.collect())
     }
-}
-
-/// `turns` holds the sine and cosine of the angle about each axis.
-fn turned(mut position: Position, turns: [(f64, f64); 3]) -> Position {
-    for (axis, (sin, cos)) in turns.into_iter().enumerate() {
-        let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
-        (position[u], position[v]) =
-            (position[u] * cos - position[v] * sin, position[u] * sin + position[v] * cos);
-    }
-    position
 }
 
 fn longest(size: Position) -> f64 {

@@ -2,9 +2,10 @@
 
 mod floating;
 
-use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, Vector};
+use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, Vector, convex_hull};
 
 use crate::error::ModelError;
+use crate::motion::Motion;
 use crate::solid::{Solid, Vertex};
 
 /// The step in which the lowest and highest material are looked for.
@@ -31,7 +32,7 @@ impl Body {
     /// None if it has no faces.
     pub fn new(name: String, parts: Vec<Solid>, negatives: Vec<Solid>) -> Option<Self> {
         let corners = parts.iter().flat_map(Solid::triangles).flatten();
-        let hull = convex_hull(corners.map(|[x, y, _]| Point::new(x, y)).collect());
+        let hull = convex_hull(corners.map(|[x, y, _]| Point::new(x, y)));
         let bounds = Bounds::around(hull.iter().copied())?;
         Some(Self { info: ObjectInfo { name, hull }, bounds, parts, negatives })
     }
@@ -49,6 +50,7 @@ impl Body {
 #[derive(Debug)]
 pub struct Plate {
     bodies: Vec<Body>,
+    motion: Motion,
     /// One for each copy.
     shifts: Vec<Vector>,
     /// The height in the bodies that rests on the bed: above 0 if their base is cut away or has no volume.
@@ -61,6 +63,7 @@ pub struct Plate {
 impl Plate {
     pub(crate) fn new(
         bodies: Vec<Body>,
+        motion: Motion,
         shifts: Vec<Vector>,
         mut warnings: Vec<String>,
     ) -> Result<Self, ModelError> {
@@ -84,6 +87,7 @@ impl Plate {
         Ok(Self {
             bounds: bounds.ok_or(ModelError::NoVolume)?,
             bodies,
+            motion,
             shifts,
             floor,
             height: ceiling - floor,
@@ -101,6 +105,22 @@ impl Plate {
 
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Where a point of the model's file now lies, in micrometres, before its object's shift.
+    pub fn placed(&self, position: [f64; 3]) -> [f64; 3] {
+        let [x, y, z] = self.motion.on_bed(self.motion.scaled_and_turned(position));
+        [x, y, z - f64::from(self.floor)]
+    }
+
+    /// Where a direction in the model's file now points; its length changes too.
+    pub fn turned(&self, direction: [f64; 3]) -> [f64; 3] {
+        self.motion.scaled_and_turned(direction)
+    }
+
+    /// For each object, how far its copy lies from the bed's centre.
+    pub fn shifts(&self) -> Vec<Vector> {
+        self.copies().map(|(_, shift)| shift).collect()
     }
 
     /// All objects of the first copy, then those of the second, and so on.
@@ -137,25 +157,4 @@ impl Plate {
     fn copies(&self) -> impl Iterator<Item = (&Body, Vector)> {
         self.shifts.iter().flat_map(|&shift| self.bodies.iter().map(move |body| (body, shift)))
     }
-}
-
-/// Andrew's monotone chain.
-fn convex_hull(mut points: Vec<Point>) -> Contour {
-    points.sort_unstable();
-    points.dedup();
-    let mut hull = Vec::new();
-    for _ in 0..2 {
-        let start = hull.len();
-        for &point in &points {
-            while let [.., a, b] = hull[start..]
-                && Vector::cross(b - a, point - a) <= 0.0
-            {
-                hull.pop();
-            }
-            hull.push(point);
-        }
-        hull.pop();
-        points.reverse();
-    }
-    hull
 }

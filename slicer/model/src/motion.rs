@@ -1,0 +1,42 @@
+use sfcdecomp_geometry::Point;
+
+use crate::mesh::{Position, minus};
+use crate::placement::Placement;
+
+/// Polygon operations need coordinates within 2^30 micrometres, which a negative volume may exceed.
+const FARTHEST: f64 = 5e8;
+
+/// The way from a file's coordinates to the bed's.
+#[derive(Debug)]
+pub struct Motion {
+    scale: f64,
+    /// The sine and cosine of the angle about each axis.
+    turns: [(f64, f64); 3],
+    /// The point of the scaled and turned model that goes to the bed's centre.
+    pub origin: Position,
+    centre: Point,
+}
+
+impl Motion {
+    pub fn new(placement: &Placement) -> Self {
+        let turns = placement.rotate_degrees.map(|degrees| degrees.to_radians().sin_cos());
+        Self { scale: placement.scale, turns, origin: [0.0; 3], centre: placement.bed.centre() }
+    }
+
+    pub fn scaled_and_turned(&self, position: Position) -> Position {
+        let mut position = position.map(|coordinate| coordinate * self.scale);
+        for (axis, (sin, cos)) in self.turns.into_iter().enumerate() {
+            let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+            (position[u], position[v]) =
+                (position[u] * cos - position[v] * sin, position[u] * sin + position[v] * cos);
+        }
+        position
+    }
+
+    /// From scaled and turned millimetres to whole micrometres on the bed.
+    pub fn on_bed(&self, position: Position) -> [f64; 3] {
+        let [x, y, z] =
+            minus(position, self.origin).map(|length| (length * 1000.0).clamp(-FARTHEST, FARTHEST).round());
+        [x + f64::from(self.centre.x), y + f64::from(self.centre.y), z]
+    }
+}
