@@ -6,7 +6,7 @@ use super::grid::{EAST, Grid, NORTH, Passage, SOUTH, Side, WEST, opposite};
 /// The cheapest zigzag that happens to cover the cell, begun from either end.
 pub fn best_zigzag(grid: &Grid) -> Option<Cover> {
     let orders = (0..4).flat_map(|back: Side| {
-        let along = if back % 2 == 0 { [NORTH, SOUTH] } else { [EAST, WEST] };
+        let along = if back == EAST || back == WEST { [NORTH, SOUTH] } else { [EAST, WEST] };
         [[back, along[0], along[1], opposite(back)], [back, along[1], along[0], opposite(back)]]
     });
     orders

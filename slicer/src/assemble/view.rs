@@ -1,0 +1,69 @@
+use sfcdecomp_gcode::{Feature, Layer, Stroke};
+use sfcdecomp_geometry::{Point, microns};
+use sfcdecomp_proto::{LayerView, Line, LineKind};
+
+use crate::layer::Context;
+
+/// The way to each stroke from `position`, which moves on to the last stroke's end.
+pub fn travels(strokes: &[Stroke], position: &mut Option<Point>) -> Vec<Vec<Point>> {
+    let travel = |stroke: &Stroke| {
+        let from = position.replace(stroke.moves.last().map_or(stroke.start, |last| last.to));
+        from.into_iter().chain(stroke.approach.via.iter().copied()).chain([stroke.start]).collect()
+    };
+    strokes.iter().map(travel).collect()
+}
+
+pub fn of_layer(
+    layer: &Layer,
+    seams: &[[Point; 2]],
+    travels: Vec<Vec<Point>>,
+    context: &Context,
+) -> LayerView {
+    let mut lines: Vec<Line> = seams.iter().map(|&seam| line(LineKind::CellBorder, seam)).collect();
+    for (stroke, travel) in layer.strokes.iter().zip(travels) {
+        lines.extend((travel.first() != travel.last()).then(|| line(LineKind::Travel, travel)));
+        let mut from = stroke.start;
+        for alike in stroke.moves.chunk_by(|a, b| kind(a.feature) == kind(b.feature)) {
+            lines.push(line(
+                kind(alike[0].feature),
+                [from].into_iter().chain(alike.iter().map(|step| step.to)),
+            ));
+            from = alike[alike.len() - 1].to;
+        }
+    }
+    let settings = context.settings;
+    let skirt = if settings.skirt_loops > 0 {
+        settings.skirt_distance + f64::from(settings.skirt_loops) * settings.line_spacing
+    } else {
+        0.0
+    };
+    let supports = context
+        .stack
+        .supports
+        .iter()
+        .take(1)
+        .flat_map(|first| &first.lines)
+        .flat_map(|line| line.points.iter().copied());
+    let bounds = sfcdecomp_geometry::Bounds::around(supports)
+        .into_iter()
+        .fold(context.stack.bounds, |all, more| all.union(more));
+    let extent = bounds.grown(microns(skirt + settings.brim_width + settings.line_spacing));
+    LayerView {
+        index: layer.index,
+        z: layer.top,
+        extent: [extent.min, extent.max].map(|corner| [corner.x, corner.y]),
+        lines,
+    }
+}
+
+fn line(kind: LineKind, points: impl IntoIterator<Item = Point>) -> Line {
+    Line { kind, points: points.into_iter().map(|point| [point.x, point.y]).collect() }
+}
+
+fn kind(feature: Feature) -> LineKind {
+    match feature {
+        Feature::OuterWall | Feature::InnerWall | Feature::ThinWall => LineKind::Wall,
+        Feature::Fill | Feature::TopFill | Feature::Bridge => LineKind::Fill,
+        Feature::Skirt | Feature::Brim | Feature::Support | Feature::SupportInterface => LineKind::Support,
+    }
+}

@@ -1,0 +1,95 @@
+use sfcdecomp_geometry::{Lattice, Region, Span, edges};
+use sfcdecomp_proto::Pixel;
+
+/// An outline may cut this many micrometres into a pixel that still counts as inside.
+const ROUNDING: f64 = 3.0;
+
+/// A value for each square of a rectangle, and the default value all round it.
+#[derive(Debug, Clone)]
+pub struct Raster<T> {
+    pub min: Pixel,
+    pub size: [i32; 2],
+    values: Vec<T>,
+}
+
+impl<T: Copy + Default> Raster<T> {
+    pub fn new(min: Pixel, size: [i32; 2]) -> Self {
+        Self { min, size, values: vec![T::default(); (size[0] * size[1]) as usize] }
+    }
+
+    /// The smallest that holds `squares`.
+    pub fn around(squares: impl IntoIterator<Item = Pixel>) -> Self {
+        let [min, max] = extent(squares);
+        Self::new(min, [max[0] - min[0] + 1, max[1] - min[1] + 1])
+    }
+
+    fn offset(&self, [x, y]: Pixel) -> Option<usize> {
+        let (x, y) = (x - self.min[0], y - self.min[1]);
+        ((0..self.size[0]).contains(&x) && (0..self.size[1]).contains(&y))
+            .then(|| (y * self.size[0] + x) as usize)
+    }
+
+    pub fn get(&self, square: Pixel) -> T {
+        self.offset(square).map_or_else(T::default, |at| self.values[at])
+    }
+
+    pub fn set(&mut self, square: Pixel, value: T) {
+        if let Some(at) = self.offset(square) {
+            self.values[at] = value;
+        }
+    }
+
+    pub fn squares(&self) -> impl Iterator<Item = Pixel> + use<T> {
+        rectangle(self.min, self.size)
+    }
+}
+
+impl Raster<bool> {
+    fn of_spans(spans: &[Span]) -> Self {
+        let ends = |span: &Span| [[span.columns.start, span.row], [span.columns.end - 1, span.row]];
+        let mut raster = Self::around(spans.iter().flat_map(ends));
+        spans.iter().flat_map(Span::squares).for_each(|square| raster.set(square, true));
+        raster
+    }
+
+    /// The pixels that lie wholly inside `region`.
+    pub fn pixels_inside(region: &Region, lattice: &Lattice) -> Self {
+        let mut raster = Self::of_spans(&lattice.spans(region));
+        for edge in region.contours().flat_map(|contour| edges(contour)) {
+            let cut = lattice.touched(edge, -ROUNDING / lattice.pitch);
+            cut.flat_map(|span| span.squares()).for_each(|pixel| raster.set(pixel, false));
+        }
+        raster
+    }
+
+    /// The blocks of two by two pixels that have a pixel's centre inside `region`.
+    pub fn blocks_over(region: &Region, lattice: &Lattice) -> Self {
+        let halved = |span: Span| Span {
+            row: span.row >> 1,
+            columns: span.columns.start >> 1..(span.columns.end + 1) >> 1,
+        };
+        Self::of_spans(&lattice.spans(region).into_iter().map(halved).collect::<Vec<_>>())
+    }
+}
+
+/// The least and the greatest coordinates of `squares`.
+pub fn extent(squares: impl IntoIterator<Item = Pixel>) -> [Pixel; 2] {
+    let widen = |[min, max]: [Pixel; 2], [[x, y], _]: [Pixel; 2]| {
+        [[min[0].min(x), min[1].min(y)], [max[0].max(x), max[1].max(y)]]
+    };
+    squares.into_iter().map(|square| [square; 2]).reduce(widen).unwrap_or_default()
+}
+
+/// Row by row.
+pub fn rectangle(min: Pixel, size: [i32; 2]) -> impl Iterator<Item = Pixel> + Clone {
+    (min[1]..min[1] + size[1]).flat_map(move |y| (min[0]..min[0] + size[0]).map(move |x| [x, y]))
+}
+
+pub fn distance(a: Pixel, b: Pixel) -> u32 {
+    a[0].abs_diff(b[0]) + a[1].abs_diff(b[1])
+}
+
+/// On a checkerboard.
+pub fn colour([x, y]: Pixel) -> i32 {
+    (x + y) & 1
+}

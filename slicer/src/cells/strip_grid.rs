@@ -1,0 +1,233 @@
+//! One placement of the `fast` preset's grid. Its blocks are solved in tiles that ignore each
+//! other, which gives a bound; then windows across the seams are solved with the rest held fixed.
+
+use std::collections::BTreeMap;
+
+use sfcdecomp_geometry::{Contour, Lattice};
+use sfcdecomp_proto::{Axis, Block, Pixel, Problem, Strips};
+
+use super::raster::Raster;
+use super::solved::{Outcome, Solved};
+
+/// Costs are whole numbers, this many to the paper's unit.
+const UNITS: f64 = 200.0;
+/// A block has four pixels, each with an edge, and a strip four turns.
+const FOUR: f64 = 4.0;
+
+#[derive(Debug)]
+pub struct StripGrid {
+    pub lattice: Lattice,
+    /// What each block's edges cost along each axis.
+    costs: Raster<Option<[u16; 2]>>,
+    axes: Raster<Option<Axis>>,
+    /// Half of a strip's turns: those at one of its ends.
+    end_cost: i32,
+    edge_cost: f64,
+    tile: [i32; 2],
+    round: Round,
+    windows: Vec<Window>,
+    unanswered: usize,
+    bound: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Round {
+    Tiles,
+    Seams,
+}
+
+#[derive(Debug)]
+struct Window {
+    blocks: Vec<Pixel>,
+    /// What was taken off the blocks' costs, to keep them small and alike from cell to cell.
+    discount: i32,
+}
+
+/// Blocks in a row, printed as one loop: out along one line and back along the other.
+#[derive(Debug, Clone, Copy)]
+pub struct Strip {
+    first: Pixel,
+    last: Pixel,
+    axis: Axis,
+}
+
+impl StripGrid {
+    pub fn new(
+        lattice: Lattice,
+        blocks: &Raster<bool>,
+        alpha: f64,
+        max_cell_area: usize,
+        weight: impl Fn(Pixel, Axis) -> f64,
+    ) -> Self {
+        let mut costs = Raster::new(blocks.min, blocks.size);
+        let mut axes = Raster::new(blocks.min, blocks.size);
+        let edge_cost = FOUR * alpha * UNITS;
+        for block in blocks.squares().filter(|&block| blocks.get(block)) {
+            let own = Axis::BOTH.map(|axis| (edge_cost * weight(block, axis) + 0.5) as u16);
+            costs.set(block, Some(own));
+            axes.set(block, Some(Axis::BOTH[usize::from(own[1] < own[0])]));
+        }
+        let side = (max_cell_area / 4).isqrt().max(1) as u32;
+        let tile =
+            blocks.size.map(|size| size.unsigned_abs().div_ceil(size.unsigned_abs().div_ceil(side)) as i32);
+        let end_cost = (FOUR / 2.0 * (1.0 - alpha) * UNITS + 0.5) as i32;
+        Self {
+            lattice,
+            costs,
+            axes,
+            end_cost,
+            edge_cost,
+            tile,
+            round: Round::Tiles,
+            windows: Vec::new(),
+            unanswered: 0,
+            bound: 0.0,
+        }
+    }
+
+    /// Every block along X, with nothing to solve.
+    pub fn straight(lattice: Lattice, blocks: &Raster<bool>) -> Self {
+        Self { tile: [i32::MAX; 2], ..Self::new(lattice, blocks, 0.0, usize::MAX >> 32, |_, _| 1.0) }
+    }
+
+    /// The squares of its bounding box.
+    pub fn extent(&self) -> usize {
+        (self.axes.size[0] * self.axes.size[1]) as usize
+    }
+
+    pub fn blocks(&self) -> impl Iterator<Item = Pixel> + '_ {
+        self.axes.squares().filter(|&block| self.axes.get(block).is_some())
+    }
+
+    pub fn tile_of(&self, block: Pixel) -> Pixel {
+        [0, 1].map(|k| (block[k] - self.axes.min[k]) / self.tile[k])
+    }
+
+    /// Windows at the seams leave a line of fixed blocks between them, so none undoes another.
+    fn window_of(&self, block: Pixel) -> Option<Pixel> {
+        if self.round == Round::Tiles {
+            return Some(self.tile_of(block));
+        }
+        let along = |k: usize| {
+            let shifted = block[k] - self.axes.min[k] + self.tile[k] / 2;
+            let has_seams = self.tile[k] < self.axes.size[k];
+            if has_seams { (shifted % self.tile[k] != 0).then_some(shifted / self.tile[k]) } else { Some(0) }
+        };
+        Some([along(0)?, along(1)?])
+    }
+
+    /// This round's problems, numbered as [`Self::accept`] expects.
+    pub fn pose(&mut self) -> Vec<Problem> {
+        let mut windows = BTreeMap::<Pixel, Vec<Pixel>>::new();
+        for (block, window) in self.blocks().filter_map(|block| Some((block, self.window_of(block)?))) {
+            windows.entry(window).or_default().push(block);
+        }
+        let (windows, problems): (Vec<_>, Vec<_>) =
+            windows.into_values().map(|blocks| self.problem(blocks)).unzip();
+        self.unanswered = windows.len();
+        self.windows = windows;
+        problems
+    }
+
+    fn problem(&self, blocks: Vec<Pixel>) -> (Window, Problem) {
+        let mut discount = 0;
+        let posed = |&block: &Pixel| {
+            let costs = Axis::BOTH.map(|axis| self.own_cost(block, axis) + self.border_cost(block, axis));
+            let least = costs[0].min(costs[1]);
+            discount += least;
+            Block {
+                at: [0, 1].map(|k| block[k] - blocks[0][k]),
+                costs: costs.map(|cost| (cost - least) as u32),
+            }
+        };
+        let strips =
+            Strips { blocks: blocks.iter().map(posed).collect(), strip_cost: 2 * self.end_cost as u32 };
+        (Window { blocks, discount }, Problem::Strips(strips))
+    }
+
+    fn own_cost(&self, block: Pixel, axis: Axis) -> i32 {
+        self.costs.get(block).map_or(0, |costs| costs[axis as usize].into())
+    }
+
+    /// The strip ends at the window's border, if `block` runs along `chosen`. The solver charges
+    /// both of a strip's ends at its start, so a strip that starts on the border owes one more
+    /// and a strip that stops on it gets one back.
+    fn border_cost(&self, block: Pixel, chosen: Axis) -> i32 {
+        let mut ends = 0;
+        for (axis, step) in [(Axis::X, -1), (Axis::X, 1), (Axis::Y, -1), (Axis::Y, 1)] {
+            let neighbour = axis.step(block, step);
+            let theirs = self.axes.get(neighbour);
+            if theirs.is_none() || self.window_of(neighbour) != self.window_of(block) {
+                let is_known = theirs.is_none() || self.round == Round::Seams;
+                ends += i32::from(is_known && (chosen == axis) != (theirs == Some(axis)));
+                ends -= step * i32::from(chosen == axis);
+            }
+        }
+        ends * self.end_cost
+    }
+
+    /// Takes a window's answer. The last one of the tiles returns the problems at their seams.
+    pub fn accept(&mut self, window: usize, answer: &Solved) -> Vec<Problem> {
+        let Window { blocks, discount } = &self.windows[window];
+        if let Outcome::Axes(axes) = &answer.outcome {
+            blocks.iter().zip(axes).for_each(|(&block, &axis)| self.axes.set(block, Some(axis)));
+        }
+        self.unanswered -= 1;
+        if self.round == Round::Seams {
+            return Vec::new();
+        }
+        self.bound += answer.bound + f64::from(*discount);
+        if self.unanswered > 0 || self.windows.len() == 1 {
+            return Vec::new();
+        }
+        self.round = Round::Seams;
+        self.pose()
+    }
+
+    pub fn strips(&self) -> Vec<Strip> {
+        let strip_from = |first: Pixel| {
+            let axis = self.axes.get(first)?;
+            let in_strip = |block: &Pixel| self.axes.get(*block) == Some(axis);
+            if in_strip(&axis.step(first, -1)) {
+                return None;
+            }
+            Some(Strip { first, last: (0..).map(|k| axis.step(first, k)).take_while(in_strip).last()?, axis })
+        };
+        self.axes.squares().filter_map(strip_from).collect()
+    }
+
+    pub fn cost_and_bound(&self) -> [f64; 2] {
+        let own = |block| self.axes.get(block).map_or(0.0, |axis| f64::from(self.own_cost(block, axis)));
+        let cost =
+            self.blocks().map(own).sum::<f64>() + f64::from(2 * self.end_cost) * self.strips().len() as f64;
+        [cost / UNITS, self.bound.max(0.0) / UNITS]
+    }
+
+    /// For comparing placements. They all print the same area, however many blocks cover it.
+    pub fn cost_above_plain_edges(&self) -> f64 {
+        self.cost_and_bound()[0] - self.edge_cost.round() / UNITS * self.blocks().count() as f64
+    }
+
+    /// The strip's loop on the bed. An end with no block beyond it reaches on to just short of the
+    /// next pixels' centres, and so past the outline that will cut it.
+    pub fn contour(&self, strip: Strip) -> Contour {
+        let reach = |block: Pixel, step: i32| {
+            if self.axes.get(strip.axis.step(block, step)).is_none() { 0.99 } else { 0.0 }
+        };
+        let mut low = strip.first.map(|k| f64::from(2 * k) + 0.5);
+        let mut high = strip.last.map(|k| f64::from(2 * k) + 1.5);
+        low[strip.axis as usize] -= reach(strip.first, -1);
+        high[strip.axis as usize] += reach(strip.last, 1);
+        [low, [high[0], low[1]], high, [low[0], high[1]]].map(|[x, y]| self.lattice.point(x, y)).to_vec()
+    }
+}
+
+impl Strip {
+    /// The loop's pixels, back to the first.
+    pub fn route(&self) -> Vec<Pixel> {
+        let (axis, start) = (self.axis, self.first.map(|k| 2 * k));
+        let out =
+            (0..2 * (self.last[axis as usize] - self.first[axis as usize] + 1)).map(|k| axis.step(start, k));
+        out.clone().chain(out.rev().map(|pixel| axis.other().step(pixel, 1))).chain([start]).collect()
+    }
+}

@@ -1,0 +1,8 @@
+//! Fitting lines on a grid to an outline that is not on it.
+
+mod flow;
+mod projection;
+mod territory;
+
+pub use flow::fit_flow;
+pub use projection::project;

@@ -1,0 +1,165 @@
+//! Shares out an island's area: each spot belongs to the nearest line.
+
+use sfcdecomp_geometry::{Lattice, Point, Region, Span, Vector};
+
+const SAMPLES_A_PITCH: f64 = 4.0;
+/// How far a line's plastic is taken to spread, in pitches.
+const REACH: f64 = 1.4;
+/// Samples are held for this many rows at a time.
+const BAND_ROWS: i32 = 128;
+/// A slope of 1 over the golden ratio squared, which no line of a typical part shares. Samples in
+/// line with an edge would measure its width wrong by the same amount all along it.
+const SLANT: Vector = Vector::new(1.0, 0.381_966);
+
+/// The area that belongs to about one pitch of a line.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Patch {
+    /// In square micrometres.
+    pub area: f64,
+    /// The area times the distance of its centre to the left of the line.
+    pub moment: f64,
+}
+
+pub fn patch_count([a, b]: [Point; 2], pitch: f64) -> usize {
+    ((a.distance(b) / pitch + 0.5) as usize).max(1)
+}
+
+/// A segment in the samples' coordinates.
+struct Line {
+    start: [f32; 2],
+    heading: [f32; 2],
+    length: f32,
+    first_patch: usize,
+    patches: usize,
+}
+
+impl Line {
+    /// How far along the line, and how far to its left.
+    fn offset(&self, column: i32, row: i32) -> [f32; 2] {
+        let (x, y) = (column as f32 - self.start[0], row as f32 - self.start[1]);
+        [x * self.heading[0] + y * self.heading[1], y * self.heading[0] - x * self.heading[1]]
+    }
+}
+
+/// The patches of all `segments` in order, and the area that lies out of their reach.
+pub fn share_out(section: &Region, segments: &[[Point; 2]], pitch: f64) -> (Vec<Patch>, f64) {
+    let origin = segments.first().map_or(Point::default(), |segment| segment[0]);
+    let lattice = Lattice { origin, heading: SLANT.unit(), pitch: pitch / SAMPLES_A_PITCH };
+    let mut total = 0;
+    let line = |&segment: &[Point; 2]| {
+        let [a, b] = segment.map(|end| lattice.locate(end) + Vector::new(-0.5, -0.5));
+        let (heading, patches) = ((b + -a).unit(), patch_count(segment, pitch));
+        total += patches;
+        let length = (b + -a).length() as f32;
+        Line {
+            start: [a.x as f32, a.y as f32],
+            heading: [heading.x as f32, heading.y as f32],
+            length,
+            first_patch: total - patches,
+            patches,
+        }
+    };
+    let lines: Vec<Line> = segments.iter().map(line).collect();
+
+    let mut sums = vec![[0f32; 2]; total];
+    let mut unreached = 0;
+    let mut band = Band::default();
+    for spans in
+        lattice.spans(section).chunk_by(|a, b| a.row.div_euclid(BAND_ROWS) == b.row.div_euclid(BAND_ROWS))
+    {
+        band.reset(spans);
+        for (id, (line, &segment)) in (0..).zip(lines.iter().zip(segments)) {
+            if band.is_near(line) {
+                lattice
+                    .touched(segment, REACH * SAMPLES_A_PITCH - 0.5)
+                    .for_each(|span| band.claim(&span, line, id));
+            }
+        }
+        for span in spans {
+            for (column, &owner) in span.columns.clone().zip(&band.owners[band.range(span)]) {
+                let Some(line) = lines.get(owner as usize) else {
+                    unreached += 1;
+                    continue;
+                };
+                let [along, aside] = line.offset(column, span.row);
+                let patch =
+                    ((along / line.length * line.patches as f32) as i32).clamp(0, line.patches as i32 - 1);
+                let sum = &mut sums[line.first_patch + patch as usize];
+                *sum = [sum[0] + 1.0, sum[1] + aside];
+            }
+        }
+    }
+    let sample = lattice.pitch.powi(2);
+    let patch = |[count, aside]: [f32; 2]| Patch {
+        area: f64::from(count) * sample,
+        moment: f64::from(aside) * sample * lattice.pitch,
+    };
+    (sums.into_iter().map(patch).collect(), f64::from(unreached) * sample)
+}
+
+/// Some rows of samples, each with the nearest line so far.
+#[derive(Default)]
+struct Band {
+    rows: std::ops::Range<i32>,
+    columns: std::ops::Range<i32>,
+    squared_distances: Vec<f32>,
+    owners: Vec<u32>,
+}
+
+/// Samples are claimed this many at a time, which compiles to vector instructions.
+const LANES: usize = 4;
+
+impl Band {
+    fn reset(&mut self, spans: &[Span]) {
+        self.rows = spans[0].row..spans[spans.len() - 1].row + 1;
+        let (starts, ends) = (spans.iter().map(|s| s.columns.start), spans.iter().map(|s| s.columns.end));
+        self.columns = starts.min().unwrap_or(0)..ends.max().unwrap_or(0) + LANES as i32;
+        let samples = self.rows.len() * self.columns.len();
+        self.squared_distances.clear();
+        self.squared_distances.resize(samples, (REACH * SAMPLES_A_PITCH).powi(2) as f32);
+        self.owners.clear();
+        self.owners.resize(samples, u32::MAX);
+    }
+
+    fn is_near(&self, line: &Line) -> bool {
+        let (from, to) = (line.start[1], line.start[1] + line.heading[1] * line.length);
+        let reach = (REACH * SAMPLES_A_PITCH) as f32;
+        from.min(to) - reach < self.rows.end as f32 && from.max(to) + reach >= self.rows.start as f32
+    }
+
+    fn range(&self, span: &Span) -> std::ops::Range<usize> {
+        let row = (span.row - self.rows.start) as usize * self.columns.len();
+        let at = |column: i32| row + (column - self.columns.start) as usize;
+        at(span.columns.start)..at(span.columns.end)
+    }
+
+    fn claim(&mut self, span: &Span, line: &Line, id: u32) {
+        let first = span.columns.start.max(self.columns.start);
+        let end = (span.columns.end + LANES as i32 - 1).min(self.columns.end);
+        if !self.rows.contains(&span.row) || first >= end {
+            return;
+        }
+        let range = self.range(&Span { row: span.row, columns: first..end });
+        let nearest = self.squared_distances[range.clone()].as_chunks_mut::<LANES>().0;
+        let owners = self.owners[range].as_chunks_mut::<LANES>().0;
+        for ((nearest, owners), column) in nearest.iter_mut().zip(owners).zip((first..).step_by(LANES)) {
+            let squared: [f32; LANES] = std::array::from_fn(|lane| {
+                let [along, aside] = line.offset(column + lane as i32, span.row);
+                let beyond = along
+                    - if along < 0.0 {
+                        0.0
+                    } else if along > line.length {
+                        line.length
+                    } else {
+                        along
+                    };
+                beyond * beyond + aside * aside
+            });
+            *owners =
+                std::array::from_fn(|lane| if squared[lane] < nearest[lane] { id } else { owners[lane] });
+            *nearest = std::array::from_fn(|lane| {
+                if squared[lane] < nearest[lane] { squared[lane] } else { nearest[lane] }
+            });
+        }
+    }
+}

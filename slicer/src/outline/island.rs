@@ -1,0 +1,179 @@
+use sfcdecomp_gcode::Feature;
+use sfcdecomp_geometry::{Contour, Microns, Point, Region, Vector, microns, signed_area};
+use sfcdecomp_settings::{Preset, Settings};
+
+use super::{Surfaces, thin};
+use crate::trail::Ring;
+
+/// A ring is left out where its two sides would come closer than this, in line spacings. Its
+/// neighbours widen instead.
+pub const NARROWEST_RING: f64 = 0.35;
+/// The outer wall has no neighbour to stand in for it.
+const NARROWEST_OUTER_WALL: f64 = 0.2;
+/// How far a bridge's lines run onto solid ground, in line spacings.
+const ANCHOR: i32 = 5;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Pattern {
+    /// The preset's own, planned in cells.
+    Cells,
+    /// Straight lines with this heading.
+    Straight(Vector),
+}
+
+pub struct Zone {
+    /// For the `paper` preset's cells, all that is to be covered. Otherwise the area in which
+    /// the centres of the lines may lie.
+    pub area: Region,
+    /// How many rings surround it.
+    pub depth: u32,
+    pub pattern: Pattern,
+    pub feature: Feature,
+}
+
+pub struct IslandOutline {
+    pub section: Region,
+    /// Walls, and the rim round each zone to which its lines attach.
+    pub rings: Vec<Ring>,
+    /// The centre lines of parts too thin for a wall.
+    pub thin_lines: Vec<Vec<Point>>,
+    pub zones: Vec<Zone>,
+    /// Where a line must not turn, for there is nothing beneath it.
+    pub air: Region,
+    pitch: Microns,
+}
+
+/// What is left to cover: all that lies `margin` or more inside `region`.
+struct Room {
+    region: Region,
+    margin: Microns,
+    depth: u32,
+}
+
+impl Room {
+    fn area(&self) -> Region {
+        self.region.offset(-self.margin)
+    }
+
+    /// Splits off the part that lies in `wanted`, and leaves no slivers behind.
+    fn take(&mut self, wanted: &Region, pitch: Microns) -> Option<Self> {
+        wanted.bounds().zip(self.region.bounds()).filter(|(a, b)| a.intersects(*b))?;
+        let area = self.area();
+        let rest = area.minus(wanted).inset(0, 4 * pitch);
+        let mut taken = area.minus(&rest.offset(2));
+        taken.islands.retain(|island| !Region::from(island.clone()).intersection(wanted).is_empty());
+        if taken.is_empty() {
+            return None;
+        }
+        (self.region, self.margin) = (area.minus(&taken.offset(2)), 0);
+        Some(Self { region: taken, margin: 0, depth: self.depth })
+    }
+}
+
+impl IslandOutline {
+    /// `skin_heading` is the direction of the lines on this layer's top and bottom faces.
+    pub fn new(section: Region, surfaces: &Surfaces, skin_heading: Vector, settings: &Settings) -> Self {
+        let pitch = microns(settings.line_spacing);
+        let mut room = Room { region: section.clone(), margin: 0, depth: 0 };
+        let mut island = Self {
+            section,
+            rings: Vec::new(),
+            thin_lines: Vec::new(),
+            zones: Vec::new(),
+            air: Region::default(),
+            pitch,
+        };
+        let is_paper = settings.preset == Preset::Paper;
+
+        // The paper's bare fill would leave out an island that is too narrow for its pixels.
+        let walls = if settings.walls == 0 && is_paper && room.region.offset(-3 * pitch / 2).is_empty() {
+            1
+        } else {
+            settings.walls
+        };
+        if walls > 0 {
+            island.add_ring(&mut room, Feature::OuterWall);
+            island.thin_lines = thin::centre_lines(&island.section, &room.region, pitch);
+        } else if !is_paper {
+            island.thin_lines = thin::centre_lines(&island.section, &island.next_ring(&room), pitch);
+        }
+        for bridge in &surfaces.bridges {
+            if let Some(span) = room.take(&bridge.area.offset(ANCHOR * pitch), pitch) {
+                island.add_zone(
+                    island.next_ring(&span),
+                    span.depth,
+                    Pattern::Straight(bridge.direction),
+                    Feature::Bridge,
+                );
+                island.air = island.air.union(&bridge.area);
+            }
+        }
+        for _ in 1..walls {
+            island.add_ring(&mut room, Feature::InnerWall);
+        }
+        for (face, feature) in &surfaces.skins {
+            if let Some(skin) = room.take(face, pitch) {
+                island.add_rimmed_zone(skin, Pattern::Straight(skin_heading), *feature);
+            }
+        }
+        if is_paper {
+            island.add_zone(room.area(), room.depth, Pattern::Cells, Feature::Fill);
+        } else {
+            island.add_rimmed_zone(room, Pattern::Cells, Feature::Fill);
+        }
+        island
+    }
+
+    /// The area whose outline is the centre of the room's outermost line.
+    fn next_ring(&self, room: &Room) -> Region {
+        let narrowest = if room.depth == 0 { NARROWEST_OUTER_WALL } else { NARROWEST_RING };
+        room.region.inset(room.margin + self.pitch / 2, (narrowest * f64::from(self.pitch)) as Microns)
+    }
+
+    fn add_ring(&mut self, room: &mut Room, feature: Feature) {
+        let region = self.next_ring(room);
+        self.rings.extend(rings_of(&region, room.depth, feature, self.pitch));
+        *room = Room { region, margin: self.pitch / 2, depth: room.depth + 1 };
+    }
+
+    fn add_rimmed_zone(&mut self, mut room: Room, pattern: Pattern, feature: Feature) {
+        self.add_ring(&mut room, feature);
+        self.add_zone(room.region.offset(-self.pitch), room.depth, pattern, feature);
+    }
+
+    fn add_zone(&mut self, area: Region, depth: u32, pattern: Pattern, feature: Feature) {
+        self.zones.extend((!area.is_empty()).then_some(Zone { area, depth, pattern, feature }));
+    }
+}
+
+/// The contours of `region` as rings, which run the other way at each further depth.
+pub fn rings_of(region: &Region, depth: u32, feature: Feature, pitch: Microns) -> Vec<Ring> {
+    // The outer wall is the part's surface; the lines within may give up some detail.
+    let shortest_edge = f64::from(pitch) * if feature == Feature::OuterWall { 0.1 } else { 0.25 };
+    let ring = |contour: &Contour| {
+        let mut points = without_short_edges(contour, shortest_edge);
+        if depth % 2 == 1 {
+            points.reverse();
+        }
+        Ring { points, feature }
+    };
+    region.contours().map(ring).filter(|ring| ring.points.len() > 2).collect()
+}
+
+/// Firmware stutters on tiny moves. Each short edge loses the end that shapes the contour less.
+fn without_short_edges(contour: &[Point], shortest: f64) -> Contour {
+    let mut points = contour.to_vec();
+    let mut at = 0;
+    while at < points.len() && points.len() > 3 {
+        let count = points.len();
+        let [before, a, b, after] = [count - 1, 0, 1, 2].map(|k| points[(at + k) % count]);
+        if a.distance(b) >= shortest {
+            at += 1;
+        } else if signed_area(&[before, a, b]).abs() < signed_area(&[a, b, after]).abs() {
+            points.remove(at);
+        } else {
+            points.remove((at + 1) % count);
+        }
+    }
+    points
+}

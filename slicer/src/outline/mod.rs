@@ -1,0 +1,12 @@
+//! From the model to each island's walls, and the zones that are left to fill.
+
+mod adhesion;
+mod island;
+mod stack;
+mod surfaces;
+mod thin;
+
+pub use adhesion::skirt_and_brim;
+pub use island::{IslandOutline, NARROWEST_RING, Pattern, Zone, rings_of};
+pub use stack::{Section, Stack};
+pub use surfaces::Surfaces;

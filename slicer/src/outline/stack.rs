@@ -1,0 +1,117 @@
+use rayon::prelude::*;
+use sfcdecomp_geometry::{Bounds, Microns, Region, microns, millimetres};
+use sfcdecomp_model::Plate;
+use sfcdecomp_settings::{Settings, SupportPlacement};
+use sfcdecomp_support::{Rules, SupportLayer};
+
+use crate::{MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
+
+/// Sections keep to the mesh within this many micrometres, about one step of a printer's motors.
+const RESOLUTION: Microns = 12;
+const LAYERS_BETWEEN_CHECKS: usize = 64;
+
+/// The model, cut into layers. Outlines are small, so all of them are kept; paths are not.
+pub struct Stack {
+    pub bounds: Bounds,
+    pub layers: Vec<Section>,
+    /// One for each layer, or none.
+    pub supports: Vec<SupportLayer>,
+    pub rules: Rules,
+}
+
+pub struct Section {
+    pub top: Microns,
+    pub height: Microns,
+    pub objects: Vec<Region>,
+}
+
+impl Section {
+    pub fn middle(&self) -> Microns {
+        self.top - self.height / 2
+    }
+
+    pub fn whole(&self) -> Region {
+        Region { islands: self.objects.iter().flat_map(|object| object.islands.clone()).collect() }
+    }
+}
+
+impl Stack {
+    /// `go_on` is asked now and then, and stops the work with its error.
+    pub fn cut(
+        plate: &Plate,
+        settings: &Settings,
+        mut go_on: impl FnMut() -> Result<(), SliceError>,
+    ) -> Result<Self, SliceError> {
+        let pitch = microns(settings.line_spacing);
+        let mut layers = empty_layers(plate.height(), settings)?;
+        let mut pixels = 0.0;
+        for chunk in layers.chunks_mut(LAYERS_BETWEEN_CHECKS) {
+            go_on()?;
+            chunk.par_iter_mut().for_each(|layer| {
+                layer.objects = plate
+                    .section(layer.middle())
+                    .iter()
+                    .map(|object| object.simplified(RESOLUTION))
+                    .collect();
+            });
+            for layer in chunk {
+                let here = layer.objects.iter().map(Region::area).sum::<f64>() / f64::from(pitch).powi(2);
+                pixels += here;
+                if here > MAX_PIXELS_A_LAYER as f64 || pixels > MAX_PIXELS as f64 {
+                    return Err(SliceError::TooManyPixels);
+                }
+            }
+        }
+        for object in layers.iter_mut().take(1).flat_map(|first| &mut first.objects) {
+            *object = without_elephant_foot(object, microns(settings.elephant_foot), pitch);
+        }
+        let rules = support_rules(settings);
+        let mut supports = Vec::new();
+        if settings.supports {
+            supports =
+                sfcdecomp_support::plan(&layers.iter().map(Section::whole).collect::<Vec<_>>(), &rules);
+        }
+        Ok(Self { bounds: plate.bounds(), layers, supports, rules })
+    }
+}
+
+/// Each layer whose middle lies within the model's height.
+fn empty_layers(model_height: Microns, settings: &Settings) -> Result<Vec<Section>, SliceError> {
+    let [first, rest] = [settings.first_layer_height, settings.layer_height].map(microns);
+    let layer = |index: i32| Section {
+        top: first + index * rest,
+        height: if index == 0 { first } else { rest },
+        objects: Vec::new(),
+    };
+    let layers: Vec<_> =
+        (0..).map(layer).take_while(|layer| layer.middle() < model_height).take(MAX_LAYERS + 1).collect();
+    match layers.len() {
+        0 => Err(SliceError::TooFlat { height: millimetres(model_height) }),
+        1..=MAX_LAYERS => Ok(layers),
+        _ => Err(SliceError::TooManyLayers),
+    }
+}
+
+/// Shrinks the first layer, except for the parts that would become too thin to hold the second.
+fn without_elephant_foot(section: &Region, foot: Microns, pitch: Microns) -> Region {
+    if foot == 0 {
+        return section.clone();
+    }
+    let shrunk = section.inset(foot, 2 * pitch);
+    let thin = section.minus(&shrunk.offset(foot + RESOLUTION)).opened(pitch / 4);
+    shrunk.union(&thin.offset(foot + 2 * RESOLUTION).intersection(section))
+}
+
+fn support_rules(settings: &Settings) -> Rules {
+    Rules {
+        overhang_degrees: settings.support_angle,
+        layer_height: microns(settings.layer_height),
+        line_spacing: microns(settings.line_spacing),
+        xy_gap: microns(settings.support_xy_gap),
+        z_gap_layers: (settings.support_z_gap / settings.layer_height).round() as u32,
+        interface_layers: settings.support_interface_layers,
+        spacing: microns(settings.support_spacing),
+        everywhere: settings.support_placement == SupportPlacement::Everywhere,
+        longest_bridge: microns(settings.longest_bridge),
+    }
+}

@@ -1,0 +1,115 @@
+//! A short way through stops that can each be visited in several ways.
+
+use sfcdecomp_geometry::Point;
+
+const PASSES: usize = 6;
+/// Reversals and moves span at most this many stops, which keeps a pass linear.
+const HORIZON: usize = 48;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Visit {
+    pub enter: Point,
+    pub leave: Point,
+}
+
+impl Visit {
+    pub fn at(point: Point) -> Self {
+        Self { enter: point, leave: point }
+    }
+
+    pub fn reversed(self) -> Self {
+        Self { enter: self.leave, leave: self.enter }
+    }
+}
+
+/// The stops in order, from `from` and on towards `to`. With several stops, all must be reversible.
+pub fn tour(from: Point, to: Option<Point>, stops: &[Vec<Visit>]) -> Vec<(usize, Visit)> {
+    let mut tour = Tour { from, to, stops, order: Vec::with_capacity(stops.len()) };
+    tour.add_nearest_first();
+    for _ in 0..PASSES {
+        if !(tour.move_stops() | tour.reverse_stretches()) {
+            break;
+        }
+    }
+    tour.order
+}
+
+struct Tour<'a> {
+    from: Point,
+    to: Option<Point>,
+    stops: &'a [Vec<Visit>],
+    order: Vec<(usize, Visit)>,
+}
+
+fn hop(from: Point, to: Option<Point>) -> f64 {
+    to.map_or(0.0, |to| from.distance(to))
+}
+
+/// The travel that `visit` adds to the hop from `from` to `to`.
+fn detour(from: Point, visit: Visit, to: Option<Point>) -> f64 {
+    from.distance(visit.enter) + hop(visit.leave, to) - hop(from, to)
+}
+
+impl Tour<'_> {
+    /// The two ends of the hop that leads to `place`.
+    fn hop_to(&self, place: usize) -> (Point, Option<Point>) {
+        let from = place.checked_sub(1).map_or(self.from, |before| self.order[before].1.leave);
+        (from, self.order.get(place).map(|(_, visit)| visit.enter).or(self.to))
+    }
+
+    fn best_visit(&self, stop: usize, (from, to): (Point, Option<Point>)) -> Option<(f64, Visit)> {
+        self.stops[stop]
+            .iter()
+            .map(|&visit| (detour(from, visit, to), visit))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    fn add_nearest_first(&mut self) {
+        let mut waiting: Vec<usize> = (0..self.stops.len()).collect();
+        loop {
+            let (from, _) = self.hop_to(self.order.len());
+            let offers = waiting
+                .iter()
+                .enumerate()
+                .filter_map(|(at, &stop)| Some((self.best_visit(stop, (from, None))?, at)));
+            let Some(((_, visit), at)) = offers.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { return };
+            self.order.push((waiting.swap_remove(at), visit));
+        }
+    }
+
+    /// Takes out each stop and puts it back where, and how, it adds least.
+    fn move_stops(&mut self) -> bool {
+        let mut improved = false;
+        for place in 0..self.order.len() {
+            let (stop, visit) = self.order.remove(place);
+            let (from, to) = self.hop_to(place);
+            let mut best = (detour(from, visit, to) - 1.0, visit, place);
+            for other in place.saturating_sub(HORIZON)..=(place + HORIZON).min(self.order.len()) {
+                if let Some((cost, visit)) =
+                    self.best_visit(stop, self.hop_to(other)).filter(|(cost, _)| *cost < best.0)
+                {
+                    (best, improved) = ((cost, visit, other), true);
+                }
+            }
+            self.order.insert(best.2, (stop, best.1));
+        }
+        improved
+    }
+
+    /// 2-opt.
+    fn reverse_stretches(&mut self) -> bool {
+        let mut improved = false;
+        for first in 0..self.order.len() {
+            for last in first + 1..self.order.len().min(first + HORIZON) {
+                let (from, to) = (self.hop_to(first).0, self.hop_to(last + 1).1);
+                let stretch = Visit { enter: self.order[first].1.enter, leave: self.order[last].1.leave };
+                if detour(from, stretch.reversed(), to) < detour(from, stretch, to) - 1.0 {
+                    self.order[first..=last].reverse();
+                    self.order[first..=last].iter_mut().for_each(|(_, visit)| *visit = visit.reversed());
+                    improved = true;
+                }
+            }
+        }
+        improved
+    }
+}

@@ -1,0 +1,111 @@
+//! The one scheduler. Layers are planned and finished on the thread pool, a bounded number at a
+//! time; this thread trades cells with the host and assembles the layers in order.
+
+mod board;
+mod ledger;
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::mpsc::{Sender, channel};
+use std::time::Duration;
+
+use sfcdecomp_proto::{Answer, CellKey};
+
+use crate::SliceError;
+use crate::assemble::Assembler;
+use crate::cells::overlap_factor;
+use crate::host::{Host, Inbox, Stage, tell};
+use crate::layer::{Context, FinishedLayer, PlannedLayer, Posed};
+use board::Board;
+pub use ledger::Tally;
+
+/// Of a run's progress; the rest is the last pass over the G-code.
+pub const SHARE_OF_RUN: f64 = 0.95;
+/// Enough open cells to keep a cluster busy, in a few tens of megabytes.
+const MOST_OPEN_SQUARES: usize = 500_000;
+const MOST_OPEN_LAYERS: usize = 256;
+const TASKS_A_THREAD: usize = 3;
+const POLL: Duration = Duration::from_millis(50);
+
+pub enum Event {
+    Planned(PlannedLayer, Option<Posed>),
+    Answered(Vec<(CellKey, Answer)>),
+    Finished(FinishedLayer, u64),
+    Panicked(Box<dyn std::any::Any + Send>),
+}
+
+pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) -> Result<Tally, SliceError> {
+    let (sender, events) = channel();
+    let inbox = Inbox(sender.clone());
+    let layers = context.stack.layers.len();
+    let most_tasks = TASKS_A_THREAD * rayon::current_num_threads();
+    let mut board = Board::new(context);
+    // Tasks end out of order, so their layers wait here for their turn.
+    let (mut planned, mut finished) = (BTreeMap::new(), BTreeMap::new());
+    let (mut started, mut admitted, mut solved, mut written) = (0, 0, 0, 0);
+
+    rayon::in_place_scope(|scope| {
+        while written < layers {
+            // Two layers always fit, since one may be waiting for the next.
+            let has_room =
+                board.len() < 2 || board.load < MOST_OPEN_SQUARES && board.len() < MOST_OPEN_LAYERS;
+            while has_room && started < layers.min(admitted + most_tasks) {
+                spawn(scope, &sender, move || plan(started, context));
+                started += 1;
+            }
+            while let Some((layer, jobs)) =
+                (solved < written + most_tasks).then(|| board.take_solved()).flatten()
+            {
+                spawn(scope, &sender, move || Event::Finished(layer.finish(context), jobs));
+                solved += 1;
+            }
+            let stage = if solved < layers { Stage::Solving } else { Stage::Assembling };
+            tell(host, stage, SHARE_OF_RUN * written as f64 / layers as f64)?;
+
+            let first = if finished.contains_key(&written) { None } else { wait(&events) };
+            for event in first.into_iter().chain(events.try_iter()) {
+                match event {
+                    Event::Planned(layer, posed) => drop(planned.insert(layer.index, (layer, posed))),
+                    Event::Answered(answers) => {
+                        answers.into_iter().try_for_each(|(key, answer)| board.ledger.record(key, answer))?
+                    }
+                    Event::Finished(layer, jobs) => drop(finished.insert(layer.index, (layer, jobs))),
+                    Event::Panicked(cause) => resume_unwind(cause),
+                }
+            }
+            while let Some((layer, posed)) = planned.remove(&admitted) {
+                board.admit(layer, posed);
+                admitted += 1;
+            }
+            board.settle();
+            if !board.ledger.outbox.is_empty() {
+                host.submit(std::mem::take(&mut board.ledger.outbox), &inbox);
+            }
+            if let Some((layer, jobs)) = finished.remove(&written) {
+                host.layer(assembler.add(layer, jobs)?);
+                written += 1;
+            }
+        }
+        Ok(board.ledger.tally)
+    })
+}
+
+fn plan(index: usize, context: &Context) -> Event {
+    let mut layer = PlannedLayer::new(index, context);
+    let stands_alone = index == 0 || overlap_factor(context.settings).is_none();
+    let posed = stands_alone.then(|| layer.pose_all(context));
+    Event::Planned(layer, posed)
+}
+
+/// A caller that is itself one of the pool's threads must lend a hand, or a pool of one would stall.
+fn wait(events: &std::sync::mpsc::Receiver<Event>) -> Option<Event> {
+    if rayon::yield_now() == Some(rayon::Yield::Executed) { None } else { events.recv_timeout(POLL).ok() }
+}
+
+/// The scope reports a panic only when it ends, which it never would while we wait for that task.
+fn spawn<'a>(scope: &rayon::Scope<'a>, events: &Sender<Event>, task: impl FnOnce() -> Event + Send + 'a) {
+    let events = events.clone();
+    scope.spawn(move |_| {
+        drop(events.send(catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(Event::Panicked)))
+    });
+}

@@ -1,0 +1,88 @@
+use sfcdecomp_gcode::Feature;
+use sfcdecomp_geometry::{Microns, Point, Vector, edges};
+
+use crate::trail::Ring;
+
+/// A ring whose places are named by their distance from its first point, counted round and round.
+pub struct Measured<'a> {
+    ring: &'a Ring,
+    /// The place of each point, and then the whole length.
+    pub places: Vec<f64>,
+    /// The greatest Y.
+    pub back: Microns,
+}
+
+/// A stretch of a ring that is not printed.
+#[derive(Debug, Clone, Copy)]
+pub struct Gap {
+    /// Within the ring's first lap.
+    pub start: f64,
+    pub length: f64,
+}
+
+impl Gap {
+    pub fn end(self) -> f64 {
+        self.start + self.length
+    }
+}
+
+impl<'a> Measured<'a> {
+    pub fn new(ring: &'a Ring) -> Self {
+        let mut places = vec![0.0];
+        edges(&ring.points).for_each(|[a, b]| places.push(places[places.len() - 1] + a.distance(b)));
+        Self { ring, places, back: ring.points.iter().map(|point| point.y).max().unwrap_or(0) }
+    }
+
+    pub fn points(&self) -> &[Point] {
+        &self.ring.points
+    }
+
+    pub fn feature(&self) -> Feature {
+        self.ring.feature
+    }
+
+    pub fn length(&self) -> f64 {
+        self.places[self.places.len() - 1]
+    }
+
+    pub fn point(&self, index: usize) -> Point {
+        self.points()[index % self.points().len()]
+    }
+
+    pub fn heading(&self, edge: usize) -> Vector {
+        (self.point(edge + 1) - self.point(edge)).unit()
+    }
+
+    /// `place` is at most one lap out.
+    fn first_lap(&self, place: f64) -> f64 {
+        let laps = f64::from(place < 0.0) - f64::from(place >= self.length());
+        place + laps * self.length()
+    }
+
+    pub fn gap(&self, from: f64, to: f64) -> Gap {
+        let start = self.first_lap(from);
+        Gap { start, length: self.first_lap(self.first_lap(to) - start) }
+    }
+
+    fn edge_at(&self, place: f64) -> usize {
+        self.places.partition_point(|&start| start <= place).clamp(1, self.points().len()) - 1
+    }
+
+    pub fn at(&self, place: f64) -> Point {
+        let place = self.first_lap(place);
+        let edge = self.edge_at(place);
+        self.point(edge) + self.heading(edge) * (place - self.places[edge])
+    }
+
+    /// The points after `from`, up to and with `to`.
+    pub fn between(&self, from: f64, to: f64) -> Vec<Point> {
+        let (from, to) = (self.first_lap(from), self.first_lap(to));
+        let last = self.edge_at(to) + if to <= from { self.points().len() } else { 0 };
+        (self.edge_at(from) + 1..=last).map(|index| self.point(index)).chain([self.at(to)]).collect()
+    }
+
+    pub fn are_apart(&self, a: Gap, b: Gap, margin: f64) -> bool {
+        let leaves_room = |a: Gap, b: Gap| self.first_lap(b.start - a.start) >= a.length + margin;
+        leaves_room(a, b) && leaves_room(b, a)
+    }
+}

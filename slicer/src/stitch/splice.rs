@@ -1,0 +1,148 @@
+//! The places where two rings could be spliced, and what each would cost.
+
+use sfcdecomp_gcode::Feature;
+use sfcdecomp_geometry::{Point, Region, SegmentIndex, Vector, edges, millimetres, segments_cross};
+
+use super::measured::{Gap, Measured};
+use crate::trail::Ring;
+
+// Lengths are in line spacings.
+const LONGEST_LINK: f64 = 2.8;
+const LONGEST_GAP: f64 = 3.0;
+const NARROWEST_SPLICE: f64 = 0.3;
+const SEARCH_STEP: f64 = 3.0;
+/// A link that lands this near a vertex goes to the vertex, rather than leave a tiny move.
+const SNAP: f64 = 0.15;
+
+// Costs are in right-angle turns.
+const COST_OF_LENGTH: f64 = 0.25;
+const COST_OF_INNER_WALL: f64 = 10.0;
+const COST_OF_OUTER_WALL: f64 = 100.0;
+/// For each millimetre from the back, which lines up an outer wall's gaps from layer to layer.
+const PULL_ON_OUTER_GAPS: f64 = 0.5;
+/// Just enough that equal strips all open on the same side.
+const PULL_ON_LINKS: Vector = Vector::new(0.04, 0.04);
+
+/// A gap in each of two rings. The start of each is linked to the end of the other.
+pub struct Splice {
+    pub rings: [usize; 2],
+    pub gaps: [Gap; 2],
+    links: [[Point; 2]; 2],
+    pub feature: Feature,
+    pub cost: f64,
+}
+
+impl Splice {
+    pub fn crosses(&self, other: &Self) -> bool {
+        self.links.iter().any(|&ours| other.links.iter().any(|&theirs| segments_cross(ours, theirs)))
+    }
+}
+
+pub struct Rings<'a> {
+    pub all: Vec<Measured<'a>>,
+    pub pitch: f64,
+    air: &'a Region,
+    index: SegmentIndex,
+    /// The ring and the edge of each segment in the index.
+    owners: Vec<(usize, usize)>,
+}
+
+impl<'a> Rings<'a> {
+    pub fn new(rings: &'a [Ring], air: &'a Region, pitch: f64) -> Self {
+        let index = SegmentIndex::new(rings.iter().flat_map(|ring| edges(&ring.points)), 3.0 * pitch);
+        let owners = rings
+            .iter()
+            .enumerate()
+            .flat_map(|(id, ring)| (0..ring.points.len()).map(move |edge| (id, edge)));
+        Self { all: rings.iter().map(Measured::new).collect(), pitch, air, index, owners: owners.collect() }
+    }
+
+    /// Where the ring goes out and comes back, both lines can simply run on.
+    pub fn splices_at_u_turns(&self, id: usize) -> impl Iterator<Item = Splice> + '_ {
+        let ring = &self.all[id];
+        let count = ring.points().len();
+        (0..count).filter_map(move |corner| {
+            let outward = ring.heading(corner + count - 1);
+            let gap_to = |other: usize| ring.gap(ring.places[corner], ring.places[other % count]);
+            let mut nearby = (corner + 1..corner + count)
+                .take_while(|&other| gap_to(other).length <= LONGEST_GAP * self.pitch);
+            let other = nearby.find(|&other| ring.heading(other).dot(outward) < -0.98)?;
+            self.splice(id, gap_to(other), outward)
+        })
+    }
+
+    /// Square to the ring on both sides: next to each corner, and at steps along it.
+    pub fn splices_anywhere(&self, id: usize) -> impl Iterator<Item = Splice> + '_ {
+        let ring = &self.all[id];
+        let width = self.pitch.min(ring.length() / 4.0);
+        let starts = ring.places.array_windows().flat_map(move |&[from, to]| {
+            let steps = ((to - from) / (SEARCH_STEP * self.pitch)) as u32;
+            (0..=steps).map(move |step| from + f64::from(step) * SEARCH_STEP * self.pitch).chain([to - width])
+        });
+        starts.flat_map(move |start| {
+            let gap = ring.gap(start, start + width);
+            let aside = (ring.at(gap.end()) - ring.at(gap.start)).unit().left();
+            [aside, -aside].into_iter().filter_map(move |direction| self.splice(id, gap, direction))
+        })
+    }
+
+    /// The ring that a ray meets first, and the place.
+    fn landing(&self, from: Point, direction: Vector) -> Option<(usize, f64)> {
+        let hit = self.index.cast(from, direction, LONGEST_LINK * self.pitch)?;
+        let (id, edge) = self.owners[hit.segment];
+        let (start, end) = (self.all[id].places[edge], self.all[id].places[edge + 1]);
+        let place = start + (end - start) * hit.share;
+        let vertex = if hit.share < 0.5 { start } else { end };
+        Some((id, if (vertex - place).abs() < SNAP * self.pitch { vertex } else { place }))
+    }
+
+    fn splice(&self, id: usize, gap: Gap, direction: Vector) -> Option<Splice> {
+        let ours = &self.all[id];
+        let (leave, rejoin) = (ours.at(gap.start), ours.at(gap.end()));
+        let (other, arrival) = self.landing(leave, direction).filter(|&(other, _)| other != id)?;
+        let (_, departure) = self.landing(rejoin, direction).filter(|&(ring, _)| ring == other)?;
+        let theirs = &self.all[other];
+        let their_gap = theirs.gap(departure, arrival);
+        let links = [[leave, theirs.at(arrival)], [theirs.at(departure), rejoin]];
+        let apart = direction.cross(rejoin - leave).abs().min(links[0][1].distance(links[1][0]));
+        let is_sound = apart >= NARROWEST_SPLICE * self.pitch
+            && their_gap.length <= (LONGEST_GAP * self.pitch).min(theirs.length() / 2.0)
+            && !links.as_flattened().iter().any(|&end| self.air.contains(end));
+        if !is_sound {
+            return None;
+        }
+        let [out, back] = links.map(|[from, to]| (to - from).unit());
+        let lengths = gap.length + their_gap.length + links.iter().map(|[a, b]| a.distance(*b)).sum::<f64>();
+        let cost = self.cost_of_opening(ours, gap, [out, back])?
+            + self.cost_of_opening(theirs, their_gap, [back, out])?
+            + COST_OF_LENGTH * lengths / self.pitch
+            + PULL_ON_LINKS.dot(direction);
+        let is_wall = |ring: &Measured| matches!(ring.feature(), Feature::OuterWall | Feature::InnerWall);
+        let inner = if is_wall(ours) && theirs.feature() != Feature::OuterWall { theirs } else { ours };
+        let feature =
+            if inner.feature() == Feature::OuterWall { Feature::InnerWall } else { inner.feature() };
+        Some(Splice { rings: [id, other], gaps: [gap, their_gap], links, feature, cost })
+    }
+
+    /// The turns added by leaving the ring with one heading and rejoining it with the other, and
+    /// the harm to a wall. `None` when a link would double back along the ring.
+    fn cost_of_opening(&self, ring: &Measured, gap: Gap, [leaving, rejoining]: [Vector; 2]) -> Option<f64> {
+        let step = SNAP * self.pitch;
+        let heading = |from: f64| (ring.at(from + step) - ring.at(from)).unit();
+        let (before, after) = (heading(gap.start - step), heading(gap.end()));
+        if before.dot(leaving).min(rejoining.dot(after)) < -0.95 {
+            return None;
+        }
+        // A printer loses nearly as much time to a turn of 60 degrees as to any sharper one.
+        let turn = |a: Vector, b: Vector| (a + -b).length().min(1.0);
+        let removed = turn(before, heading(gap.start)) + turn(heading(gap.end() - step), after);
+        let harm = match ring.feature() {
+            Feature::OuterWall => {
+                COST_OF_OUTER_WALL + PULL_ON_OUTER_GAPS * millimetres(ring.back - ring.at(gap.start).y)
+            }
+            Feature::InnerWall => COST_OF_INNER_WALL,
+            _ => 0.0,
+        };
+        Some(turn(before, leaving) + turn(rejoining, after) - removed + harm)
+    }
+}

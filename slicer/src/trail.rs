@@ -1,0 +1,94 @@
+use sfcdecomp_gcode::{Feature, Move};
+use sfcdecomp_geometry::{Contour, Microns, Point, simplify_line};
+
+/// Rounding leaves kinks of a few micrometres in lines that are meant to be straight.
+const KINK: Microns = 6;
+
+/// A closed line, before it is joined to others. Rings that lie side by side run opposite ways.
+#[derive(Debug, Clone)]
+pub struct Ring {
+    pub points: Contour,
+    pub feature: Feature,
+}
+
+/// Extrusion without a break.
+#[derive(Debug, Clone)]
+pub struct Trail {
+    pub start: Point,
+    pub moves: Vec<Move>,
+}
+
+impl Trail {
+    pub fn at(start: Point) -> Self {
+        Self { start, moves: Vec::new() }
+    }
+
+    pub fn through(points: &[Point], width: Microns, feature: Feature) -> Self {
+        let mut trail = Self::at(points[0]);
+        trail.extend(&points[1..], width, feature);
+        trail
+    }
+
+    pub fn round(contour: &[Point], width: Microns, feature: Feature) -> Self {
+        Self::through(&[contour, &contour[..1]].concat(), width, feature)
+    }
+
+    /// Goes on through `points`, merging steps that lie in line.
+    pub fn extend(&mut self, points: &[Point], width: Microns, feature: Feature) {
+        let reopened = self.moves.pop_if(|last| (last.width, last.feature) == (width, feature));
+        let mut line = vec![self.end()];
+        line.extend(reopened.map(|last| last.to));
+        line.extend(points);
+        for to in simplify_line(&line, KINK) {
+            self.push(Move { to, width, feature });
+        }
+    }
+
+    pub fn push(&mut self, step: Move) {
+        if step.to != self.end() {
+            self.moves.push(step);
+        }
+    }
+
+    pub fn end(&self) -> Point {
+        self.point(self.moves.len())
+    }
+
+    /// The start is point 0, and move `i` leads from point `i` to the next.
+    pub fn point(&self, index: usize) -> Point {
+        index.checked_sub(1).map_or(self.start, |before| self.moves[before].to)
+    }
+
+    pub fn segments(&self) -> impl Iterator<Item = [Point; 2]> + '_ {
+        (0..self.moves.len()).map(|i| [self.point(i), self.moves[i].to])
+    }
+
+    pub fn length(&self) -> f64 {
+        self.segments().map(|[a, b]| a.distance(b)).sum()
+    }
+
+    pub fn has(&self, feature: Feature) -> bool {
+        self.moves.iter().any(|step| step.feature == feature)
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.start == self.end()
+    }
+
+    pub fn reversed(&self) -> Self {
+        let moves = self.moves.iter().enumerate().rev().map(|(i, step)| Move { to: self.point(i), ..*step });
+        Self { start: self.end(), moves: moves.collect() }
+    }
+
+    /// The same closed trail, begun at `seam`, which lies on move `index`.
+    pub fn begun_at(&self, index: usize, seam: Point) -> Self {
+        let mut trail = Self::at(seam);
+        let closing = Move { to: seam, ..self.moves[index] };
+        self.moves[index..]
+            .iter()
+            .chain(&self.moves[..index])
+            .chain([&closing])
+            .for_each(|&step| trail.push(step));
+        trail
+    }
+}
