@@ -136,7 +136,10 @@ impl<'a> Checker<'a> {
         let from = machine.position;
         for (axis, letter) in AXES.into_iter().enumerate() {
             let Some(value) = words.get(letter) else { continue };
-            require(machine.homed[axis], || format!("moves {} before it is homed", char::from(letter)))?;
+            // Some start code lifts the nozzle first; whether it may is up to the firmware.
+            require(machine.homed[axis] || author != Author::Slicer, || {
+                format!("moves {}, which start_gcode has not homed", char::from(letter))
+            })?;
             machine.position[axis] =
                 if machine.relative_axes { from[axis].map(|at| at + value) } else { Some(value) };
         }

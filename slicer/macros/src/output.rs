@@ -61,12 +61,13 @@ impl Output {
 
     /// RepRapFirmware starts a new command at a `G` or `M` and a digit, anywhere outside quotes.
     fn as_word(&self, text: &str) -> String {
+        let kept = if self.in_quotes { "+-. " } else { "+-." };
         let (mut word, mut last) = (String::new(), self.text.chars().next_back());
         for character in text.chars() {
             if !self.in_quotes && character.is_ascii_digit() && matches!(last, Some('G' | 'M' | 'g' | 'm')) {
                 word.push('_');
             }
-            word.push(if character.is_ascii_alphanumeric() || "+-.".contains(character) {
+            word.push(if character.is_ascii_alphanumeric() || kept.contains(character) {
                 character
             } else {
                 '_'

@@ -93,7 +93,7 @@ fn a_variables_text_never_becomes_a_command() {
     assert_eq!(expand("; [sly]").unwrap(), "; a\" M112  G28;");
     assert_eq!(expand("M117 [stop]").unwrap(), "M117 M_112");
     assert_eq!(expand("BEGIN NAME=[sly]").unwrap(), "BEGIN NAME=a__M_112__G_28_");
-    assert_eq!(expand("M291 P\"; [sly]\"").unwrap(), "M291 P\"; a__M112__G28_\"");
+    assert_eq!(expand("M291 P\"; [sly]\"").unwrap(), "M291 P\"; a_ M112__G28_\"");
 }
 
 #[test]

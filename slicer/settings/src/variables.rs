@@ -53,7 +53,7 @@ impl Settings {
         let mut variables: Variables = defaults.chain(imported).collect();
         let own = serde_json::json!(self);
         let names = Self::KEYS.iter().map(|&key| (key, key)).chain(aliases()).chain(COMPUTED_BY_ORCA);
-        for (key, name) in names.filter(|(key, _)| !key.ends_with("_gcode")) {
+        for (key, name) in names {
             match (variables.get_mut(name), own_value(&own[key])) {
                 (Some(Value::List(extruders)), value)
                     if extruders.len() > 1 && !matches!(value, Value::List(_)) =>

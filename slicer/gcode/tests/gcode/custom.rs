@@ -23,6 +23,7 @@ fn start_code_that_heats_is_left_as_it_is() {
 fn whatever_the_start_code_the_first_layer_waits_for_its_temperatures() {
     for (code, sequence) in [
         ("G28", "M190 S60\nM104 S210\nG28\nM109 S210\n"),
+        ("G1 Z3\nG28", "M190 S60\nM104 S210\nG1 Z3\nG28\nM109 S210\n"),
         ("G28\nG1 E5", "M190 S60\nM104 S210\nM109 S210\nM83\nG28\nG1 E5\n"),
         ("M140 S60\nM109 S180\nG28", "M140 S60\nM109 S180\nG28\nM190 S60\nM109 S210\n"),
         ("M190 S60\nM109 S210\nBEGIN", "M190 S60\nM109 S210\nBEGIN\nM190 S60\nM109 S210\n"),
@@ -59,10 +60,10 @@ fn the_nozzle_returns_from_layer_code_that_moves() {
 #[test]
 fn unsafe_custom_gcode_is_refused_with_its_key() {
     for (key, code, cause) in [
-        ("start_gcode", "G1 Z5", "start_gcode: \"G1 Z5\" moves Z before it is homed"),
-        ("start_gcode", "G28 X Y", "before it is homed"),
+        ("start_gcode", "G1 Z5", "moves Z, which start_gcode has not homed"),
+        ("start_gcode", "G28 X Y", "has not homed"),
         ("start_gcode", "G28\nM104 S210\nG1 E5", "without having waited"),
-        ("start_gcode", "G28\ng1y-16", "takes Y outside -15 to 225"),
+        ("start_gcode", "G28\ng1y-16", "start_gcode: \"g1y-16\" takes Y outside -15 to 225"),
         ("start_gcode", "G28\nN7 G1 X300", "takes X outside"),
         ("start_gcode", "G28\nG20", "inches"),
         ("start_gcode", "G28 ; [nonsense]", "start_gcode, line 1: unknown variable nonsense"),

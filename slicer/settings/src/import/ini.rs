@@ -84,8 +84,8 @@ fn check_commas(values: &Values) -> Result<(), String> {
             && has_one_extruder
             && whole != fraction
             && [whole, fraction].iter().all(|item| item.parse::<i64>().is_ok())
-            && super::is_foreign_key(key)
-            && !key.starts_with("machine_")
+            && super::is_foreign_key(&key.to_lowercase())
+            && !key.to_lowercase().starts_with("machine_")
         {
             return Err(format!("{key} is {whole},{fraction} for one extruder; write decimals with a point"));
         }

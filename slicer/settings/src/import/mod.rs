@@ -71,7 +71,10 @@ pub fn aliases() -> impl Iterator<Item = (&'static str, &'static str)> {
 
 impl Config {
     /// Returns the keys that the file states.
-    pub fn merge(&mut self, dialect: Dialect, mut values: Values) -> Result<BTreeSet<String>, String> {
+    pub fn merge(&mut self, dialect: Dialect, values: Values) -> Result<BTreeSet<String>, String> {
+        // `Z_Offset` must not pass for an unknown key, which would get a mere warning.
+        let folded = |key: String| Some(key.to_lowercase()).filter(|key| is_foreign_key(key)).unwrap_or(key);
+        let mut values: Values = values.into_iter().map(|(key, items)| (folded(key), items)).collect();
         let is_name =
             |key: &str| key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
         if let Some(key) = values.keys().find(|key| key.len() > MAX_KEY_BYTES || !is_name(key)) {
@@ -113,7 +116,7 @@ impl Config {
         Ok(translated)
     }
 
-    /// Without G-code, scripts and a print host's passwords, which have no place in stored settings.
+    /// Without G-code, which is kept once, and scripts and a print host's passwords, which are not kept.
     pub fn variables(&self) -> Values {
         let is_private = |key: &str| key.contains("host") || key.ends_with("_gcode") || key == "post_process";
         self.values.clone().into_iter().filter(|(key, _)| !is_private(key)).collect()

@@ -3,12 +3,18 @@
 use super::{Config, PLATES, names};
 use crate::error::excerpt;
 
+const ONE_EXTRUDER: &str = "only the first extruder prints";
+
 /// Keys with the only values that can be printed safely, and why.
-const UNSAFE: [(&str, &[&str], &str); 5] = [
+const UNSAFE: [(&str, &[&str], &str); 9] = [
     ("printer_technology", &["FFF"], "only filament printers are supported"),
     ("use_volumetric_e", &["0"], "E is always written in millimetres of filament"),
     ("extrusion_axis", &["E"], "the extruder is always E"),
     ("extruder_offset", &["0x0"], "the first extruder must be at 0x0"),
+    ("perimeter_extruder", &["0", "1"], ONE_EXTRUDER),
+    ("solid_infill_extruder", &["0", "1"], ONE_EXTRUDER),
+    ("wall_filament", &["0", "1"], ONE_EXTRUDER),
+    ("solid_infill_filament", &["0", "1"], ONE_EXTRUDER),
     ("bed_exclude_area", &["0x0", ""], "make printable_area avoid it instead"),
 ];
 
@@ -30,10 +36,7 @@ const NOTABLE: [(&[&str], &str); 14] = [
     (&["enable_pressure_advance"], "put the command in the filament's start G-code"),
     (&["chamber_temperature"], "only custom G-code heats the chamber"),
     (&["binary_gcode"], "the G-code is text"),
-    (
-        &["infill_extruder", "perimeter_extruder", "support_material_extruder"],
-        "only the first extruder prints",
-    ),
+    (&["support_material_extruder", "support_material_interface_extruder"], ONE_EXTRUDER),
 ];
 
 /// Parts of the names of keys that describe the profile rather than the print.
@@ -50,6 +53,18 @@ const BOOKKEEPING: [&str; 12] = [
     "_plate_temp",
     "bed_custom_",
     "_bed_type",
+];
+/// How the keys begin that tune what a single extruder never does, or what has a warning of its own.
+const DETAILS: [&str; 9] = [
+    "cooling_tube_",
+    "filament_cooling_",
+    "filament_load",
+    "filament_unload",
+    "fuzzy_skin_",
+    "ironing_",
+    "raft_",
+    "wipe_tower_",
+    "wiping_volumes_",
 ];
 const HEADINGS: [&str; 7] = ["name", "type", "from", "instantiation", "version", "description", "threads"];
 
@@ -93,8 +108,11 @@ impl Config {
             ));
         }
         let is_read = |key: &str| names().any(|names| names.contains(&key)) || is_notable(key);
-        let is_bookkeeping =
-            |key: &str| HEADINGS.contains(&key) || BOOKKEEPING.iter().any(|part| key.contains(part));
+        let is_bookkeeping = |key: &str| {
+            HEADINGS.contains(&key)
+                || DETAILS.iter().any(|start| key.starts_with(start))
+                || BOOKKEEPING.iter().any(|part| key.contains(part))
+        };
         let keys = self.values.keys().map(String::as_str);
         let others: Vec<&str> =
             keys.filter(|key| self.asks_for(key) && !is_read(key) && !is_bookkeeping(key)).collect();

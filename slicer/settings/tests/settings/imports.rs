@@ -61,6 +61,7 @@ fn what_would_make_the_file_unsafe_is_refused_by_name() {
         "printer_technology = SLA",
         "extrusion_axis = A",
         "extruder_offset = 20x0,0x0",
+        "perimeter_extruder = 2",
         "z_offset = 0,2",
         "z_offset = low",
         "temperature = 0",
@@ -139,6 +140,12 @@ fn encodings_and_line_ends_change_nothing() {
         }
     }
     assert_refused(from_files(&[file("a", b"walls = 2\n# D\xfcse")]), "line 2 is neither UTF-8");
+}
+
+#[test]
+fn a_key_counts_in_any_letter_case() {
+    assert_eq!(from_files(&[file("a.ini", "Z_Offset = 0.3")]).unwrap().z_offset, 0.3);
+    assert_refused(from_files(&[file("a.ini", "USE_VOLUMETRIC_E = 1")]), "use_volumetric_e");
 }
 
 #[test]
