@@ -114,7 +114,7 @@ impl<'a> Checker<'a> {
 
     fn heat(&mut self, heater: Heater, degrees: f64, waits: bool) -> Verdict {
         let (key, limit) = match heater {
-            Heater::Nozzle => ("max_temperature", self.settings.max_temperature),
+            Heater::Nozzle | Heater::OtherNozzle => ("max_temperature", self.settings.max_temperature),
             Heater::Bed => ("max_bed_temperature", self.settings.max_bed_temperature),
         };
         if heater == Heater::Nozzle {

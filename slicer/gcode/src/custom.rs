@@ -95,9 +95,11 @@ impl Survey {
         let (mut survey, mut words) = (Self::default(), Words::default());
         for line in lines(code.as_bytes()) {
             match words.read(line) {
-                Command::Heat { heater, degrees, waits } => {
-                    let heating = if heater == Heater::Nozzle { &mut survey.nozzle } else { &mut survey.bed };
-                    *heating = Some(Heating { degrees, is_reached: waits });
+                Command::Heat { heater: Heater::Nozzle, degrees, waits } => {
+                    survey.nozzle = Some(Heating { degrees, is_reached: waits });
+                }
+                Command::Heat { heater: Heater::Bed, degrees, waits } => {
+                    survey.bed = Some(Heating { degrees, is_reached: waits });
                 }
                 Command::WaitForHeaters => survey.heatings().for_each(|heating| heating.is_reached = true),
                 Command::Macro => {

@@ -32,6 +32,8 @@ pub enum Command {
 pub enum Heater {
     Nozzle,
     Bed,
+    /// Of a tool that does not print.
+    OtherNozzle,
 }
 
 /// The parameters of the line last read.
@@ -57,16 +59,16 @@ impl Words {
 
     pub fn read(&mut self, line: &[u8]) -> Command {
         self.present = 0;
-        let line = line.trim_ascii_start();
+        let line = match line.trim_ascii_start() {
+            [b'N' | b'n', numbered @ ..] if numbered.first().is_some_and(u8::is_ascii_digit) => {
+                number(numbered).1.trim_ascii_start()
+            }
+            plain => plain,
+        };
         match line {
             [] | [b';' | b'(', ..] => Command::Other,
             [letter, rest @ ..] if rest.first().is_some_and(u8::is_ascii_digit) => {
                 let (code, rest) = number(rest);
-                if letter.eq_ignore_ascii_case(&b'N') {
-                    return self.read(
-                        rest.strip_prefix(b" ").filter(|rest| !rest.starts_with(b"N")).unwrap_or(b"?"),
-                    );
-                }
                 self.read_parameters(rest);
                 self.command(letter.to_ascii_uppercase(), code as u32)
             }
@@ -89,16 +91,16 @@ impl Words {
     }
 
     fn command(&self, letter: u8, code: u32) -> Command {
-        let heat = |heater: Heater, tool: u8, degrees: Option<f64>, waits: bool| match degrees {
-            Some(degrees) if self.get(tool).is_none_or(|tool| tool == 0.0) => {
-                Command::Heat { heater, degrees, waits }
-            }
-            _ => Command::Other,
+        let heat = |heater: Heater, degrees: Option<f64>, waits: bool| {
+            degrees.map_or(Command::Other, |degrees| Command::Heat { heater, degrees, waits })
+        };
+        let nozzle = |tool: u8| {
+            if self.get(tool).unwrap_or(0.0) == 0.0 { Heater::Nozzle } else { Heater::OtherNozzle }
         };
         let target = || self.get(b'S').or(self.get(b'R'));
         match (letter, code) {
             (b'G', 0..=3) => Command::Move,
-            (b'G', 10) | (b'M', 568) => heat(Heater::Nozzle, b'P', self.get(b'S'), false),
+            (b'G', 10) | (b'M', 568) => heat(nozzle(b'P'), self.get(b'S'), false),
             (b'G', 20) => Command::Inches,
             (b'G', 28) => Command::Home,
             (b'G', 32) | (b'M', 98) => Command::Macro,
@@ -106,8 +108,8 @@ impl Words {
             (b'G', 92) => Command::SetPosition,
             (b'G', 12 | 26..=89) => Command::Wander,
             (b'M', 82 | 83) => Command::RelativeExtruder(code == 83),
-            (b'M', 104 | 109) => heat(Heater::Nozzle, b'T', target(), code == 109),
-            (b'M', 140 | 190) => heat(Heater::Bed, b'P', target(), code == 190),
+            (b'M', 104 | 109) => heat(nozzle(b'T'), target(), code == 109),
+            (b'M', 140 | 190) => heat(Heater::Bed, target(), code == 190),
             (b'M', 116) => Command::WaitForHeaters,
             (b'M', 200) if self.get(b'S').or(self.get(b'D')).is_some_and(|on| on != 0.0) => {
                 Command::Volumetric

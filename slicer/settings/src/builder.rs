@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Map, Value};
 
-use crate::error::SettingsError;
+use crate::error::{SettingsError, excerpt};
 use crate::import::{Config, Dialect, Translated, Values};
 use crate::kind::text_of;
 use crate::profile::{self, Profile, ProfileFile};
@@ -49,7 +49,13 @@ impl SettingsBuilder {
     /// Values of their own types, or spelled as for [`set`](Self::set).
     pub fn json(&mut self, object: &Map<String, Value>) -> Result<&mut Self, SettingsError> {
         let mut next = self.clone();
+        let defaults = serde_json::json!(Settings::default());
         for (key, value) in object {
+            // Lines of G-code given as a list would be joined into one.
+            if defaults[key].is_string() && !value.is_string() {
+                let (key, value) = (key.clone(), excerpt(&value.to_string()));
+                return Err(SettingsError::BadValue { key, value, expected: "a string".to_owned() });
+            }
             next.set(key, &text_of(value))?;
         }
         *self = next;
@@ -96,7 +102,12 @@ impl SettingsBuilder {
 fn may_command(gcode: &str) -> bool {
     gcode.contains(['{', '['])
         || gcode
-            .split(char::is_control)
+            .split(may_end_line)
             .map(str::trim_ascii)
             .any(|line| !line.is_empty() && !line.starts_with(';'))
+}
+
+/// Some hosts split lines as Unicode does.
+fn may_end_line(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}' | '\u{2029}')
 }

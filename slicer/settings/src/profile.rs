@@ -8,7 +8,7 @@ use crate::import::{Dialect, Values, ini, is_foreign_key, orca};
 use crate::table::Settings;
 
 const MAX_FILES: usize = 64;
-const MAX_BYTES: usize = 1 << 20;
+pub const MAX_BYTES: usize = 1 << 20;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ProfileFile {

@@ -28,6 +28,7 @@ pub fn read(text: &str) -> Result<Values, String> {
             return Err(format!("line {number} gives {:?} a second value", excerpt(key)));
         }
     }
+    super::check_size(&values)?;
     check_commas(&values)?;
     Ok(values)
 }

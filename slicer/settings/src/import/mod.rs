@@ -11,8 +11,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use rules::{INPUTS, RULES, Reading};
 
 use crate::error::excerpt;
+use crate::profile::MAX_BYTES;
 
-const MAX_KEYS: usize = 5000;
+const MAX_ITEMS: usize = 20_000;
 const MAX_KEY_BYTES: usize = 100;
 
 /// OrcaSlicer's plates, and how their temperatures' keys begin. The first is assumed unless one is named.
@@ -48,6 +49,15 @@ pub struct Translated {
 
 fn first<'a>(values: &'a Values, key: &str) -> Option<&'a str> {
     values.get(key)?.first().map(String::as_str).filter(|&item| item != "nil")
+}
+
+/// Holds for each file, for each with its parents, and for all together: inheritance must not multiply memory.
+fn check_size(values: &Values) -> Result<(), String> {
+    let items = || values.values().flatten();
+    if values.len().max(items().count()) > MAX_ITEMS || items().map(String::len).sum::<usize>() > MAX_BYTES {
+        return Err(format!("there are more than {MAX_ITEMS} values, or {MAX_BYTES} bytes of them"));
+    }
+    Ok(())
 }
 
 /// PrusaSlicer's and OrcaSlicer's name of each key that we read.
@@ -91,9 +101,7 @@ impl Config {
         }
         let mut stated: BTreeSet<String> = values.keys().cloned().collect();
         self.values.append(&mut values);
-        if self.values.len() > MAX_KEYS {
-            return Err(format!("the profiles have more than {MAX_KEYS} keys"));
-        }
+        check_size(&self.values)?;
         self.assume_defaults(dialect, &stated);
         if stated.iter().any(|key| key.contains("_plate_temp") || key.ends_with("_bed_type")) {
             stated.extend(self.choose_plate()?);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value};
 
-use super::{Dialect, Values, first};
+use super::{Dialect, Values, check_size, first};
 use crate::error::{SettingsError, excerpt};
 use crate::kind::text_of;
 use crate::profile::{Profile, ProfileFile};
@@ -18,6 +18,7 @@ pub fn read(object: &Map<String, Value>) -> Result<Values, String> {
     let items =
         |value: &Value| value.as_array().map_or(vec![text(value)], |items| items.iter().map(text).collect());
     let mut values: Values = object.iter().map(|(key, value)| (key.clone(), items(value))).collect();
+    check_size(&values)?;
     let id = match first(&values, "type") {
         Some("machine") => "printer_settings_id",
         Some("process") => "print_settings_id",
@@ -63,6 +64,7 @@ pub fn inherit(mut profiles: Profiles) -> Result<Profiles, SettingsError> {
             for (key, items) in inherited {
                 values.entry(key.clone()).or_insert_with(|| items.clone());
             }
+            check_size(values).map_err(|cause| file.refused(cause))?;
         }
     }
     Ok(profiles

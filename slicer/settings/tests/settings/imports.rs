@@ -151,6 +151,9 @@ fn a_key_counts_in_any_letter_case() {
 #[test]
 fn oversized_and_deep_files_are_refused() {
     assert_refused(from_files(&[file("a", " ".repeat(2 << 20))]), "larger than");
+    let link = |n: u32| format!(r#"{{"inherits": "{}", "key{n}": [{}0]}}"#, n + 1, "0,".repeat(9000));
+    let chain: Vec<_> = (0..5).map(|n| file(&n.to_string(), link(n))).collect();
+    assert_refused(from_files(&chain), "more than 20000 values");
     assert_refused(from_files(&[file("a", format!("{{\"a\":{}", "[".repeat(100_000)))]), "not JSON");
     assert_refused(from_files(&[file("a", format!("a = {}", "[".repeat(100_000)))]), "not TOML");
 }

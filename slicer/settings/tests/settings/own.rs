@@ -82,6 +82,7 @@ fn toml_takes_values_of_their_own_types() {
         from_files(&[file("upload", "walls = 3\nperimeters = 3")]),
         "unknown setting \"perimeters\"",
     );
+    assert_refused(from_files(&[file("a.toml", "start_gcode = ['G28', 'G29']")]), "must be a string");
     assert_refused(from_files(&[file("a.toml", "walls = 3\npreset = weave")]), "line 2 is not TOML");
 }
 
@@ -121,7 +122,7 @@ fn only_plain_comments_do_not_count_as_custom_gcode() {
     let counts = |key, value| SettingsBuilder::new().set(key, value).unwrap().has_custom_gcode();
     for (key, _) in Settings::default().custom_gcode() {
         assert!(!counts(key, "") && !counts(key, "; a note\n\n  ; another"));
-        for code in ["G28", "; a\rG28", "; {\"\\nG28\"}", "; a\u{b}G28", "\u{a0}; a"] {
+        for code in ["G28", "; a\rG28", "; {\"\\nG28\"}", "; a\u{b}G28", "\u{a0}; a", "; a\u{2028}G28"] {
             assert!(counts(key, code), "{key} = {code:?}");
         }
     }
