@@ -2,12 +2,18 @@
 
 mod cell;
 mod job;
+#[cfg(feature = "service")]
+mod message;
 mod report;
+#[cfg(feature = "service")]
+pub mod rest;
 mod strips;
 mod view;
 
 pub use cell::{Cell, CellError, Edge, MAX_CELL_PIXELS, Pixel, RouteError};
 pub use job::{Answer, CellJob, CellKey, Method, Problem, Solution, SolvedBy};
+#[cfg(feature = "service")]
+pub use message::Batch;
 pub use report::{LayerReport, Report};
 pub use strips::{Axis, Block, Strips};
 pub use view::{LayerView, Line, LineKind};

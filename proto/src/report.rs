@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// What slicing a model found. It depends only on the model and the settings.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct Report {
     pub layers: u64,
@@ -39,6 +40,7 @@ pub struct Report {
 }
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub struct LayerReport {
     /// The height of the layer's top, in millimetres.

@@ -2,6 +2,7 @@ use serde::{Deserialize, Serialize};
 
 /// One layer as a viewer draws it, in micrometres on the bed.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema))]
 pub struct LayerView {
     /// Counted from 0 at the bed.
     pub index: u32,
@@ -14,12 +15,14 @@ pub struct LayerView {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema))]
 pub struct Line {
     pub kind: LineKind,
     pub points: Vec<[i32; 2]>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum LineKind {
     CellBorder,

@@ -1,0 +1,24 @@
+//! Where the service keeps its state, and how work travels. The store is the truth; the queue only
+//! carries, and may lose or repeat what it likes.
+
+mod codec;
+mod error;
+mod quarantine;
+mod queue;
+mod retry;
+mod spool;
+mod store;
+
+pub use codec::CodecError;
+pub use error::Error;
+pub use quarantine::{MAX_ATTEMPTS, Quarantine};
+pub use queue::{Consumer, Delivery, Message, Queue, QueueStatus};
+pub use retry::persist;
+pub use spool::{CHUNK_BYTES, FileSpool, LayerSpool, SpooledFile};
+pub use store::{
+    Accepted, ApiKey, Caller, Claim, DEFAULT_TENANT, Event, Events, JobFile, JobFilter, JobResult, Lease,
+    NewJob, Role, Store, StoredJob,
+};
+
+/// The log target of the lines about single batches, which are many.
+pub const BATCH_LOG: &str = "sfcdecomp::batches";

@@ -1,0 +1,136 @@
+//! A batch's row outlives its message: it counts the attempts, brings the answers back, and lets a
+//! lost message be sent again.
+
+use std::time::Duration;
+
+use sfcdecomp_proto::{Answer, Batch, CellKey};
+use sqlx::Row;
+use uuid::Uuid;
+
+use super::{Event, Lease, Store, millis, number, placeholders};
+use crate::codec;
+use crate::error::Error;
+use crate::queue::Message;
+
+/// The batch belongs to the current run of an unfinished job.
+const WANTED: &str = "EXISTS (SELECT 1 FROM jobs
+    WHERE jobs.id = batches.job_id AND jobs.fence = batches.fence AND jobs.finished_at IS NULL)";
+const ROWS_AT_ONCE: usize = 64;
+
+impl Store {
+    pub async fn add_batches(&self, lease: Lease, batches: &[(Uuid, Message)]) -> Result<(), Error> {
+        for batches in batches.chunks(ROWS_AT_ONCE) {
+            let mut query = self.sql(&format!(
+                "INSERT INTO batches (id, job_id, fence, priority, message, sent_at) VALUES {}
+                 ON CONFLICT DO NOTHING",
+                placeholders("(?, ?, ?, ?, ?, NOW)", batches.len())
+            ));
+            for (id, message) in batches {
+                query = query.bind(id.to_string()).bind(lease.job.to_string()).bind(lease.fence);
+                query = query.bind(i64::from(message.priority)).bind(message.body.clone());
+            }
+            self.write(query).await?;
+        }
+        Ok(())
+    }
+
+    /// Takes a batch for a worker and returns its earlier attempts. None if it is answered, no longer
+    /// wanted, or with another worker: the delivery is then a duplicate, and can be dropped.
+    pub async fn claim_batch(&self, id: Uuid, term: Duration) -> Result<Option<u32>, Error> {
+        let query = self.sql(&format!(
+            "UPDATE batches SET leased_until = NOW + $2, attempts = attempts + 1, sends = 0
+             WHERE id = $1 AND answers IS NULL AND leased_until < NOW AND {WANTED}
+             RETURNING attempts - 1 AS earlier"
+        ));
+        let rows = self.write_returning(query.bind(id.to_string()).bind(millis(term))).await?;
+        rows.first().map(|row| number(row, "earlier")).transpose()
+    }
+
+    /// Returns whether anyone still waits for the batch.
+    pub async fn renew_batch(&self, id: Uuid, term: Duration) -> Result<bool, Error> {
+        let query = self.sql(&format!(
+            "UPDATE batches SET leased_until = NOW + $2 WHERE id = $1 AND answers IS NULL AND {WANTED}"
+        ));
+        Ok(self.write(query.bind(id.to_string()).bind(millis(term))).await? > 0)
+    }
+
+    pub async fn set_batch_attempts(&self, id: Uuid, attempts: u32) -> Result<(), Error> {
+        let query = self.sql("UPDATE batches SET attempts = $2 WHERE id = $1");
+        self.write(query.bind(id.to_string()).bind(i64::from(attempts))).await.map(drop)
+    }
+
+    /// Undoes a claim that found `attempts`, so that it is not counted as a crash.
+    pub async fn hand_back_batch(&self, id: Uuid, attempts: u32) -> Result<(), Error> {
+        let query = self.sql("UPDATE batches SET leased_until = 0, attempts = $2 WHERE id = $1");
+        self.write(query.bind(id.to_string()).bind(i64::from(attempts))).await.map(drop)
+    }
+
+    /// Fails the job that waits for this batch.
+    pub async fn give_up_batch(&self, id: Uuid, cause: &str) -> Result<(), Error> {
+        let query = self.sql(
+            "UPDATE jobs SET state = 'failed', finished_at = NOW, error = $2
+             WHERE finished_at IS NULL AND (id, fence) IN (SELECT job_id, fence FROM batches WHERE id = $1)",
+        );
+        self.write(query.bind(id.to_string()).bind(cause.to_owned())).await.map(drop)
+    }
+
+    /// Hands the answers to the batch's job and to the cache. The first answers for a batch stand.
+    pub async fn finish_batch(&self, batch: &Batch, answers: &[(CellKey, Answer)]) -> Result<(), Error> {
+        let update = self.sql("UPDATE batches SET answers = $2 WHERE id = $1 AND answers IS NULL");
+        let update = update.bind(batch.id.to_string()).bind(codec::pack(answers));
+        let mut transaction = self.writers.begin().await?;
+        self.cache_answers(&mut transaction, answers).await?;
+        update.execute(&mut *transaction).await?;
+        self.commit_and_announce(transaction, Event::Answered(batch.job)).await
+    }
+
+    /// Some of this run's answered batches, and all their answers. They come again until forgotten.
+    pub async fn answered_batches(
+        &self,
+        lease: Lease,
+    ) -> Result<(Vec<String>, Vec<(CellKey, Answer)>), Error> {
+        let query = self
+            .sql("SELECT id, answers FROM batches WHERE job_id = $1 AND fence = $2 AND answers IS NOT NULL LIMIT $3")
+            .bind(lease.job.to_string())
+            .bind(lease.fence)
+            .bind(ROWS_AT_ONCE as i64);
+        let (mut ids, mut answers) = (Vec::new(), Vec::new());
+        for row in self.read(query).await? {
+            ids.push(row.try_get("id")?);
+            answers.append(&mut codec::unpack(row.try_get("answers")?)?);
+        }
+        Ok((ids, answers))
+    }
+
+    pub async fn forget_batches(&self, ids: &[String]) -> Result<(), Error> {
+        let query = self.sql(&format!("DELETE FROM batches WHERE id IN ({})", placeholders("?", ids.len())));
+        self.write(ids.iter().fold(query, |query, id| query.bind(id.clone()))).await.map(drop)
+    }
+
+    /// Deletes the batches of runs that are over.
+    pub async fn forget_unwanted_batches(&self) -> Result<u64, Error> {
+        let unwanted = format!("SELECT id FROM batches WHERE NOT {WANTED} SKIP_LOCKED");
+        self.write(self.sql(&format!("DELETE FROM batches WHERE id IN ({unwanted})"))).await
+    }
+
+    /// Marks as sent again, and returns, some batches that no worker holds `patience` after their last
+    /// sending. While the queue has a backlog they are probably in it, so each wait is far longer.
+    pub async fn take_overdue_batches(
+        &self,
+        patience: Duration,
+        backlog: u32,
+    ) -> Result<Vec<Message>, Error> {
+        let waits = if backlog == 0 { "1" } else { "(1 + 8 * sends * sends)" };
+        let query = self.sql(&format!(
+            "UPDATE batches SET sent_at = NOW, sends = sends + 1
+             WHERE id IN (SELECT id FROM batches
+                          WHERE answers IS NULL AND leased_until < NOW AND sent_at + $1 * {waits} < NOW AND {WANTED}
+                          ORDER BY id LIMIT $2 SKIP_LOCKED)
+             RETURNING priority, message"
+        ));
+        let rows = self.write_returning(query.bind(millis(patience)).bind(ROWS_AT_ONCE as i64)).await?;
+        rows.iter()
+            .map(|row| Ok(Message { priority: number(row, "priority")?, body: row.try_get("message")? }))
+            .collect()
+    }
+}

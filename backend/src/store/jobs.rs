@@ -1,0 +1,214 @@
+//! Jobs as the API sees them. Every query is confined to one tenant.
+
+use std::time::Duration;
+
+use sfcdecomp_proto::rest::{Job, JobState};
+use sqlx::any::AnyRow;
+use sqlx::{AnyConnection, Row};
+use uuid::Uuid;
+
+use super::files::{JobFile, LAYERS};
+use super::{Event, Store, millis, number, rfc3339, uuid};
+use crate::codec::damaged;
+use crate::error::Error;
+use crate::spool::SpooledFile;
+
+const COLUMNS: &str =
+    "id, name, state, progress, priority, error, gcode_bytes, gcode_hash, created_at, finished_at";
+
+pub struct NewJob {
+    pub id: Uuid,
+    pub tenant: String,
+    pub name: String,
+    pub priority: i32,
+    /// As JSON.
+    pub settings: String,
+    pub idempotency_key: Option<String>,
+    pub model: SpooledFile,
+    pub direction_field: Option<SpooledFile>,
+}
+
+impl NewJob {
+    fn fingerprint(&self) -> String {
+        let field = self.direction_field.as_ref().map(|file| file.hash.as_bytes());
+        let inputs = (&self.tenant, &self.name, &self.settings, self.model.hash.as_bytes(), field);
+        blake3::hash(&crate::codec::to_bytes(&inputs)).to_string()
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Accepted {
+    Queued,
+    /// Done at once, with the stored result of the same model and settings.
+    Reused,
+    /// This earlier job has the same idempotency key and the same content.
+    Repeats(Uuid),
+    /// An earlier job has the same idempotency key and other content.
+    KeyTaken,
+    QueueFull,
+}
+
+pub struct StoredJob {
+    pub job: Job,
+    pub gcode_hash: Option<String>,
+}
+
+pub struct JobFilter {
+    pub state: Option<JobState>,
+    pub before: Option<Uuid>,
+    pub limit: u32,
+}
+
+impl Store {
+    /// Stores the job whole or not at all; calling it twice is harmless. Only results that were
+    /// `made_by` this release are reused.
+    pub async fn create_job(&self, new: &NewJob, made_by: &str, queue_limit: u32) -> Result<Accepted, Error> {
+        let mut transaction = self.writers.begin().await?;
+        let insert = self
+            .sql(
+                "INSERT INTO jobs (id, tenant, name, priority, settings, fingerprint, idempotency_key, created_at)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, NOW) ON CONFLICT DO NOTHING",
+            )
+            .bind(new.id.to_string())
+            .bind(new.tenant.clone())
+            .bind(new.name.clone())
+            .bind(i64::from(new.priority))
+            .bind(new.settings.clone())
+            .bind(new.fingerprint())
+            .bind(new.idempotency_key.clone());
+        if insert.execute(&mut *transaction).await?.rows_affected() == 0 {
+            return self.earlier_job(&mut transaction, new).await;
+        }
+        let reused = self.reuse_result(&mut transaction, new, made_by).await?;
+        if !reused {
+            let count = self.sql("SELECT count(*) AS n FROM jobs WHERE tenant = $1 AND finished_at IS NULL");
+            let unfinished = count.bind(new.tenant.clone()).fetch_one(&mut *transaction).await?;
+            if number::<u32>(&unfinished, "n")? > queue_limit {
+                return Ok(Accepted::QueueFull);
+            }
+        }
+        self.insert_chunks(&mut transaction, new.id, JobFile::Model.name(), &new.model.chunks).await?;
+        if let Some(field) = &new.direction_field {
+            self.insert_chunks(&mut transaction, new.id, JobFile::DirectionField.name(), &field.chunks)
+                .await?;
+        }
+        self.commit_and_announce(transaction, Event::Queued).await?;
+        Ok(if reused { Accepted::Reused } else { Accepted::Queued })
+    }
+
+    async fn earlier_job(&self, connection: &mut AnyConnection, new: &NewJob) -> Result<Accepted, Error> {
+        let query = self
+            .sql("SELECT id FROM jobs WHERE fingerprint = $1 AND (id = $2 OR idempotency_key = $3)")
+            .bind(new.fingerprint())
+            .bind(new.id.to_string())
+            .bind(new.idempotency_key.clone());
+        match query.fetch_all(connection).await?.first() {
+            Some(row) => Ok(Accepted::Repeats(uuid(row, "id")?)),
+            None => Ok(Accepted::KeyTaken),
+        }
+    }
+
+    /// Copies rather than shares, so that either job can be deleted with no thought of the other.
+    async fn reuse_result(
+        &self,
+        connection: &mut AnyConnection,
+        new: &NewJob,
+        made_by: &str,
+    ) -> Result<bool, Error> {
+        let find =
+            self.sql("SELECT id FROM jobs WHERE fingerprint = $1 AND made_by = $2 LIMIT 1 SKIP_LOCKED");
+        let found = find.bind(new.fingerprint()).bind(made_by.to_owned()).fetch_all(&mut *connection).await?;
+        let Some(row) = found.first() else { return Ok(false) };
+        let source = uuid(row, "id")?;
+        let between = |text| self.sql(text).bind(source.to_string()).bind(new.id.to_string());
+        between(
+            "UPDATE jobs SET state = 'done', progress = 1, finished_at = NOW,
+               (report, summary, gcode_bytes, gcode_hash, made_by) =
+               (SELECT report, summary, gcode_bytes, gcode_hash, made_by FROM jobs WHERE id = $1)
+             WHERE id = $2",
+        )
+        .execute(&mut *connection)
+        .await?;
+        between(
+            "INSERT INTO chunks (job_id, file, n, data)
+             SELECT $2, file, n, data FROM chunks WHERE job_id = $1 AND file IN ($3, $4)",
+        )
+        .bind(JobFile::Gcode.name())
+        .bind(LAYERS)
+        .execute(connection)
+        .await?;
+        Ok(true)
+    }
+
+    pub async fn job(&self, tenant: &str, id: Uuid) -> Result<Option<StoredJob>, Error> {
+        let query = self.sql(&format!("SELECT {COLUMNS}, report FROM jobs WHERE id = $1 AND tenant = $2"));
+        let rows = self.read(query.bind(id.to_string()).bind(tenant.to_owned())).await?;
+        rows.first().map(stored_job).transpose()
+    }
+
+    /// The newest first, with reports that lack their layers.
+    pub async fn jobs(&self, tenant: &str, filter: &JobFilter) -> Result<Vec<Job>, Error> {
+        let query = self
+            .sql(&format!(
+                "SELECT {COLUMNS}, summary AS report FROM jobs
+                 WHERE tenant = $1 AND id < $2 AND ($3 IS NULL OR state = $3) ORDER BY id DESC LIMIT $4"
+            ))
+            .bind(tenant.to_owned())
+            .bind(filter.before.unwrap_or(Uuid::max()).to_string())
+            .bind(filter.state.map(JobState::name))
+            .bind(i64::from(filter.limit));
+        self.read(query).await?.iter().map(|row| Ok(stored_job(row)?.job)).collect()
+    }
+
+    /// Leaves a finished job as it is. The job's coordinator and workers notice when they next renew.
+    pub async fn cancel_job(&self, tenant: &str, id: Uuid) -> Result<(), Error> {
+        let query = self.sql(
+            "UPDATE jobs SET state = 'cancelled', finished_at = NOW
+             WHERE id = $1 AND tenant = $2 AND finished_at IS NULL",
+        );
+        self.write(query.bind(id.to_string()).bind(tenant.to_owned())).await.map(drop)
+    }
+
+    /// Returns whether there was such a job.
+    pub async fn delete_job(&self, tenant: &str, id: Uuid) -> Result<bool, Error> {
+        let query = self.sql("DELETE FROM jobs WHERE id = $1 AND tenant = $2");
+        Ok(self.write(query.bind(id.to_string()).bind(tenant.to_owned())).await? > 0)
+    }
+
+    /// Deletes some of the jobs that finished more than `age` ago, whoever owns them.
+    pub async fn expire_jobs(&self, age: Duration) -> Result<u64, Error> {
+        let query = self.sql(
+            "DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE finished_at < NOW - $1 LIMIT 20 SKIP_LOCKED)",
+        );
+        self.write(query.bind(millis(age))).await
+    }
+
+    /// The number of jobs in each state that is not final, whoever owns them.
+    pub async fn count_unfinished(&self) -> Result<Vec<(JobState, u64)>, Error> {
+        let query =
+            self.sql("SELECT state, count(*) AS n FROM jobs WHERE finished_at IS NULL GROUP BY state");
+        self.read(query).await?.iter().map(|row| Ok((state(row)?, number(row, "n")?))).collect()
+    }
+}
+
+fn stored_job(row: &AnyRow) -> Result<StoredJob, Error> {
+    let report: Option<String> = row.try_get("report")?;
+    let job = Job {
+        id: uuid(row, "id")?,
+        name: row.try_get("name")?,
+        state: state(row)?,
+        progress: row.try_get("progress")?,
+        priority: number(row, "priority")?,
+        error: row.try_get("error")?,
+        report: report.map(|json| serde_json::from_str(&json)).transpose().map_err(damaged)?,
+        gcode_bytes: row.try_get::<Option<i64>, _>("gcode_bytes")?.map(i64::unsigned_abs),
+        created_at: rfc3339(row.try_get("created_at")?),
+        finished_at: row.try_get::<Option<i64>, _>("finished_at")?.map(rfc3339),
+    };
+    Ok(StoredJob { job, gcode_hash: row.try_get("gcode_hash")? })
+}
+
+fn state(row: &AnyRow) -> Result<JobState, Error> {
+    let name: String = row.try_get("state")?;
+    Ok(JobState::ALL.into_iter().find(|state| state.name() == name).ok_or_else(|| damaged(name))?)
+}

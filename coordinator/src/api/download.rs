@@ -1,0 +1,137 @@
+use std::io;
+use std::ops::Range;
+
+use axum::body::{Body, Bytes};
+use axum::extract::{Path, State};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use futures_util::{StreamExt, stream};
+use sfcdecomp_backend::{CHUNK_BYTES, JobFile, Store, StoredJob};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use super::access::Authorised;
+use super::error::ApiError;
+use super::{App, jobs};
+
+const GCODE: &str = "text/x.gcode; charset=utf-8";
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(download_gcode))
+}
+
+/// Download the G-code
+///
+/// Honours `If-None-Match`, `If-Range` and a `Range` of one span.
+#[utoipa::path(get, path = "/v1/jobs/{id}/gcode", tag = "jobs", params(("id" = Uuid, Path)),
+    responses(
+        (status = 200, description = "The whole file", body = String, content_type = "text/x.gcode",
+         headers(("ETag" = String))),
+        (status = 206, description = "The span asked for", body = String, content_type = "text/x.gcode"),
+        (status = 304, description = "The caller has this file"),
+        (status = 404, description = "No such job"),
+        (status = 409, description = "The job is not done"),
+        (status = 416, description = "The span lies past the end"),
+    )
+)]
+async fn download_gcode(
+    State(app): State<App>,
+    Authorised(caller): Authorised,
+    Path(id): Path<String>,
+    headers: HeaderMap,
+) -> Result<Response, ApiError> {
+    let StoredJob { job, gcode_hash } = jobs::find_done(&app, &caller, &id).await?;
+    let (size, etag) =
+        (job.gcode_bytes.unwrap_or_default(), format!("\"{}\"", gcode_hash.unwrap_or_default()));
+    let asked = |name| headers.get(name).and_then(|value| value.to_str().ok());
+
+    let is_current = |tag: &str| ["*", &etag].contains(&tag.trim().trim_start_matches("W/"));
+    if asked(header::IF_NONE_MATCH).is_some_and(|tags| tags.split(',').any(is_current)) {
+        return Ok((StatusCode::NOT_MODIFIED, [(header::ETAG, etag)]).into_response());
+    }
+    let range = asked(header::RANGE).filter(|_| asked(header::IF_RANGE).is_none_or(|tag| tag == etag));
+    let (status, span, content_range) = match range.and_then(|range| parse_range(range, size)) {
+        None => (StatusCode::OK, 0..size, None),
+        Some(span) if span.is_empty() => {
+            let refusal =
+                ApiError::new(StatusCode::RANGE_NOT_SATISFIABLE, format!("the file has {size} bytes"));
+            return Ok(([(header::CONTENT_RANGE, format!("bytes */{size}"))], refusal).into_response());
+        }
+        Some(span) => {
+            let content_range = format!("bytes {}-{}/{size}", span.start, span.end - 1);
+            (StatusCode::PARTIAL_CONTENT, span, Some([(header::CONTENT_RANGE, content_range)]))
+        }
+    };
+    let about = [
+        (header::CONTENT_TYPE, GCODE.to_owned()),
+        (header::CONTENT_LENGTH, (span.end - span.start).to_string()),
+        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{}\"", gcode_name(&job.name))),
+        (header::ACCEPT_RANGES, "bytes".to_owned()),
+        (header::ETAG, etag),
+    ];
+    Ok((status, about, content_range, body(app.store.clone(), job.id, span)).into_response())
+}
+
+/// One chunk in memory at a time. A failure cuts the body short of its stated length.
+fn body(store: Store, job: Uuid, span: Range<u64>) -> Body {
+    let chunk_bytes = CHUNK_BYTES as u64;
+    let Range { start, end } = span;
+    Body::from_stream(stream::iter(start / chunk_bytes..end.div_ceil(chunk_bytes)).then(move |n| {
+        let store = store.clone();
+        async move {
+            let chunk = store.chunk(job, JobFile::Gcode, n).await.map_err(io::Error::other)?;
+            let chunk = Bytes::from(chunk.ok_or_else(|| io::Error::other("the job was deleted"))?);
+            let within = |at: u64| (at.saturating_sub(n * chunk_bytes) as usize).min(chunk.len());
+            io::Result::Ok(chunk.slice(within(start)..within(end)))
+        }
+    }))
+}
+
+/// None for what is to be ignored: other units, several spans, nonsense. Empty if no byte lies in it.
+fn parse_range(range: &str, size: u64) -> Option<Range<u64>> {
+    let span = match range.strip_prefix("bytes=")?.trim().split_once('-')? {
+        ("", suffix) => size.saturating_sub(suffix.parse().ok()?)..size,
+        (first, "") => first.parse().ok()?..size,
+        (first, last) => {
+            let (first, last): (u64, u64) = (first.parse().ok()?, last.parse().ok()?);
+            (first <= last).then_some(first..last.saturating_add(1).min(size))?
+        }
+    };
+    Some(span)
+}
+
+/// A name that is safe in a header and on any printer's card.
+pub fn gcode_name(model_name: &str) -> String {
+    let stem = model_name.rsplit_once('.').map_or(model_name, |(stem, _)| stem);
+    let safe = stem.replace(|c: char| !c.is_ascii_alphanumeric() && !"-_.".contains(c), "_");
+    match safe.trim_start_matches('.') {
+        "" => "model.gcode".to_owned(),
+        stem => format!("{stem}.gcode"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_are_read_as_rfc_9110_says() {
+        let of = |range| parse_range(range, 100);
+        assert_eq!(of("bytes=0-0"), Some(0..1));
+        assert_eq!(of("bytes=90-18446744073709551615"), Some(90..100));
+        assert_eq!(of("bytes=-500"), Some(0..100));
+        for unsatisfiable in ["bytes=100-", "bytes=200-300", "bytes=-0"] {
+            assert!(of(unsatisfiable).unwrap().is_empty(), "{unsatisfiable}");
+        }
+        for ignored in ["bytes=5-4", "bytes=0-1,5-6", "lines=1-2", "bytes=-", "bytes=a-b"] {
+            assert_eq!(of(ignored), None, "{ignored}");
+        }
+    }
+
+    #[test]
+    fn a_name_cannot_leave_its_header() {
+        assert_eq!(gcode_name("a\"; x=\"é.v2.stl"), "a___x___.v2.gcode");
+        assert_eq!(gcode_name("..stl"), "model.gcode");
+    }
+}

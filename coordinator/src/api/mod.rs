@@ -1,0 +1,77 @@
+//! The routes. Each module gives its own, with their part of the OpenAPI description.
+
+mod access;
+mod download;
+mod error;
+mod form;
+mod jobs;
+mod layers;
+mod probes;
+mod profiles;
+mod upload;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::{MatchedPath, Request};
+use axum::http::{HeaderValue, header};
+use axum::middleware::{Next, from_fn, map_response};
+use axum::response::Response;
+use axum::routing::get;
+use axum::{Extension, Json, Router};
+use metrics::{counter, histogram};
+use sfcdecomp_proto::rest::ProblemDetails;
+use utoipa::OpenApi;
+use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityScheme};
+use utoipa_axum::router::OpenApiRouter;
+
+use crate::Coordinator;
+
+pub use probes::Probes;
+
+type App = Arc<Coordinator>;
+
+#[derive(OpenApi)]
+#[openapi(
+    info(title = "sfcdecomp", description = "Upload a model, follow its job, and download G-code."),
+    security(("bearer" = []), ("api_key" = []), ()),
+    components(schemas(ProblemDetails))
+)]
+struct Description;
+
+pub fn router(app: &App, probes: Probes) -> Router {
+    let (router, mut description) = OpenApiRouter::with_openapi(Description::openapi())
+        .merge(upload::routes())
+        .merge(jobs::routes())
+        .merge(download::routes())
+        .merge(layers::routes())
+        .merge(profiles::routes())
+        .merge(probes.routes())
+        .split_for_parts();
+    let components = description.components.get_or_insert_default();
+    components.add_security_scheme("bearer", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
+    components.add_security_scheme(
+        "api_key",
+        SecurityScheme::ApiKey(ApiKey::Header(ApiKeyValue::new("X-Api-Key"))),
+    );
+    error::describe(&mut description);
+    let description = Arc::new(description);
+    router
+        .route("/openapi.json", get(async move || Json(description.as_ref().clone())))
+        .with_state(app.clone())
+        .layer(Extension(Arc::new(access::KnownKeys::default())))
+        .layer(map_response(error::as_problem))
+        .layer(from_fn(observe))
+        .layer(access::cors(&app.config.access))
+}
+
+async fn observe(request: Request, next: Next) -> Response {
+    let route = request.extensions().get::<MatchedPath>().map_or("other", MatchedPath::as_str).to_owned();
+    let started = Instant::now();
+    let mut response = next.run(request).await;
+    histogram!("sfcdecomp_http_request_seconds", "route" => route.clone()).record(started.elapsed());
+    let status = response.status().as_str().to_owned();
+    counter!("sfcdecomp_http_requests_total", "route" => route, "status" => status).increment(1);
+    response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+}

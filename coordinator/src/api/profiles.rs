@@ -1,0 +1,117 @@
+//! A tenant's named profiles, beside the built-in ones.
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use sfcdecomp_backend::Caller;
+use sfcdecomp_proto::rest::{Profile, ProfileList};
+use sfcdecomp_slicer::settings::{ProfileFile, SettingsBuilder, built_in_profile, built_in_profile_names};
+use tokio::task::block_in_place;
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::App;
+use super::access::{Admin, Authorised};
+use super::error::ApiError;
+use super::form::Form;
+
+const MAX_NAME_BYTES: usize = 64;
+
+pub fn routes() -> OpenApiRouter<App> {
+    OpenApiRouter::new().routes(routes!(list_profiles)).routes(routes!(put_profile, delete_profile))
+}
+
+/// A stored profile hides a built-in one, so that a later release's new names change no one's prints.
+pub async fn files_of(app: &App, caller: &Caller, name: &str) -> Result<Vec<ProfileFile>, ApiError> {
+    check_name(name)?;
+    if let Some(files) = app.store.profile(&caller.tenant, name).await? {
+        return Ok(files.into_iter().map(|(name, bytes)| ProfileFile { name, bytes }).collect());
+    }
+    let unknown = || ApiError::bad_request(format!("there is no profile `{name}`; see /v1/profiles"));
+    Ok(vec![built_in_profile(name).ok_or_else(unknown)?])
+}
+
+fn check_name(name: &str) -> Result<(), ApiError> {
+    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+    (is_plain && (1..=MAX_NAME_BYTES).contains(&name.len())).then_some(()).ok_or_else(|| {
+        ApiError::bad_request(format!(
+            "a profile's name has 1 to {MAX_NAME_BYTES} letters, digits, dots, dashes or underscores"
+        ))
+    })
+}
+
+/// List the stored and built-in profiles
+#[utoipa::path(get, path = "/v1/profiles", tag = "profiles",
+    responses((status = 200, description = "The profiles", body = ProfileList)))]
+async fn list_profiles(
+    State(app): State<App>,
+    Authorised(caller): Authorised,
+) -> Result<Json<ProfileList>, ApiError> {
+    let stored = app.store.profile_names(&caller.tenant).await?;
+    let built_in =
+        built_in_profile_names().into_iter().map(str::to_owned).filter(|name| !stored.contains(name));
+    let profiles = stored.iter().map(|name| Profile { name: name.clone(), built_in: false });
+    let profiles = profiles.chain(built_in.map(|name| Profile { name, built_in: true })).collect();
+    Ok(Json(ProfileList { profiles }))
+}
+
+#[derive(ToSchema)]
+struct ProfileForm {
+    /// The profile's files. Later ones win.
+    #[schema(value_type = Vec<String>, min_items = 1)]
+    file: Vec<(String, Vec<u8>)>,
+}
+
+/// Store or replace a profile
+///
+/// Needs an administrator's key. Any key of the tenant can then use it by name, its custom G-code too.
+#[utoipa::path(put, path = "/v1/profiles/{name}", tag = "profiles",
+    params(("name" = String, Path, pattern = "^[A-Za-z0-9._-]{1,64}$")),
+    request_body(content = ProfileForm, content_type = "multipart/form-data"),
+    responses(
+        (status = 200, description = "Stored", body = Profile),
+        (status = 400, description = "The name or a file is wrong"),
+        (status = 408, description = "The upload is too slow"),
+        (status = 413, description = "A file is too large"),
+    )
+)]
+async fn put_profile(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Path(name): Path<String>,
+    mut form: Form,
+) -> Result<Json<Profile>, ApiError> {
+    check_name(&name)?;
+    let mut profile = ProfileForm { file: Vec::new() };
+    while let Some(field) = form.next().await? {
+        if field.name != "file" {
+            return Err(field.unexpected("file"));
+        }
+        profile.file.push((field.file_name.clone().unwrap_or_else(|| name.clone()), field.bytes().await?));
+    }
+    if profile.file.is_empty() {
+        return Err(ApiError::bad_request("the field `file` is missing"));
+    }
+    let files: Vec<_> =
+        profile.file.iter().cloned().map(|(name, bytes)| ProfileFile { name, bytes }).collect();
+    block_in_place(|| SettingsBuilder::new().profiles(&files).map(drop))?;
+    app.store.put_profile(&caller.tenant, &name, &profile.file).await?;
+    Ok(Json(Profile { name, built_in: false }))
+}
+
+/// Delete a stored profile
+///
+/// Needs an administrator's key. Jobs that were uploaded with it keep their settings.
+#[utoipa::path(delete, path = "/v1/profiles/{name}", tag = "profiles",
+    params(("name" = String, Path, pattern = "^[A-Za-z0-9._-]{1,64}$")),
+    responses((status = 204, description = "Deleted"), (status = 404, description = "No such stored profile")))]
+async fn delete_profile(
+    State(app): State<App>,
+    Admin(caller): Admin,
+    Path(name): Path<String>,
+) -> Result<StatusCode, ApiError> {
+    check_name(&name)?;
+    let existed = app.store.delete_profile(&caller.tenant, &name).await?;
+    existed.then_some(StatusCode::NO_CONTENT).ok_or_else(|| ApiError::not_found("stored profile"))
+}

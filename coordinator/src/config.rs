@@ -1,0 +1,48 @@
+use std::time::Duration;
+
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// The workers' solver, which every cell key names.
+    pub solver_version: String,
+    /// How long open requests may take after a shutdown begins.
+    pub drain: Duration,
+    pub access: AccessConfig,
+    pub upload: UploadConfig,
+    pub jobs: JobsConfig,
+    pub upkeep: UpkeepConfig,
+}
+
+#[derive(Debug, Clone)]
+pub struct AccessConfig {
+    /// Whether requests without a key are served for as long as no key has been made.
+    pub anonymous: bool,
+    /// Origins whose pages may call the API, such as `https://farm.example`.
+    pub cors_origins: Vec<String>,
+    /// Names, besides `localhost`, by which a service without keys may be called.
+    pub allowed_hosts: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct UploadConfig {
+    pub max_model_bytes: u64,
+    /// How long an upload may stall.
+    pub patience: Duration,
+    /// A tenant's unfinished jobs.
+    pub queue_limit: u32,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct JobsConfig {
+    /// Jobs that this coordinator runs at once.
+    pub at_once: usize,
+    pub lease: Duration,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct UpkeepConfig {
+    /// A batch that no worker has taken by then is thought lost.
+    pub resend_after: Duration,
+    pub cleanup_interval: Duration,
+    pub retention: Duration,
+    pub max_cache_bytes: u64,
+}

@@ -1,0 +1,42 @@
+//! The HTTP API and the life cycle of jobs. A coordinator keeps no state that matters, and solves nothing.
+
+mod api;
+mod config;
+mod run;
+mod server;
+mod upkeep;
+
+use std::sync::Arc;
+
+use sfcdecomp_backend::{Queue, Store};
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+
+pub use api::Probes;
+pub use config::{AccessConfig, Config, JobsConfig, UpkeepConfig, UploadConfig};
+pub use run::Dispatcher;
+
+pub struct Coordinator {
+    pub store: Store,
+    pub queue: Queue,
+    pub config: Config,
+    pub shutdown: CancellationToken,
+}
+
+impl Coordinator {
+    /// Serves until `shutdown`, then hands its jobs back and lets open requests finish.
+    pub async fn run(self, listener: TcpListener, probes: Probes) {
+        let app = Arc::new(self);
+        let http = server::serve(listener, api::router(&app, probes), &app.shutdown, app.config.drain);
+        tokio::select! {
+            _ = async { tokio::join!(http, run::supervise(&app)) } => {}
+            never = app.store.relay_events() => match never {},
+            never = upkeep::run(&app) => match never {},
+        }
+    }
+
+    /// Results are reused only within one release of the slicer and the solver.
+    fn release(&self) -> String {
+        format!("{}/{}", env!("CARGO_PKG_VERSION"), self.config.solver_version)
+    }
+}

@@ -1,0 +1,103 @@
+//! One run of one job. A run always starts from the model: the cache of cells is its only checkpoint.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use metrics::{counter, histogram};
+use sfcdecomp_backend::{Claim, Error, JobResult, Lease, MAX_ATTEMPTS, Quarantine, persist};
+use sfcdecomp_proto::rest::JobState;
+use tokio::sync::watch;
+use tokio::time::sleep;
+use tokio_util::task::TaskTracker;
+use tracing::{error, info};
+
+use super::slicing;
+use crate::Coordinator;
+
+/// How fresh a job's progress is, and how soon its cancellation is noticed.
+const LONGEST_RENEWAL_GAP: Duration = Duration::from_millis(250);
+
+pub enum Ending {
+    Sliced(Box<JobResult>),
+    Failed(String),
+}
+
+/// A state and the progress in it.
+pub type Status = (JobState, f64);
+
+pub async fn run(app: Arc<Coordinator>, claim: Claim, quarantine: Quarantine) {
+    let threads = TaskTracker::new();
+    if let Err(error) = attempt(&app, &claim, &quarantine, &threads).await {
+        // Like a crash: the lease runs out, and the attempt counts.
+        error!(%error, "abandoned the job");
+    }
+    // The job keeps its place until it has stopped using the processor.
+    threads.close();
+    app.shutdown.run_until_cancelled(threads.wait()).await;
+}
+
+async fn attempt(
+    app: &Coordinator,
+    claim: &Claim,
+    quarantine: &Quarantine,
+    threads: &TaskTracker,
+) -> Result<(), Error> {
+    let started = Instant::now();
+    if claim.attempts >= MAX_ATTEMPTS {
+        let cause = format!("the coordinator died in each of {MAX_ATTEMPTS} attempts to slice this model");
+        return record(app, claim.lease, Ending::Failed(cause), started).await;
+    }
+    let status = watch::Sender::new((JobState::Queued, 0.0));
+    let mut turn = None;
+    let work = async {
+        let admitted = quarantine.admit(claim.attempts).await;
+        persist("begin a job", || app.store.begin_attempt(claim)).await?;
+        turn = Some(admitted);
+        info!(name = claim.name, attempt = claim.attempts + 1, "slicing");
+        status.send_replace((JobState::Planning, 0.0));
+        slicing::slice(app, claim, &status, threads).await
+    };
+    tokio::select! {
+        ending = work => return record(app, claim.lease, ending?, started).await,
+        lost = hold(app, claim.lease, &status) => {
+            lost?;
+            info!("the job was cancelled, failed or taken over");
+        }
+        () = app.shutdown.cancelled() => info!("handing the job back"),
+    }
+    app.store.hand_back_job(claim.lease, turn.is_some()).await
+}
+
+/// Renews the lease until it no longer holds.
+async fn hold(app: &Coordinator, lease: Lease, status: &watch::Sender<Status>) -> Result<(), Error> {
+    let term = app.config.jobs.lease;
+    loop {
+        sleep((term / 4).min(LONGEST_RENEWAL_GAP)).await;
+        let (state, progress) = *status.borrow();
+        if !persist("renew a lease", || app.store.renew_job(lease, term, state, progress)).await? {
+            return Ok(());
+        }
+    }
+}
+
+async fn record(app: &Coordinator, lease: Lease, ending: Ending, started: Instant) -> Result<(), Error> {
+    let (held, state, cause) = match &ending {
+        Ending::Sliced(result) => {
+            let term = app.config.jobs.lease;
+            persist("renew a lease", || app.store.renew_job(lease, term, JobState::Assembling, 0.0)).await?;
+            (persist("store a result", || app.store.finish_job(lease, result)).await?, JobState::Done, None)
+        }
+        Ending::Failed(cause) => {
+            (persist("fail a job", || app.store.fail_job(lease, cause)).await?, JobState::Failed, Some(cause))
+        }
+    };
+    if held {
+        let seconds = started.elapsed().as_secs_f64();
+        info!(cause, seconds, "{}", state.name());
+        counter!("sfcdecomp_jobs_finished_total", "state" => state.name()).increment(1);
+        histogram!("sfcdecomp_job_seconds").record(seconds);
+    } else {
+        info!("the job is no longer ours");
+    }
+    Ok(())
+}

@@ -1,0 +1,139 @@
+//! Joins the slicer, which blocks, to the store and the queue, which do not.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::ops::ControlFlow;
+use std::sync::{Arc, OnceLock};
+
+use sfcdecomp_backend::{Claim, Error, FileSpool, JobFile, JobResult, LayerSpool, persist};
+use sfcdecomp_proto::rest::JobState;
+use sfcdecomp_proto::{CellJob, LayerView, SolvedBy};
+use sfcdecomp_slicer::settings::Settings;
+use sfcdecomp_slicer::{Host, Inbox, Order, Progress, SliceError, Stage};
+use tokio::sync::{mpsc, watch};
+use tokio::task::block_in_place;
+use tokio_util::task::TaskTracker;
+use tracing::error;
+
+use super::dispatch::Dispatcher;
+use super::job::{Ending, Status};
+use crate::Coordinator;
+
+/// Dropping the future stops the slicer's thread, which `threads` tracks.
+pub async fn slice(
+    app: &Coordinator,
+    claim: &Claim,
+    status: &watch::Sender<Status>,
+    threads: &TaskTracker,
+) -> Result<Ending, Error> {
+    let settings = match serde_json::from_str(&claim.settings) {
+        Ok(settings) => settings,
+        Err(cause) => {
+            return Ok(Ending::Failed(format!("this release cannot read the job's settings: {cause}")));
+        }
+    };
+    let inputs = Inputs {
+        name: claim.name.clone(),
+        settings,
+        model: fetch(app, claim, JobFile::Model).await?,
+        direction_field: fetch(app, claim, JobFile::DirectionField).await?,
+        solver_version: app.config.solver_version.clone(),
+        release: app.release(),
+    };
+    let (cells, submitted) = mpsc::unbounded_channel();
+    let inbox = Arc::new(OnceLock::new());
+    let host = ServiceHost { cells, inbox: inbox.clone(), status: status.clone(), layers: LayerSpool::new() };
+    let slicer = threads.spawn_blocking(move || inputs.slice(host));
+
+    let dispatcher = Dispatcher::new(&app.store, &app.queue, claim, &app.config.solver_version);
+    let deliver =
+        |answers| inbox.get().expect("cells are submitted before they are answered").deliver(answers);
+    let outcome = tokio::select! {
+        outcome = slicer => outcome,
+        Err(error) = dispatcher.run(submitted, deliver) => return Err(error),
+    };
+    Ok(match outcome {
+        Ok(Ok(result)) => Ending::Sliced(Box::new(result)),
+        // This machine's trouble, such as a full disk: another attempt may succeed.
+        Ok(Err(SliceError::Io(error))) => return Err(error.into()),
+        Ok(Err(cause)) => Ending::Failed(cause.to_string()),
+        Err(panic) => {
+            error!(%panic, "the slicer panicked");
+            Ending::Failed("a fault in the slicer stopped it on this model".to_owned())
+        }
+    })
+}
+
+/// A file that the job lacks comes back empty.
+async fn fetch(app: &Coordinator, claim: &Claim, file: JobFile) -> Result<File, Error> {
+    let mut copy = tempfile::tempfile()?;
+    for n in 0.. {
+        match persist("read an upload", || app.store.chunk(claim.lease.job, file, n)).await? {
+            Some(chunk) => block_in_place(|| copy.write_all(&chunk))?,
+            None => break,
+        }
+    }
+    copy.rewind()?;
+    Ok(copy)
+}
+
+struct Inputs {
+    name: String,
+    settings: Settings,
+    model: File,
+    direction_field: File,
+    solver_version: String,
+    release: String,
+}
+
+impl Inputs {
+    fn slice(mut self, mut host: ServiceHost) -> Result<JobResult, SliceError> {
+        let mut field = Vec::new();
+        self.direction_field.read_to_end(&mut field)?;
+        let (mut scratch, mut gcode) = (tempfile::tempfile()?, FileSpool::new()?);
+        let order = Order {
+            name: &self.name,
+            model: &mut self.model,
+            settings: &self.settings,
+            direction_field: (!field.is_empty()).then_some(&field),
+            solver_version: &self.solver_version,
+        };
+        let report = sfcdecomp_slicer::slice(order, &mut host, &mut scratch, &mut gcode)?;
+        let repeatable = report.cells_by_solver.get(SolvedBy::Crashed.name()).is_none_or(|&cells| cells == 0);
+        let made_by = repeatable.then_some(self.release);
+        Ok(JobResult { report, gcode: gcode.finish()?, layers: host.layers?, made_by })
+    }
+}
+
+struct ServiceHost {
+    cells: mpsc::UnboundedSender<Vec<CellJob>>,
+    inbox: Arc<OnceLock<Inbox>>,
+    status: watch::Sender<Status>,
+    layers: io::Result<LayerSpool>,
+}
+
+impl Host for ServiceHost {
+    fn submit(&mut self, jobs: Vec<CellJob>, inbox: &Inbox) {
+        self.inbox.get_or_init(|| inbox.clone());
+        // A closed channel ends the run at its next report of progress.
+        let _ = self.cells.send(jobs);
+    }
+
+    fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
+        let state = match progress.stage {
+            Stage::Planning => JobState::Planning,
+            Stage::Solving => JobState::Solving,
+            Stage::Assembling => JobState::Assembling,
+        };
+        self.status.send_replace((state, progress.fraction.clamp(0.0, 1.0)));
+        if self.cells.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn layer(&mut self, view: LayerView) {
+        if let Ok(layers) = &mut self.layers
+            && let Err(error) = layers.push(view)
+        {
+            self.layers = Err(error);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Timer loops around single passes. Every coordinator runs them, and they do not get in each other's way.
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use metrics::{counter, gauge};
+use sfcdecomp_backend::{Error, persist};
+use sfcdecomp_proto::rest::JobState;
+use tokio::time::sleep;
+use tracing::{error, info, warn};
+
+use crate::Coordinator;
+
+const MEASURE_INTERVAL: Duration = Duration::from_secs(2);
+
+pub async fn run(app: &Coordinator) -> Infallible {
+    let config = app.config.upkeep;
+    tokio::select! {
+        never = every(config.resend_after / 4, "resend batches", || resend_overdue(app)) => never,
+        never = every(config.cleanup_interval, "clean up", || clean_up(app)) => never,
+        never = every(MEASURE_INTERVAL, "count jobs", || count_jobs(app)) => never,
+    }
+}
+
+async fn every<F>(interval: Duration, what: &str, pass: impl Fn() -> F) -> Infallible
+where
+    F: Future<Output = Result<(), Error>>,
+{
+    loop {
+        if let Err(error) = persist(what, &pass).await {
+            error!(%error, "cannot {what}");
+        }
+        sleep(interval).await;
+    }
+}
+
+async fn resend_overdue(app: &Coordinator) -> Result<(), Error> {
+    app.store.forget_unwanted_batches().await?;
+    let queue = app.queue.status().await?;
+    gauge!("sfcdecomp_queue_batches").set(queue.waiting);
+    gauge!("sfcdecomp_workers").set(queue.workers);
+    loop {
+        let messages = app.store.take_overdue_batches(app.config.upkeep.resend_after, queue.waiting).await?;
+        if messages.is_empty() {
+            return Ok(());
+        }
+        warn!(batches = messages.len(), "sending overdue batches again");
+        counter!("sfcdecomp_batches_resent_total").increment(messages.len() as u64);
+        app.queue.publish(messages).await?;
+    }
+}
+
+async fn clean_up(app: &Coordinator) -> Result<(), Error> {
+    let mut jobs = 0;
+    while let expired @ 1.. = app.store.expire_jobs(app.config.upkeep.retention).await? {
+        jobs += expired;
+    }
+    let cells = app.store.trim_cache(app.config.upkeep.max_cache_bytes).await?;
+    if jobs + cells > 0 {
+        info!(jobs, cells, "deleted old jobs and cached cells");
+    }
+    Ok(())
+}
+
+async fn count_jobs(app: &Coordinator) -> Result<(), Error> {
+    let counts = app.store.count_unfinished().await?;
+    for state in JobState::ALL.into_iter().filter(|state| !state.is_final()) {
+        let count = counts.iter().find(|(counted, _)| *counted == state).map_or(0, |&(_, count)| count);
+        gauge!("sfcdecomp_jobs", "state" => state.name()).set(count as f64);
+    }
+    Ok(())
+}

@@ -1,0 +1,84 @@
+use std::io::{BufWriter, Write};
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use sfcdecomp_proto::CellJob;
+use sfcdecomp_slicer::settings::{ProfileFile, SettingsBuilder, built_in_profile, built_in_profile_names};
+use sfcdecomp_slicer::{Host, Inbox, Order, Progress, Stage};
+use sfcdecomp_worker::{Pool, solver_version};
+use tokio_util::sync::CancellationToken;
+
+use crate::options::{self, JobArgs, PoolArgs};
+use crate::output::Outputs;
+use crate::progress::Meter;
+use crate::runtime::LogArgs;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    job: JobArgs,
+    #[command(flatten)]
+    pool: PoolArgs,
+}
+
+pub fn run(Args { job, pool }: Args) -> Result<()> {
+    LogArgs::WARNINGS.install(&[]);
+    let mut builder = SettingsBuilder::new();
+    builder.profiles(&job.profile.iter().map(|given| profile(given)).collect::<Result<Vec<_>>>()?)?;
+    job.overrides.apply_to(&mut builder)?;
+    let direction_field = job.direction_field.as_deref().map(options::read).transpose()?;
+    let order = Order {
+        name: &options::file_name(&job.model),
+        model: &mut options::open(&job.model)?,
+        settings: &builder.build()?,
+        direction_field: direction_field.as_deref(),
+        solver_version: &solver_version(),
+    };
+    let mut outputs = Outputs::prepare(&job)?;
+    let mut scratch = tempfile::tempfile().context("cannot make a temporary file")?;
+
+    rayon::ThreadPoolBuilder::new().num_threads(pool.threads().get()).build_global()?;
+    let mut host = LocalHost { pool: pool.start()?, never: CancellationToken::new(), meter: Meter::start() };
+    let mut gcode = BufWriter::new(outputs.gcode());
+    // By its own words alone: a slicer's error already quotes its cause.
+    let report = sfcdecomp_slicer::slice(order, &mut host, &mut scratch, &mut gcode)
+        .map_err(|cause| anyhow::anyhow!("{}: {cause}", job.model.display()))?;
+    gcode.flush()?;
+    drop(gcode);
+    outputs.commit(&report)?;
+    host.meter.summarise(&job.output, &report);
+    Ok(())
+}
+
+fn profile(given: &Path) -> Result<ProfileFile> {
+    options::profile_file(given)?.or_else(|| built_in_profile(given.to_str()?)).with_context(|| {
+        let names = built_in_profile_names().join(", ");
+        format!("the profile {} is neither a file nor one of {names}", given.display())
+    })
+}
+
+struct LocalHost {
+    pool: Pool,
+    never: CancellationToken,
+    meter: Meter,
+}
+
+impl Host for LocalHost {
+    fn submit(&mut self, jobs: Vec<CellJob>, inbox: &Inbox) {
+        for job in jobs {
+            let (key, inbox) = (job.key, inbox.clone());
+            self.pool.solve(job, &self.never, move |answer| inbox.deliver(vec![(key, answer)]));
+        }
+    }
+
+    fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
+        let stage = match progress.stage {
+            Stage::Planning => "planning",
+            Stage::Solving => "solving",
+            Stage::Assembling => "assembling",
+        };
+        self.meter.show(stage, progress.fraction);
+        ControlFlow::Continue(())
+    }
+}

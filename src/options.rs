@@ -1,0 +1,171 @@
+//! Flags that several subcommands share.
+
+use std::fs::{self, File};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use sfcdecomp_backend::Store;
+use sfcdecomp_slicer::settings::{ProfileFile, SettingsBuilder};
+use sfcdecomp_worker::{Pool, PoolConfig, WorkerConfig};
+
+const MAX_THREADS: usize = 1024;
+const SHORTEST_INTERVAL: Duration = Duration::from_millis(100);
+const LONGEST_INTERVAL: Duration = Duration::from_secs(100 * 365 * 86_400);
+const STARTUP_PATIENCE: Duration = Duration::from_secs(60);
+
+/// What to slice, and where the results go.
+#[derive(Args)]
+pub struct JobArgs {
+    /// The model; its format is told by its content
+    pub model: PathBuf,
+    /// Where to write the G-code
+    #[arg(short, long, value_name = "OUT.gcode")]
+    pub output: PathBuf,
+    /// A profile's file or name; later ones win
+    #[arg(long, value_name = "FILE|NAME")]
+    pub profile: Vec<PathBuf>,
+    #[command(flatten)]
+    pub overrides: Overrides,
+    /// Directions for the fill to follow
+    #[arg(long, value_name = "CSV")]
+    pub direction_field: Option<PathBuf>,
+    /// Also write the report, as JSON
+    #[arg(long, value_name = "FILE.json")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Overrides {
+    /// One setting; it wins over the profiles
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub set: Vec<(String, String)>,
+}
+
+impl Overrides {
+    pub fn apply_to(&self, builder: &mut SettingsBuilder) -> Result<()> {
+        Ok(self.set.iter().try_for_each(|(key, value)| builder.set(key, value).map(drop))?)
+    }
+}
+
+#[derive(Args)]
+pub struct PoolArgs {
+    /// Cells to solve at once [default: one for each core]
+    #[arg(short, long, value_name = "N", env = "SFCDECOMP_JOBS", value_parser = thread_count)]
+    jobs: Option<NonZeroUsize>,
+    /// A safety net: a call of CBC that takes longer is killed, and its cell gets a constructive route
+    #[arg(long, value_name = "TIME", env = "SFCDECOMP_CBC_TIME_LIMIT", default_value = "10m", value_parser = interval)]
+    cbc_time_limit: Duration,
+}
+
+impl PoolArgs {
+    pub fn threads(&self) -> NonZeroUsize {
+        self.jobs.or(std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN)
+    }
+
+    pub fn start(&self) -> Result<Pool> {
+        let config = PoolConfig { threads: self.threads(), cbc_time_limit: self.cbc_time_limit };
+        Pool::start(config).context("cannot start the solver's threads")
+    }
+}
+
+/// What coordinators and workers have in common.
+#[derive(Args)]
+pub struct RoleArgs {
+    /// Prefixes the names of the queues
+    #[arg(long, value_name = "NAME", env = "SFCDECOMP_NAMESPACE", default_value = "sfcdecomp")]
+    pub namespace: String,
+    /// How long the work of a process that falls silent waits for another to take it over
+    #[arg(long, value_name = "TIME", env = "SFCDECOMP_LEASE", default_value = "10s", value_parser = interval)]
+    pub lease: Duration,
+    /// How long requests and batches in hand may take after SIGTERM
+    #[arg(long, value_name = "TIME", env = "SFCDECOMP_DRAIN", default_value = "10s", value_parser = interval)]
+    pub drain: Duration,
+}
+
+impl RoleArgs {
+    pub fn worker_config(&self, pool: &PoolArgs) -> WorkerConfig {
+        let batches = (2 * pool.threads().get()).try_into().unwrap_or(u16::MAX);
+        WorkerConfig { batches, lease: self.lease, drain: self.drain }
+    }
+}
+
+#[derive(Args)]
+pub struct StoreArgs {
+    /// postgres://USER:PASSWORD@HOST/NAME
+    #[arg(long, value_name = "URL", env = "SFCDECOMP_DATABASE_URL", hide_env_values = true)]
+    pub database_url: Option<String>,
+    /// Holds the database when there is no --database-url
+    #[arg(long, value_name = "DIR", env = "SFCDECOMP_DATA_DIR", default_value = "sfcdecomp-data")]
+    pub data_dir: PathBuf,
+}
+
+impl StoreArgs {
+    /// Opens the store and brings its tables up to date.
+    pub async fn open(&self, connections: u32) -> Result<Store> {
+        let store = match &self.database_url {
+            Some(url) => connect(url, connections).await?,
+            None => Store::sqlite(&self.data_file("sfcdecomp.db")?)?,
+        };
+        store.migrate().await?;
+        Ok(store)
+    }
+
+    pub fn data_file(&self, name: &str) -> Result<PathBuf> {
+        use std::os::unix::fs::DirBuilderExt;
+        let made = fs::DirBuilder::new().recursive(true).mode(0o700).create(&self.data_dir);
+        made.with_context(|| format!("cannot make {}", self.data_dir.display()))?;
+        Ok(self.data_dir.join(name))
+    }
+}
+
+pub async fn connect(database_url: &str, connections: u32) -> Result<Store> {
+    let store = tokio::time::timeout(STARTUP_PATIENCE, Store::postgres(database_url, connections)).await;
+    Ok(store.context("cannot reach the database")??)
+}
+
+pub fn open(path: &Path) -> Result<File> {
+    ensure!(!path.is_dir(), "{} is a folder, not a file", path.display());
+    File::open(path).with_context(|| format!("cannot open {}", path.display()))
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    use std::io::Read;
+    const MAX_BYTES: u64 = 64 << 20;
+    let mut bytes = Vec::new();
+    open(path)?
+        .take(MAX_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .with_context(|| format!("cannot read {}", path.display()))?;
+    ensure!(bytes.len() as u64 <= MAX_BYTES, "{} is larger than {} MB", path.display(), MAX_BYTES >> 20);
+    Ok(bytes)
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// None if there is no such file, so that the argument is a profile's name.
+pub fn profile_file(argument: &Path) -> Result<Option<ProfileFile>> {
+    let is_file = argument.exists() && !argument.is_dir();
+    is_file.then(|| Ok(ProfileFile { name: file_name(argument), bytes: read(argument)? })).transpose()
+}
+
+fn key_and_value(text: &str) -> Result<(String, String)> {
+    let (key, value) = text.split_once('=').context("expected KEY=VALUE")?;
+    Ok((key.trim().to_owned(), value.to_owned()))
+}
+
+fn thread_count(text: &str) -> Result<NonZeroUsize> {
+    let count = text.parse().ok().filter(|count: &NonZeroUsize| count.get() <= MAX_THREADS);
+    count.with_context(|| format!("expected 1 to {MAX_THREADS}"))
+}
+
+/// Such as `500ms`, `10s` or `30d`.
+pub fn interval(text: &str) -> Result<Duration> {
+    let interval = humantime::parse_duration(text)?;
+    ensure!((SHORTEST_INTERVAL..=LONGEST_INTERVAL).contains(&interval), "expected 100ms to 99years");
+    Ok(interval)
+}
