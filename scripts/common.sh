@@ -28,6 +28,8 @@ need_python_tools() {
         need_packages python3 python3-venv
         python3 -m venv "$venv"
         "$venv/bin/pip" install --quiet --disable-pip-version-check -r scripts/requirements.txt
+        # A test runs one file of Moonraker, which needs Pillow and none of the server's other dependencies.
+        "$venv/bin/pip" install --quiet --disable-pip-version-check --no-deps moonraker==0.11.0
         cp scripts/requirements.txt "$venv/"
     fi
     export PATH=$venv/bin:$PATH
