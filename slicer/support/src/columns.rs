@@ -20,8 +20,6 @@ pub struct Column {
     pub node: Node,
     pub bottom: usize,
     pub top: usize,
-    /// How many of its lowest layers lie against the slope that it stands on, if it stands on one.
-    pub wedged: usize,
 }
 
 /// How near a node is to the model in one layer.
@@ -60,7 +58,6 @@ impl Descent {
             Zone::Gap | Zone::Beside => self.layers_in_gap += 1,
             Zone::Model => {
                 self.column.bottom = self.column.bottom.max(layer + 1 + rules.z_gap_layers as usize);
-                self.column.wedged = (layer + 1 + self.layers_in_gap).saturating_sub(self.column.bottom);
                 return if self.column.bottom <= self.column.top { Fate::Stands } else { Fate::Dropped };
             }
         }
@@ -97,7 +94,7 @@ pub fn grow(sections: &[Region], lattice: &Lattice, rules: &Rules) -> Vec<Column
             };
             for node in whole_cells(&contacts[layer], lattice, is_free) {
                 if !std::mem::replace(&mut descending[node], true) {
-                    let column = Column { node, bottom: layer, top: layer, wedged: 0 };
+                    let column = Column { node, bottom: layer, top: layer };
                     descents.push(Descent { column, layers_in_gap: 0, stopped: false });
                 }
             }

@@ -8,11 +8,7 @@ use crate::lattice::{Lattice, Node};
 use crate::pattern::Line;
 
 pub fn cut_what_hangs(layers: &mut [Vec<Line>], columns: &[Column], lattice: &Lattice) {
-    let foot = |column: &Column| {
-        let node = column.node;
-        (column.bottom..column.bottom + column.wedged.max(1)).map(move |layer| (layer, node))
-    };
-    let mut feet: Vec<(usize, Node)> = columns.iter().flat_map(foot).collect();
+    let mut feet: Vec<(usize, Node)> = columns.iter().map(|column| (column.bottom, column.node)).collect();
     feet.sort_unstable();
     let mut feet = feet.into_iter().peekable();
     // For each node, the latest layer that has something to rest on there.
@@ -29,12 +25,18 @@ pub fn cut_what_hangs(layers: &mut [Vec<Line>], columns: &[Column], lattice: &La
     }
 }
 
-/// Between two nodes that rest, a line may miss one node, or span a cell if it runs straight.
+/// Between two nodes that rest, a line may miss one node unless it turns sharply there, or span a cell
+/// if it runs straight.
 fn resting_parts(line: &Line, rests: impl Fn(Node) -> bool, lattice: &Lattice) -> Vec<Line> {
     let resting: Vec<usize> = (0..line.nodes.len()).filter(|&at| rests(line.nodes[at])).collect();
     let spanned = |&from: &usize, &to: &usize| {
-        let is_straight = line.nodes[from..=to].array_windows().all(|[a, b, c]| a + c == 2 * b);
-        to - from <= 2 || to - from <= lattice.cell_side && is_straight
+        let [a, b] = [from, to].map(|at| lattice.point(line.nodes[at]));
+        let strays = |&node: &Node| (b - a).unit().cross(lattice.point(node) - a).abs();
+        let bend = line.nodes[from..to].iter().map(strays).fold(0.0, f64::max);
+        let pitch = f64::from(lattice.pitch);
+        let most_bend = if to - from == 2 { 0.75 * pitch } else { 1.0 };
+        to - from == 1
+            || bend < most_bend && (1.0..=lattice.cell_side as f64 * pitch).contains(&a.distance(b))
     };
     let parts = resting.chunk_by(spanned).filter(|part| part.len() > 1);
     parts

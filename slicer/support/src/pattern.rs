@@ -62,7 +62,9 @@ pub fn draw(index: usize, columns: &[Column], lattice: &Lattice, rules: &Rules) 
 impl Layer<'_> {
     fn add_dense(&self, graph: &mut Graph, node: Node, heading: Heading) {
         let other = self.lattice.step(node, heading);
-        let alone = |node: Node| !self.has(node, NORTH) && !self.has(node, SOUTH);
+        let line_from =
+            |node: Node| self.present[node] && self.has(node, NORTH) && self.is_dense(node, NORTH);
+        let alone = |node: Node| !line_from(node) && !line_from(self.lattice.step(node, SOUTH));
         if heading == NORTH || self.is_outline(node, heading) && (alone(node) || alone(other)) {
             graph.require(node, heading);
         } else if heading == EAST || self.is_outline(node, heading) {
@@ -71,8 +73,9 @@ impl Layer<'_> {
     }
 
     fn add_sparse(&self, graph: &mut Graph, node: Node, heading: Heading) {
-        let [east, north] = self.lattice.place_in_cell(node);
-        if heading == NORTH && east == 0 && self.is_plain_side(self.lattice.cell(node)) {
+        let [_, north] = self.lattice.place_in_cell(node);
+        let on_row = (0..north).fold(node, |node, _| self.lattice.step(node, SOUTH));
+        if heading == NORTH && self.is_plain_side(on_row) {
             if north == 0 {
                 graph.allow(node, NORTH, self.lattice.cell_side);
             }
@@ -96,14 +99,15 @@ impl Layer<'_> {
         squares.into_iter().any(|square| self.dense_cells[self.lattice.cell(square)])
     }
 
-    /// Whether the west side of a cell is outline from end to end, with nothing joining it between.
-    fn is_plain_side(&self, cell: Node) -> bool {
-        let side = std::iter::successors(Some(cell), |&node| Some(self.lattice.step(node, NORTH)));
+    /// Whether the outline runs straight north from one sparse line to the next, with nothing joining it
+    /// between. It need not be printed: a dense line there spans the cell like any other.
+    fn is_plain_side(&self, start: Node) -> bool {
+        let side = std::iter::successors(Some(start), |&node| Some(self.lattice.step(node, NORTH)));
         side.take(self.lattice.cell_side).all(|node| {
             self.present[node]
                 && self.has(node, NORTH)
                 && self.is_outline(node, NORTH)
-                && (node == cell || self.has(node, EAST) != self.has(node, WEST))
+                && (node == start || self.has(node, EAST) != self.has(node, WEST))
         })
     }
 

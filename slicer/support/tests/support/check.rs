@@ -70,8 +70,8 @@ pub fn faults(sections: &[Region], layers: &[SupportLayer], rules: &Rules) -> Ve
             if let Some(&point) = points.iter().find(|&&point| outlines[at].distance(point) <= half_bead) {
                 fault("touches the model", point);
             }
-            for other in at.saturating_sub(z_gap)..layers.len().min(at + z_gap + 1) {
-                if let Some(&point) = line.points.iter().find(|&&point| sections[other].contains(point)) {
+            for section in &sections[at.saturating_sub(z_gap)..layers.len().min(at + z_gap + 1)] {
+                if let Some(&point) = line.points.iter().find(|&&point| section.contains(point)) {
                     fault("is in the model or its z gap", point);
                 }
             }
