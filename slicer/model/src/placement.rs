@@ -13,6 +13,8 @@ use crate::solid::{Repairs, Solid};
 const COPY_GAP: f64 = 6.0;
 /// A model with no side this long is refused, in millimetres.
 const SMALLEST: f64 = 0.5;
+/// And so is one that is lower than this.
+const THINNEST: f64 = 0.05;
 const INCH: f64 = 25.4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -89,7 +91,7 @@ impl Placement {
         let slack = self.slack(size);
         if size.iter().any(|&side| side <= longest(size) * 1e-9) && longest(size).is_finite() {
             Err(ModelError::NoVolume)
-        } else if longest(size) < SMALLEST {
+        } else if longest(size) < SMALLEST || size[2] < THINNEST {
             let hint = self.unit_hint(size).map(|hint| format!("; {hint}")).unwrap_or_default();
             Err(ModelError::TooSmall { size: dimensions(size), hint })
         } else if slack < 1.0 {

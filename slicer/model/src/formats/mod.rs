@@ -30,7 +30,8 @@ pub fn read(source: &mut dyn Source, plate: Option<u32>) -> Result<Model, ModelE
     words::decoded(&head[..], &head).read_to_end(&mut text)?;
     text.make_ascii_lowercase();
     let mentions = |word: &[u8]| text.windows(word.len()).any(|window| window == word);
-    let is_text = !text.iter().any(|&byte| byte < b'\t');
+    let first_word = text.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    let is_text = !text.iter().any(|&byte| byte < b'\t' || byte == 0xff);
 
     let model = if length == 0 {
         return Err(ModelError::Empty);
@@ -38,10 +39,9 @@ pub fn read(source: &mut dyn Source, plate: Option<u32>) -> Result<Model, ModelE
         stl::read_binary(source, length)?
     } else if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
         return three_mf::read(source, plate);
-    } else if text.trim_ascii_start().starts_with(b"ply") && mentions(b"format") {
+    } else if first_word == b"ply" && mentions(b"format") {
         ply::read(Words::new(words::decoded(source, &head), "PLY"))?
-    } else if is_text && text.trim_ascii_start().starts_with(b"solid")
-        || mentions(b"outer loop") && mentions(b"endfacet")
+    } else if is_text && first_word.starts_with(b"solid") || mentions(b"outer loop") && mentions(b"endfacet")
     {
         stl::read_ascii(Words::new(words::decoded(source, &head), "STL"))?
     } else if is_text {

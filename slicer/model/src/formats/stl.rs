@@ -115,7 +115,7 @@ pub fn read_ascii(mut words: Words<impl Read>) -> Result<Model, ModelError> {
                 corners.push(welder.vertex(words.position()?)?);
             }
             b"endloop" | b"endfacet" if in_facet => {
-                if corners.len() < 3 {
+                if matches!(corners.len(), 1 | 2) {
                     return Err(words.malformed("a facet has fewer than three vertices"));
                 }
                 welder.mesh.add_polygon(&corners)?;

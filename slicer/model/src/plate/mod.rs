@@ -10,6 +10,8 @@ use crate::solid::{Solid, Vertex};
 
 /// The step in which the lowest and highest material are looked for.
 const SEARCH_STEP: usize = 50;
+/// Rounding gives a slanted sheet a section of up to about twice this width.
+const SLIVER: Microns = 3;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct ObjectInfo {
@@ -69,7 +71,8 @@ impl Plate {
     ) -> Result<Self, ModelError> {
         let shells = bodies.iter().flat_map(|body| &body.parts).flat_map(|part| &part.shells);
         let top = shells.map(|shell| shell.high[2]).max().unwrap_or(0);
-        let has_material = |&z: &Microns| bodies.iter().any(|body| !body.section(z).is_empty());
+        let has_material =
+            |&z: &Microns| bodies.iter().any(|body| !body.section(z).offset(-SLIVER).is_empty());
         let heights = (SEARCH_STEP as Microns / 2..top).step_by(SEARCH_STEP);
         let lowest = heights.clone().find(has_material).ok_or(ModelError::NoVolume)?;
         let highest = heights.rev().find(has_material).unwrap_or(lowest);

@@ -1,7 +1,7 @@
 //! Winds neighbouring faces alike, groups them into shells, and covers the shells' holes.
 
 use std::array::from_fn;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use super::edges::{Edges, Sets};
 use super::{Shell, Vertex, area, normal, position};
@@ -12,6 +12,7 @@ const MOST_COVERED: f64 = 0.45;
 
 #[derive(Debug, Default)]
 pub struct Repairs {
+    pub back_faces: usize,
     pub flipped_faces: usize,
     pub inverted_shells: usize,
     pub holes: usize,
@@ -21,6 +22,7 @@ pub struct Repairs {
 impl Repairs {
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let repairs = [
+            (self.back_faces, "the backs of two-sided faces were dropped"),
             (self.flipped_faces, "flipped faces were turned"),
             (self.inverted_shells, "inside-out shells were turned"),
             (self.holes, "holes were closed"),
@@ -37,6 +39,7 @@ pub fn mend(
     triangles: &mut Vec<Triangle>,
     repairs: &mut Repairs,
 ) -> (Vec<u32>, Vec<Shell>) {
+    repairs.back_faces += drop_backs(triangles);
     let edges = Edges::of(triangles);
     let flipped = outvoted(vertices, triangles, &edges);
     let (mut shell_of, count) = shell_numbers(triangles.len(), &edges);
@@ -72,6 +75,29 @@ pub fn mend(
     }
     measure(vertices, triangles, &shell_of, &mut shells);
     (shell_of, shells)
+}
+
+/// Some programs write every face twice, once for each side, which would enclose nothing.
+fn drop_backs(triangles: &mut Vec<Triangle>) -> usize {
+    let key = |&[a, b, c]: &Triangle| {
+        let mut sorted = [a, b, c];
+        sorted.sort_unstable();
+        (sorted, (a < b) ^ (b < c) ^ (c < a))
+    };
+    // One face without a back spares nearly every mesh the sort.
+    let has_back =
+        |(corners, sense): (Triangle, bool)| triangles.iter().any(|other| key(other) == (corners, !sense));
+    if !triangles.first().map(key).is_some_and(has_back) {
+        return 0;
+    }
+    let mut keys: Vec<(Triangle, bool)> = triangles.iter().map(key).collect();
+    keys.sort_unstable();
+    if !keys.chunk_by(|a, b| a.0 == b.0).all(|same| same[0].1 != same[same.len() - 1].1) {
+        return 0;
+    }
+    let mut seen = HashSet::new();
+    triangles.retain(|triangle| seen.insert(key(triangle).0));
+    keys.len() - triangles.len()
 }
 
 fn corners(vertices: &[Vertex], triangle: Triangle) -> [Vertex; 3] {

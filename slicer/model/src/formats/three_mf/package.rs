@@ -61,7 +61,10 @@ impl<'a> Package<'a> {
         if self.unzipped > MAX_UNZIPPED_BYTES {
             return Err(ModelError::PastLimit { what: "bytes when unzipped", limit: MAX_UNZIPPED_BYTES });
         } else if self.unzipped > FREE_BYTES.max(self.zipped * MAX_ZIP_RATIO) {
-            return Err(ModelError::PastLimit { what: "times its size when unzipped", limit: MAX_ZIP_RATIO });
+            return Err(ModelError::PastLimit {
+                what: "unzipped bytes for each zipped one",
+                limit: MAX_ZIP_RATIO,
+            });
         }
         let name = quoted(file.name().map_err(malformed)?.as_bytes());
         let fault = |error: &dyn Display| malformed(format_args!("{name}: {}", quoted(error.to_string())));

@@ -1,0 +1,6 @@
+mod formats;
+mod hostile;
+mod mending;
+mod placing;
+mod projects;
+mod shapes;
