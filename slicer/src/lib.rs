@@ -68,12 +68,16 @@ pub fn slice(
         max_height: microns(settings.max_height),
     })?;
     let field = direction_field.map(|bytes| DirectionField::read(bytes, &plate)).transpose()?;
-    let stack = Stack::cut(&plate, settings, || tell(host, Stage::Planning, 0.0))?;
+    let mut previews = Vec::new();
+    let stack = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| previews = thumbnails(plate.triangles(), settings));
+        Stack::cut(&plate, settings, || tell(host, Stage::Planning, 0.0))
+    })?;
     let scene = Scene {
         name: name.to_owned(),
         objects: plate.objects().into_iter().map(|object| (object.name, object.hull)).collect(),
         layer_count: stack.layers.len() as u32,
-        thumbnails: thumbnails(plate.triangles(), settings),
+        thumbnails: previews,
     };
     let warnings = [&settings.warnings, plate.warnings()].concat();
     drop(plate);

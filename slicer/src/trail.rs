@@ -11,7 +11,7 @@ pub struct Ring {
     pub feature: Feature,
 }
 
-/// Extrusion without a break.
+/// Moves that are printed one after another. One with no width is a short hop inside the part.
 #[derive(Debug, Clone)]
 pub struct Trail {
     pub start: Point,
@@ -69,6 +69,19 @@ impl Trail {
 
     pub fn has(&self, feature: Feature) -> bool {
         self.moves.iter().any(|step| step.feature == feature)
+    }
+
+    pub fn is_outer_wall(&self) -> bool {
+        self.moves.iter().all(|step| step.feature == Feature::OuterWall)
+    }
+
+    pub fn between_hops(&self) -> impl Iterator<Item = Self> + '_ {
+        let mut start = self.start;
+        let pieces = self.moves.split_inclusive(|step| step.width == 0).map(move |moves| Self {
+            start: std::mem::replace(&mut start, moves[moves.len() - 1].to),
+            moves: moves.iter().copied().filter(|step| step.width > 0).collect(),
+        });
+        pieces.filter(|piece| !piece.moves.is_empty())
     }
 
     pub fn is_closed(&self) -> bool {

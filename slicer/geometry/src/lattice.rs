@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use crate::point::{Point, Vector};
-use crate::region::{Region, edges};
+use crate::region::Region;
 
 /// A square grid laid over the bed at any angle. Square `[x, y]` spans x to x + 1 and y to y + 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,16 +29,19 @@ impl Span {
 
 impl Lattice {
     /// From the bed to the lattice's coordinates.
+    #[inline]
     pub fn locate(&self, point: Point) -> Vector {
         let offset = point - self.origin;
         Vector::new(self.heading.dot(offset), self.heading.cross(offset)) * (1.0 / self.pitch)
     }
 
     /// From the lattice's coordinates to the bed.
+    #[inline]
     pub fn point(&self, x: f64, y: f64) -> Point {
         self.origin + (self.heading * x + self.heading.left() * y) * self.pitch
     }
 
+    #[inline]
     pub fn centre(&self, [x, y]: [i32; 2]) -> Point {
         self.point(f64::from(x) + 0.5, f64::from(y) + 0.5)
     }
@@ -52,7 +55,7 @@ impl Lattice {
     pub fn spans(&self, region: &Region) -> Vec<Span> {
         let first_centre_from = |v: f64| -floor(0.5 - v);
         let mut crossings = Vec::new();
-        for [a, b] in region.contours().flat_map(|contour| edges(contour)) {
+        for [a, b] in region.edges() {
             let (a, b) = (self.locate(a), self.locate(b));
             let slope = (b.x - a.x) / (b.y - a.y);
             for row in first_centre_from(a.y.min(b.y))..first_centre_from(a.y.max(b.y)) {
@@ -66,6 +69,7 @@ impl Lattice {
     }
 
     /// The squares that `segment` meets when each is grown by `margin` pitches, or shrunk.
+    #[inline]
     pub fn touched(&self, segment: [Point; 2], margin: f64) -> impl Iterator<Item = Span> + use<> {
         let [a, b] = segment.map(|end| self.locate(end));
         let (low, high) = if a.y <= b.y { (a, b) } else { (b, a) };
@@ -82,6 +86,7 @@ impl Lattice {
 }
 
 /// `f64::floor` is a library call on baseline x86-64.
+#[inline]
 fn floor(value: f64) -> i32 {
     let truncated = value as i32;
     truncated - i32::from(value < f64::from(truncated))

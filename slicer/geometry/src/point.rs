@@ -22,11 +22,13 @@ impl Point {
         Self { x, y }
     }
 
+    #[inline]
     pub fn distance(self, other: Self) -> f64 {
         (self - other).length()
     }
 
     /// The point at `share` of the way to `other`.
+    #[inline]
     pub fn towards(self, other: Self, share: f64) -> Self {
         self + (other - self) * share
     }
@@ -53,16 +55,19 @@ impl Vector {
         self.x * other.y - self.y * other.x
     }
 
+    #[inline]
     pub fn length(self) -> f64 {
         self.dot(self).sqrt()
     }
 
     /// Of length 1, unless it has no length.
+    #[inline]
     pub fn unit(self) -> Self {
         self * (1.0 / self.length().max(f64::EPSILON))
     }
 
     /// Turned a quarter anticlockwise.
+    #[inline]
     pub fn left(self) -> Self {
         Self::new(-self.y, self.x)
     }
@@ -70,6 +75,7 @@ impl Vector {
 
 impl Sub for Point {
     type Output = Vector;
+    #[inline]
     fn sub(self, other: Self) -> Vector {
         Vector::new(f64::from(self.x) - f64::from(other.x), f64::from(self.y) - f64::from(other.y))
     }
@@ -77,6 +83,7 @@ impl Sub for Point {
 
 impl Add<Vector> for Point {
     type Output = Self;
+    #[inline]
     fn add(self, by: Vector) -> Self {
         // The cast truncates; `round` would be a library call on baseline x86-64.
         let moved = |from: Microns, by: f64| from.saturating_add((by + 0.5f64.copysign(by)) as Microns);
@@ -86,6 +93,7 @@ impl Add<Vector> for Point {
 
 impl Add for Vector {
     type Output = Self;
+    #[inline]
     fn add(self, other: Self) -> Self {
         Self::new(self.x + other.x, self.y + other.y)
     }
@@ -93,6 +101,7 @@ impl Add for Vector {
 
 impl Neg for Vector {
     type Output = Self;
+    #[inline]
     fn neg(self) -> Self {
         self * -1.0
     }
@@ -100,18 +109,21 @@ impl Neg for Vector {
 
 impl Mul<f64> for Vector {
     type Output = Self;
+    #[inline]
     fn mul(self, factor: f64) -> Self {
         Self::new(self.x * factor, self.y * factor)
     }
 }
 
 /// How far from `a` to `b`, from 0 to 1, the segment comes nearest to `point`.
+#[inline]
 pub fn nearest_on_segment(point: Point, [a, b]: [Point; 2]) -> f64 {
     let along = b - a;
     ((point - a).dot(along) / along.dot(along).max(1.0)).clamp(0.0, 1.0)
 }
 
 /// Whether each segment has an end strictly on either side of the other.
+#[inline]
 pub fn segments_cross([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
     let splits = |p: Point, q: Point, r: Point, s: Point| (q - p).cross(r - p) * (q - p).cross(s - p) < 0.0;
     splits(a, b, c, d) && splits(c, d, a, b)
@@ -143,6 +155,7 @@ impl Bounds {
         }
     }
 
+    #[inline]
     pub fn centre(self) -> Point {
         self.min.towards(self.max, 0.5)
     }

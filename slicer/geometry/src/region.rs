@@ -78,6 +78,10 @@ impl Region {
         self.islands.iter().flat_map(|island| &island.contours)
     }
 
+    pub fn edges(&self) -> impl Iterator<Item = [Point; 2]> {
+        self.contours().flat_map(|contour| edges(contour))
+    }
+
     /// In square micrometres.
     pub fn area(&self) -> f64 {
         self.islands.iter().map(Island::area).sum()

@@ -1,5 +1,8 @@
-use crate::point::{Microns, Point, nearest_on_segment};
+use crate::point::{Microns, Point};
 use crate::region::Contour;
+
+/// In square micrometres: what floating point may add to a distance of nothing.
+const ROUNDING: f64 = 1e-6;
 
 /// Drops the points that the line can miss by at most `tolerance` (Douglas and Peucker).
 pub fn simplify_line(points: &[Point], tolerance: Microns) -> Vec<Point> {
@@ -10,15 +13,18 @@ pub fn simplify_line(points: &[Point], tolerance: Microns) -> Vec<Point> {
     let mut spans = vec![(0, points.len() - 1)];
     while let Some((first, last)) = spans.pop() {
         let (a, b) = (points[first], points[last]);
-        let miss = |at: usize| {
-            let off = (points[at] - a) + (a - b) * nearest_on_segment(points[at], [a, b]);
-            (off.dot(off), at)
-        };
-        match (first + 1..last).map(miss).max_by(|p, q| p.0.total_cmp(&q.0)) {
-            Some((squared, worst)) if squared > f64::from(tolerance).powi(2) => {
-                spans.extend([(worst, last), (first, worst)])
+        let along = b - a;
+        let per_length = along * (1.0 / along.dot(along).max(1.0));
+        let (mut furthest, mut worst) = (f64::from(tolerance).powi(2) + ROUNDING, None);
+        for (at, &point) in (first + 1..).zip(&points[first + 1..last]) {
+            let off = (point - a) + along * -(point - a).dot(per_length).clamp(0.0, 1.0);
+            if off.dot(off) > furthest {
+                (furthest, worst) = (off.dot(off), Some(at));
             }
-            _ => kept.push(b),
+        }
+        match worst {
+            Some(worst) => spans.extend([(worst, last), (first, worst)]),
+            None => kept.push(b),
         }
     }
     kept

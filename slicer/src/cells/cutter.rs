@@ -12,7 +12,7 @@ use super::join::{join, shorten_idle_moves};
 use super::path_cell::PathCell;
 use super::raster::Raster;
 use super::strip_grid::StripGrid;
-use crate::outline::{Pattern, Zone};
+use crate::outline::{Pattern, Zone, layer_axis};
 
 /// The paper's weights for an edge that repeats the layer below, to seek it and to shun it.
 const SOUGHT: f64 = 0.5;
@@ -117,11 +117,6 @@ impl Cutter<'_> {
         }
     }
 
-    /// The axis along which this layer's lines prefer to run.
-    pub fn axis(settings: &Settings, layer: usize) -> Axis {
-        if settings.overlap == Overlap::Max { Axis::X } else { Axis::BOTH[layer % 2] }
-    }
-
     /// Every other layer lies half a pixel aside, so that no line repeats one below.
     fn lattice(&self) -> Lattice {
         let pitch = microns(self.settings.line_spacing).into();
@@ -162,7 +157,7 @@ impl Cutter<'_> {
         let has_preference = self.field.is_none() && self.settings.overlap != Overlap::None;
         let weight = |block: Pixel, axis: Axis| {
             let crossing =
-                if has_preference && axis != Self::axis(self.settings, self.layer) { SHUNNED } else { 1.0 };
+                if has_preference && axis != layer_axis(self.settings, self.layer) { SHUNNED } else { 1.0 };
             crossing * self.weight(&lattice, block.map(|k| 2 * k), axis)
         };
         StripGrid::new(

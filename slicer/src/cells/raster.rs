@@ -1,4 +1,4 @@
-use sfcdecomp_geometry::{Lattice, Region, Span, edges};
+use sfcdecomp_geometry::{Lattice, Region, Span};
 use sfcdecomp_proto::Pixel;
 
 /// An outline may cut this many micrometres into a pixel that still counts as inside.
@@ -55,7 +55,7 @@ impl Raster<bool> {
     /// The pixels that lie wholly inside `region`.
     pub fn pixels_inside(region: &Region, lattice: &Lattice) -> Self {
         let mut raster = Self::of_spans(&lattice.spans(region));
-        for edge in region.contours().flat_map(|contour| edges(contour)) {
+        for edge in region.edges() {
             let cut = lattice.touched(edge, -ROUNDING / lattice.pitch);
             cut.flat_map(|span| span.squares()).for_each(|pixel| raster.set(pixel, false));
         }

@@ -60,12 +60,10 @@ impl StripGrid {
         weight: impl Fn(Pixel, Axis) -> f64,
     ) -> Self {
         let mut costs = Raster::new(blocks.min, blocks.size);
-        let mut axes = Raster::new(blocks.min, blocks.size);
+
         let edge_cost = FOUR * alpha * UNITS;
         for block in blocks.squares().filter(|&block| blocks.get(block)) {
-            let own = Axis::BOTH.map(|axis| (edge_cost * weight(block, axis) + 0.5) as u16);
-            costs.set(block, Some(own));
-            axes.set(block, Some(Axis::BOTH[usize::from(own[1] < own[0])]));
+            costs.set(block, Some(Axis::BOTH.map(|axis| (edge_cost * weight(block, axis) + 0.5) as u16)));
         }
         let side = (max_cell_area / 4).isqrt().max(1) as u32;
         let tile =
@@ -73,8 +71,8 @@ impl StripGrid {
         let end_cost = (FOUR / 2.0 * (1.0 - alpha) * UNITS + 0.5) as i32;
         Self {
             lattice,
+            axes: cheaper_axes(&costs),
             costs,
-            axes,
             end_cost,
             edge_cost,
             tile,
@@ -180,6 +178,12 @@ impl StripGrid {
         if self.unanswered > 0 || self.windows.len() == 1 {
             return Vec::new();
         }
+        // Tiles that disagree can do worse than no solving at all. Windows only improve on their start.
+        let [tiled_cost, _] = self.cost_and_bound();
+        let tiled = std::mem::replace(&mut self.axes, cheaper_axes(&self.costs));
+        if tiled_cost <= self.cost_and_bound()[0] {
+            self.axes = tiled;
+        }
         self.round = Round::Seams;
         self.pose()
     }
@@ -220,6 +224,14 @@ impl StripGrid {
         high[strip.axis as usize] += reach(strip.last, 1);
         [low, [high[0], low[1]], high, [low[0], high[1]]].map(|[x, y]| self.lattice.point(x, y)).to_vec()
     }
+}
+
+fn cheaper_axes(costs: &Raster<Option<[u16; 2]>>) -> Raster<Option<Axis>> {
+    let mut axes = Raster::new(costs.min, costs.size);
+    costs
+        .squares()
+        .for_each(|block| axes.set(block, costs.get(block).map(|[x, y]| Axis::BOTH[usize::from(y < x)])));
+    axes
 }
 
 impl Strip {

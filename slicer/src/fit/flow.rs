@@ -2,18 +2,19 @@
 //! So gaps close and crowded lines thin out, whatever made them, and no trail is broken.
 
 use sfcdecomp_gcode::{Feature, Move};
-use sfcdecomp_geometry::{Microns, Point, Region, Vector};
+use sfcdecomp_geometry::{Microns, Point, Region};
 
+use super::shift::shift;
 use super::territory::{Patch, patch_count, share_out};
 use crate::trail::Trail;
 
 // In pitches, or square pitches.
-const WIDTHS: [f64; 2] = [0.25, 2.0];
+const WIDTHS: [f64; 2] = [0.25, 2.25];
 /// The width changes only when the plastic laid so far would be out by more than this.
 const DRIFT: f64 = 0.35;
 /// Lines within this of the usual width stay where they are.
 const USUAL_WIDTH_SLACK: f64 = 0.12;
-const LONGEST_SHIFT: f64 = 0.45;
+
 /// A move is never split into parts of fewer patches.
 const SHORTEST_SPLIT: usize = 3;
 
@@ -34,36 +35,37 @@ pub fn fit_flow(trails: &mut [Trail], section: &Region, pitch: Microns, corner_e
     let segments: Vec<[Point; 2]> = trails.iter().flat_map(Trail::segments).collect();
     let (patches, unreached) = share_out(section, &segments, pitch);
     let mut patches = patches.into_iter();
-    for trail in trails {
+    let refit = |trail: &mut Trail| {
         let pieces = pieces(trail, &mut patches, pitch, corner_extra);
-        let mut refitted = Trail::at(trail.start);
+        trail.moves.clear();
         let mut shifts = Vec::new();
         for run in pieces
             .chunk_by(|a, b| a.feature == b.feature)
             .flat_map(|alike| even_runs(alike, DRIFT * pitch * pitch))
         {
-            let [length, area, moment] = totals(run);
+            let [length, area, _] = totals(run);
             let width = (area / length).clamp(WIDTHS[0] * pitch, WIDTHS[1] * pitch);
-            let is_usual = (width - pitch).abs() < USUAL_WIDTH_SLACK * pitch;
-            let shift = if is_usual {
-                0.0
-            } else {
-                (moment / area.max(1.0)).clamp(-LONGEST_SHIFT * pitch, LONGEST_SHIFT * pitch)
-            };
-            for (_, piece) in
-                run.iter().enumerate().filter(|&(at, piece)| piece.ends_move || at + 1 == run.len())
-            {
-                refitted.moves.push(Move {
-                    to: piece.to,
-                    width: (width + 0.5) as Microns,
-                    feature: piece.feature,
-                });
-                shifts.push(shift);
+            let wished =
+                if (width - pitch).abs() < USUAL_WIDTH_SLACK * pitch { 0.0 } else { off_centre(run) };
+            for step in run.split_inclusive(|piece| piece.ends_move) {
+                let Piece { to, feature, .. } = step[step.len() - 1];
+                trail.moves.push(Move { to, width: (width + 0.5) as Microns, feature });
+                // The run's figure is the smoother, but a move never goes far against its own.
+                let own = 2.0 * off_centre(step);
+                shifts.push(wished.clamp(own.min(0.0), own.max(0.0)));
             }
         }
-        *trail = shifted(&refitted, &shifts, pitch);
-    }
+        shifts
+    };
+    let shifts: Vec<Vec<f64>> = trails.iter_mut().map(refit).collect();
+    shift(trails, &shifts, section, pitch);
     unreached
+}
+
+/// How far to the left of the line the centre of its area lies.
+fn off_centre(run: &[Piece]) -> f64 {
+    let [_, area, moment] = totals(run);
+    moment / area.max(1.0)
 }
 
 fn pieces(
@@ -125,35 +127,4 @@ fn even_runs(pieces: &[Piece], drift: f64) -> Vec<&[Piece]> {
         }
     }
     runs
-}
-
-/// Each move wants to slide left by its shift. A vertex settles between the wishes of its two
-/// moves by least squares, the longer move having the greater say.
-fn shifted(trail: &Trail, shifts: &[f64], pitch: f64) -> Trail {
-    let count = trail.moves.len();
-    let moved = |vertex: usize| {
-        let around = if trail.is_closed() {
-            [(vertex + count - 1) % count, vertex % count]
-        } else {
-            [vertex.max(1) - 1, vertex.min(count - 1)]
-        };
-        if around.iter().all(|&step| shifts[step] == 0.0) {
-            return trail.point(vertex);
-        }
-        let stiffness = 0.1 * pitch;
-        let (mut xx, mut xy, mut yy, mut pull) = (stiffness, 0.0, stiffness, Vector::default());
-        for step in around {
-            let along = trail.point(step + 1) - trail.point(step);
-            let (left, say) = (along.unit().left(), along.length());
-            (xx, xy, yy) =
-                (xx + say * left.x * left.x, xy + say * left.x * left.y, yy + say * left.y * left.y);
-            pull = pull + left * (say * shifts[step]);
-        }
-        let by =
-            Vector::new(yy * pull.x - xy * pull.y, xx * pull.y - xy * pull.x) * (1.0 / (xx * yy - xy * xy));
-        trail.point(vertex) + by * (LONGEST_SHIFT * pitch / by.length()).min(1.0)
-    };
-    let mut result = Trail::at(moved(0));
-    trail.moves.iter().enumerate().for_each(|(at, step)| result.push(Move { to: moved(at + 1), ..*step }));
-    result
 }

@@ -2,6 +2,7 @@
 
 mod flow;
 mod projection;
+mod shift;
 mod territory;
 
 pub use flow::fit_flow;

@@ -142,24 +142,22 @@ impl Band {
         let range = self.range(&Span { row: span.row, columns: first..end });
         let nearest = self.squared_distances[range.clone()].as_chunks_mut::<LANES>().0;
         let owners = self.owners[range].as_chunks_mut::<LANES>().0;
-        for ((nearest, owners), column) in nearest.iter_mut().zip(owners).zip((first..).step_by(LANES)) {
-            let squared: [f32; LANES] = std::array::from_fn(|lane| {
-                let [along, aside] = line.offset(column + lane as i32, span.row);
-                let beyond = along
-                    - if along < 0.0 {
-                        0.0
-                    } else if along > line.length {
-                        line.length
-                    } else {
-                        along
-                    };
-                beyond * beyond + aside * aside
-            });
-            *owners =
-                std::array::from_fn(|lane| if squared[lane] < nearest[lane] { id } else { owners[lane] });
-            *nearest = std::array::from_fn(|lane| {
-                if squared[lane] < nearest[lane] { squared[lane] } else { nearest[lane] }
-            });
+        let [along, aside] = line.offset(first, span.row);
+        let greater = |a: f32, b: f32| if a > b { a } else { b };
+        let mut steps = [0.0, 1.0, 2.0, 3.0];
+        for (nearest, owners) in nearest.iter_mut().zip(owners) {
+            let (mut best, mut whose) = (*nearest, *owners);
+            for lane in 0..LANES {
+                let (along, aside) =
+                    (along + steps[lane] * line.heading[0], aside - steps[lane] * line.heading[1]);
+                let beyond = greater(greater(-along, along - line.length), 0.0);
+                let squared = beyond * beyond + aside * aside;
+                let is_nearer = u32::from(squared < best[lane]).wrapping_neg();
+                whose[lane] ^= (whose[lane] ^ id) & is_nearer;
+                best[lane] = if squared < best[lane] { squared } else { best[lane] };
+                steps[lane] += LANES as f32;
+            }
+            (*nearest, *owners) = (best, whose);
         }
     }
 }

@@ -1,5 +1,5 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Contour, Microns, Region, microns};
+use sfcdecomp_geometry::{Contour, Microns, Region, SegmentIndex, microns};
 use sfcdecomp_proto::Pixel;
 use sfcdecomp_settings::{Preset, Settings};
 
@@ -41,7 +41,7 @@ impl PlannedLayer {
             layer.too_thin +=
                 fit_flow(&mut trails, &island.outline.section, pitch, context.settings.corner_extra_flow);
             let in_order = trails.split_off(trails.len() - in_order);
-            layer.parts.extend(Part::island(island.object, island.outline.section, trails, in_order));
+            layer.parts.extend(Part::island(island.object, island.outline.section, trails, in_order, pitch));
         }
         for line in context.stack.supports.get(self.index).iter().flat_map(|supports| &supports.lines) {
             let feature = if line.interface { Feature::SupportInterface } else { Feature::Support };
@@ -88,16 +88,25 @@ impl PlannedIsland {
             _ => true,
         };
         let (stitched, alone): (Vec<_>, Vec<_>) = rings.into_iter().partition(is_stitched);
-        let mut trails = stitch(&stitched, &self.outline.air, pitch);
-        let is_island_alone = alone.is_empty() && trails.len() == 1;
-        let is_needed = |trail: &Trail| {
-            trail.length() >= SHORTEST_LONE_LOOP * f64::from(pitch) || trail.has(Feature::OuterWall)
-        };
-        trails.retain(|trail| is_island_alone || is_needed(trail));
-        trails.extend(alone.iter().map(|ring| Trail::round(&ring.points, pitch, ring.feature)));
+        let mut trails: Vec<Trail> =
+            alone.iter().map(|ring| Trail::round(&ring.points, pitch, ring.feature)).collect();
         trails.extend(
             self.outline.thin_lines.iter().map(|line| Trail::through(line, pitch, Feature::ThinWall)),
         );
+        if !stitched.is_empty() {
+            let obstacles = self.outline.section.edges().chain(trails.iter().flat_map(Trail::segments));
+            let joined = stitch(
+                &stitched,
+                &SegmentIndex::new(obstacles, 6.0 * f64::from(pitch)),
+                &self.outline.air,
+                pitch,
+            );
+            let has_neighbours = !alone.is_empty() || joined.len() > 1;
+            let is_scrap = |trail: &Trail| {
+                trail.length() < SHORTEST_LONE_LOOP * f64::from(pitch) && !trail.has(Feature::OuterWall)
+            };
+            trails.extend(joined.into_iter().filter(|trail| !(has_neighbours && is_scrap(trail))));
+        }
         trails.retain(|trail| !trail.moves.is_empty());
         let ordered = in_order.len();
         trails.extend(in_order);

@@ -5,8 +5,8 @@ mod grid_figures;
 
 use std::sync::Arc;
 
-use sfcdecomp_geometry::{Region, Vector};
-use sfcdecomp_proto::{Axis, CellJob, Problem};
+use sfcdecomp_geometry::Region;
+use sfcdecomp_proto::{CellJob, Problem};
 use sfcdecomp_settings::Settings;
 
 use crate::cells::{Cells, Cutter, DirectionField, Fill, Solved};
@@ -64,11 +64,10 @@ impl PlannedLayer {
         let Context { settings, stack, .. } = context;
         let section = &stack.layers[index];
         let surfaces = Surfaces::of_layer(stack, index, settings);
-        let along_x = Vector::new(1.0, 0.0);
-        let skin_heading = if Cutter::axis(settings, index) == Axis::X { along_x } else { along_x.left() };
         let mut layer =
             Self { index, cells: Cells::default(), islands: Vec::new(), unsupported: surfaces.unsupported };
-        for (object, region) in section.objects.iter().enumerate() {
+        let objects = if index == 0 { &stack.footprint } else { &section.objects };
+        for (object, region) in objects.iter().enumerate() {
             let cutter = Cutter {
                 settings,
                 bounds: stack.bounds,
@@ -78,8 +77,7 @@ impl PlannedLayer {
                 field: context.field.as_ref(),
             };
             for island in &region.islands {
-                let outline =
-                    IslandOutline::new(Region::from(island.clone()), &surfaces, skin_heading, settings);
+                let outline = IslandOutline::new(Region::from(island.clone()), &surfaces, index, settings);
                 let fills = outline.zones.iter().map(|zone| cutter.cut(zone, &mut layer.cells)).collect();
                 layer.islands.push(PlannedIsland { object, outline, fills });
             }

@@ -11,16 +11,13 @@ const SMOOTHING: i32 = 20;
 /// they would leave the bed.
 pub fn skirt_and_brim(stack: &Stack, settings: &Settings) -> (Vec<Vec<Trail>>, bool) {
     let pitch = microns(settings.line_spacing);
-    let footprint = stack.layers[0].whole();
-    let supports = stack.supports.iter().take(1).flat_map(|layer| &layer.lines);
-    let on_supports = || supports.clone().flat_map(|line| line.points.iter().copied());
-    let support_hull = || Region::enclosed_by([&convex_hull(on_supports())]);
+    let footprint = Region::enclosed_by(stack.footprint.iter().flat_map(Region::contours));
+    let on_supports =
+        stack.supports.iter().take(1).flat_map(|layer| &layer.lines).flat_map(|line| &line.points);
     let brim_loops = (microns(settings.brim_width) + pitch / 2) / pitch;
-    let hull = Region::enclosed_by([&convex_hull(footprint.contours().flatten().copied())])
-        .offset(brim_loops * pitch);
-    let hull = Region::enclosed_by([&convex_hull(
-        hull.union(&support_hull()).contours().flatten().copied().chain(on_supports()),
-    )]);
+    let with_brim = footprint.offset(brim_loops * pitch);
+    let hull =
+        Region::enclosed_by([&convex_hull(with_brim.contours().flatten().chain(on_supports).copied())]);
 
     let skirt = (0..settings.skirt_loops as i32)
         .rev()

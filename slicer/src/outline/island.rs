@@ -1,6 +1,7 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Contour, Microns, Point, Region, Vector, microns, signed_area};
-use sfcdecomp_settings::{Preset, Settings};
+use sfcdecomp_geometry::{Contour, Island, Microns, Point, Region, Vector, edges, microns, signed_area};
+use sfcdecomp_proto::Axis;
+use sfcdecomp_settings::{Overlap, Preset, Settings};
 
 use super::{Surfaces, thin};
 use crate::trail::Ring;
@@ -10,6 +11,10 @@ use crate::trail::Ring;
 pub const NARROWEST_RING: f64 = 0.35;
 /// The outer wall has no neighbour to stand in for it.
 const NARROWEST_OUTER_WALL: f64 = 0.2;
+/// The rim lies this far out and in by turns, so that it does not repeat the one below.
+const RIM_STAGGER: f64 = 0.16;
+const WIDEST_CHANNEL: f64 = 2.0;
+const SHORTEST_CHANNEL: f64 = 8.0;
 /// How far a bridge's lines run onto solid ground, in line spacings.
 const ANCHOR: i32 = 5;
 
@@ -71,8 +76,7 @@ impl Room {
 }
 
 impl IslandOutline {
-    /// `skin_heading` is the direction of the lines on this layer's top and bottom faces.
-    pub fn new(section: Region, surfaces: &Surfaces, skin_heading: Vector, settings: &Settings) -> Self {
+    pub fn new(section: Region, surfaces: &Surfaces, layer: usize, settings: &Settings) -> Self {
         let pitch = microns(settings.line_spacing);
         let mut room = Room { region: section.clone(), margin: 0, depth: 0 };
         let mut island = Self {
@@ -111,6 +115,14 @@ impl IslandOutline {
         for _ in 1..walls {
             island.add_ring(&mut room, Feature::InnerWall);
         }
+        let along_x = Vector::new(1.0, 0.0);
+        let skin_heading = if layer_axis(settings, layer) == Axis::X { along_x } else { along_x.left() };
+        // A rim that moved would change the flow of the wall beside it, so that must be an inner one.
+        let stagger = if settings.overlap == Overlap::Min && walls > 1 {
+            [-RIM_STAGGER, RIM_STAGGER][layer % 2]
+        } else {
+            0.0
+        };
         for (face, feature) in &surfaces.skins {
             if let Some(skin) = room.take(face, pitch) {
                 island.add_rimmed_zone(skin, Pattern::Straight(skin_heading), *feature);
@@ -119,6 +131,7 @@ impl IslandOutline {
         if is_paper {
             island.add_zone(room.area(), room.depth, Pattern::Cells, Feature::Fill);
         } else {
+            room.margin += (stagger * f64::from(pitch)) as Microns;
             island.add_rimmed_zone(room, Pattern::Cells, Feature::Fill);
         }
         island
@@ -138,12 +151,38 @@ impl IslandOutline {
 
     fn add_rimmed_zone(&mut self, mut room: Room, pattern: Pattern, feature: Feature) {
         self.add_ring(&mut room, feature);
-        self.add_zone(room.region.offset(-self.pitch), room.depth, pattern, feature);
+        let mut core = room.region.offset(-self.pitch);
+        if pattern == Pattern::Cells {
+            let channels = self.channels(&core);
+            self.rings.extend(rings_of(&channels, room.depth, feature, self.pitch));
+            core = core.minus(&channels.offset(self.pitch));
+        }
+        self.add_zone(core, room.depth, pattern, feature);
+    }
+
+    /// The long, narrow parts of `core`. One ring follows such a channel far better than a grid can.
+    fn channels(&self, core: &Region) -> Region {
+        let spacings = |count: f64| (count * f64::from(self.pitch)) as Microns;
+        let is_long = |channel: &Island| {
+            edges(&channel.contours[0]).map(|[a, b]| a.distance(b)).sum::<f64>()
+                > 2.0 * f64::from(spacings(SHORTEST_CHANNEL))
+        };
+        let wide = core
+            .offset(-spacings(WIDEST_CHANNEL / 2.0))
+            .offset(spacings(WIDEST_CHANNEL / 2.0 + NARROWEST_RING));
+        let mut channels = core.minus(&wide).inset(0, spacings(NARROWEST_RING));
+        channels.islands.retain(is_long);
+        channels
     }
 
     fn add_zone(&mut self, area: Region, depth: u32, pattern: Pattern, feature: Feature) {
         self.zones.extend((!area.is_empty()).then_some(Zone { area, depth, pattern, feature }));
     }
+}
+
+/// The axis along which a layer's lines prefer to run.
+pub fn layer_axis(settings: &Settings, layer: usize) -> Axis {
+    if settings.overlap == Overlap::Max { Axis::X } else { Axis::BOTH[layer % 2] }
 }
 
 /// The contours of `region` as rings, which run the other way at each further depth.

@@ -7,6 +7,6 @@ mod surfaces;
 mod thin;
 
 pub use adhesion::skirt_and_brim;
-pub use island::{IslandOutline, NARROWEST_RING, Pattern, Zone, rings_of};
+pub use island::{IslandOutline, NARROWEST_RING, Pattern, Zone, layer_axis, rings_of};
 pub use stack::{Section, Stack};
 pub use surfaces::Surfaces;

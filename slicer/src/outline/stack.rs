@@ -14,6 +14,8 @@ const LAYERS_BETWEEN_CHECKS: usize = 64;
 pub struct Stack {
     pub bounds: Bounds,
     pub layers: Vec<Section>,
+    /// The first layer's objects as they are printed, less the elephant's foot.
+    pub footprint: Vec<Region>,
     /// One for each layer, or none.
     pub supports: Vec<SupportLayer>,
     pub rules: Rules,
@@ -62,16 +64,15 @@ impl Stack {
                 }
             }
         }
-        for object in layers.iter_mut().take(1).flat_map(|first| &mut first.objects) {
-            *object = without_elephant_foot(object, microns(settings.elephant_foot), pitch);
-        }
+        let shrunk = |object| without_elephant_foot(object, microns(settings.elephant_foot), pitch);
+        let footprint = layers[0].objects.iter().map(shrunk).collect();
         let rules = support_rules(settings);
         let mut supports = Vec::new();
         if settings.supports {
             supports =
                 sfcdecomp_support::plan(&layers.iter().map(Section::whole).collect::<Vec<_>>(), &rules);
         }
-        Ok(Self { bounds: plate.bounds(), layers, supports, rules })
+        Ok(Self { bounds: plate.bounds(), layers, footprint, supports, rules })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Single lines down the middle of parts that are too thin for a wall.
 
-use sfcdecomp_geometry::{Island, Microns, Point, Region, SegmentIndex, edges, simplify_line};
+use sfcdecomp_geometry::{Microns, Point, Region, SegmentIndex, edges, segments_cross, simplify_line};
 
 /// The rest are in line spacings. Anything thinner is not printed, and is reported.
 const THINNEST: f64 = 0.25;
@@ -15,15 +15,14 @@ pub fn centre_lines(section: &Region, wall: &Region, pitch: Microns) -> Vec<Vec<
     let uncovered = section.minus(&wall.offset(pitch / 2 + pitch / 16));
     let mut lines = Vec::new();
     for part in uncovered.islands.iter().filter(|part| part.area() > (THINNEST * spacing).powi(2) * 2.0) {
-        let chords = chords_across(part, spacing);
-        let is_long = |line: &Vec<Point>| {
-            line.array_windows().map(|[a, b]| a.distance(*b)).sum::<f64>() >= SHORTEST * spacing
-        };
-        lines.extend(chains(&chords, spacing).into_iter().filter(is_long));
+        let outline =
+            SegmentIndex::new(part.contours.iter().flat_map(|contour| edges(contour)), 4.0 * spacing);
+        let chords = chords_across(&outline, spacing);
+        let chains = without_crossings(chains(&chords, spacing), &outline);
+        lines.extend(chains.into_iter().filter(|line| length(line) >= SHORTEST * spacing));
         if wall.is_empty() && lines.is_empty() {
             // A speck, such as the tip of a peak, gets one short dab.
-            let longest =
-                chords.iter().flatten().max_by(|[a, b], [c, d]| a.distance(*b).total_cmp(&c.distance(*d)));
+            let longest = chords.iter().max_by(|[a, b], [c, d]| a.distance(*b).total_cmp(&c.distance(*d)));
             lines.extend(longest.map(|&[a, b]| vec![a.towards(b, 0.25), a.towards(b, 0.75)]));
         }
     }
@@ -31,14 +30,13 @@ pub fn centre_lines(section: &Region, wall: &Region, pitch: Microns) -> Vec<Vec<
 }
 
 /// From points along the outline, straight across to a later edge, so that each stretch of the
-/// part is crossed from one side only. `None` where there is no such chord of a printable width.
-fn chords_across(part: &Island, spacing: f64) -> Vec<Option<[Point; 2]>> {
-    let outline = SegmentIndex::new(part.contours.iter().flat_map(|contour| edges(contour)), 4.0 * spacing);
+/// part is crossed from one side only. Only chords of a printable width are given.
+fn chords_across(outline: &SegmentIndex, spacing: f64) -> Vec<[Point; 2]> {
     let mut chords = Vec::new();
     for (edge, &[a, b]) in outline.segments().iter().enumerate() {
         let inward = (b - a).unit().left();
         let samples = (a.distance(b) / (SAMPLE_STEP * spacing)).ceil();
-        chords.extend((0..samples as u32).map(|k| {
+        chords.extend((0..samples as u32).filter_map(|k| {
             let from = a.towards(b, (f64::from(k) + 0.5) / samples);
             let hit = outline.cast(from, inward, THICKEST * spacing)?;
             let [c, d] = outline.segments()[hit.segment];
@@ -50,9 +48,36 @@ fn chords_across(part: &Island, spacing: f64) -> Vec<Option<[Point; 2]>> {
     chords
 }
 
-/// The chords' midpoints, broken into lines wherever they jump.
-fn chains(chords: &[Option<[Point; 2]>], spacing: f64) -> Vec<Vec<Point>> {
-    let middles: Vec<Point> = chords.iter().flatten().map(|&[a, b]| a.towards(b, 0.5)).collect();
-    let lines = middles.chunk_by(|a, b| a.distance(*b) < 1.5 * spacing);
-    lines.map(|line| simplify_line(line, (spacing / 16.0) as Microns)).collect()
+/// The chords' midpoints, broken into lines wherever they jump or the chords swing round.
+fn chains(chords: &[[Point; 2]], spacing: f64) -> Vec<Vec<Point>> {
+    let middle = |&[a, b]: &[Point; 2]| a.towards(b, 0.5);
+    let heading = |&[a, b]: &[Point; 2]| (b - a).unit();
+    let runs = chords
+        .chunk_by(|p, q| middle(p).distance(middle(q)) < 1.5 * spacing && heading(p).dot(heading(q)) > 0.5);
+    runs.map(|run| simplify_line(&run.iter().map(middle).collect::<Vec<_>>(), (spacing / 16.0) as Microns))
+        .collect()
+}
+
+fn length(line: &[Point]) -> f64 {
+    line.array_windows().map(|[a, b]| a.distance(*b)).sum()
+}
+
+/// At a junction, a chain may cut a corner of the outline or run across a longer one. It breaks there.
+fn without_crossings(mut lines: Vec<Vec<Point>>, outline: &SegmentIndex) -> Vec<Vec<Point>> {
+    lines.sort_by(|a, b| length(b).total_cmp(&length(a)));
+    let mut laid: Vec<[Point; 2]> = Vec::new();
+    let mut kept = Vec::new();
+    for line in lines {
+        let mut piece = vec![line[0]];
+        for &segment in line.array_windows() {
+            if outline.crosses(segment) || laid.iter().any(|&other| segments_cross(segment, other)) {
+                kept.push(std::mem::take(&mut piece));
+            } else {
+                laid.push(segment);
+            }
+            piece.push(segment[1]);
+        }
+        kept.push(piece);
+    }
+    kept
 }

@@ -18,8 +18,7 @@ pub struct Comb<'a> {
 
 impl<'a> Comb<'a> {
     pub fn new(area: &'a Region, pitch: Microns) -> Self {
-        let outline =
-            SegmentIndex::new(area.contours().flat_map(|contour| edges(contour)), 8.0 * f64::from(pitch));
+        let outline = SegmentIndex::new(area.edges(), 8.0 * f64::from(pitch));
         Self { area, pitch, outline, waypoints: OnceCell::new() }
     }
 

@@ -1,11 +1,12 @@
 //! Puts a layer's trails in order, chooses where each loop starts, and plans the travel between.
 
 mod comb;
+mod detour;
 mod part;
 mod seam;
 mod tour;
 
-use sfcdecomp_gcode::{Approach, Feature, Move, Stroke};
+use sfcdecomp_gcode::{Approach, Move, Stroke};
 use sfcdecomp_geometry::{Microns, Point};
 
 use crate::trail::Trail;
@@ -14,7 +15,6 @@ pub use part::Part;
 use seam::Seam;
 use tour::{Visit, tour};
 
-const SEAM_PASSES: usize = 2;
 /// In a continuous print, a layer that begins this near, in pitches, goes on from the last one.
 const LONGEST_LEAD_IN: f64 = 1.5;
 
@@ -43,10 +43,10 @@ impl Router {
     pub fn route(&mut self, parts: &[Part], home: Point) -> Vec<Stroke> {
         let from = self.position.unwrap_or(home);
         let mut legs = legs_in_order(parts, from);
-        for _ in 0..SEAM_PASSES {
-            self.place_seams(&mut legs, from);
-        }
-        let outer_walls = legs.iter().filter(|leg| leg.trail.has(Feature::OuterWall));
+        // The tour's points are rough, so at first each seam looks ahead only to the next part.
+        self.place_seams(&mut legs, from, |leg, later| later.part != leg.part || !later.trail.is_closed());
+        self.place_seams(&mut legs, from, |_, _| true);
+        let outer_walls = legs.iter().filter(|leg| leg.trail.is_outer_wall());
         self.seams_below = outer_walls.map(|leg| leg.visit.enter).collect();
 
         let mut strokes = Vec::new();
@@ -69,13 +69,17 @@ impl Router {
                     self.lead_in(&mut trail, from);
                 }
                 self.position = Some(trail.end());
-                let approach = Approach { leaves_part: via.is_none(), via: via.unwrap_or_default() };
-                strokes.push(Stroke {
-                    object: part.object,
-                    approach,
-                    start: trail.start,
-                    moves: trail.moves,
-                });
+                let mut approach = Approach { leaves_part: via.is_none(), via: via.unwrap_or_default() };
+                for piece in trail.between_hops() {
+                    let approach =
+                        std::mem::replace(&mut approach, Approach { leaves_part: false, via: Vec::new() });
+                    strokes.push(Stroke {
+                        object: part.object,
+                        approach,
+                        start: piece.start,
+                        moves: piece.moves,
+                    });
+                }
             }
         }
         strokes
@@ -89,9 +93,10 @@ impl Router {
         }
     }
 
-    fn place_seams(&self, legs: &mut [Leg], mut from: Point) {
+    fn place_seams(&self, legs: &mut [Leg], mut from: Point, is_target: impl Fn(&Leg, &Leg) -> bool) {
         for at in 0..legs.len() {
-            let to = legs.get(at + 1).map(|next| next.visit.enter);
+            let to =
+                legs[at + 1..].iter().find(|later| is_target(&legs[at], later)).map(|next| next.visit.enter);
             let leg = &mut legs[at];
             if leg.trail.is_closed() {
                 let seam = match (self.continuous, at) {

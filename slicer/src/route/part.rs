@@ -1,6 +1,7 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Point, Region};
+use sfcdecomp_geometry::{Microns, Point, Region, edges};
 
+use super::detour::take_in;
 use super::tour::Visit;
 use crate::trail::Trail;
 
@@ -22,9 +23,15 @@ pub struct Stage {
 }
 
 impl Part {
-    /// The inside first and the outline last, so that walls have something to hold on to. Holes
-    /// come between, on the way across. The `paper` preset's fill follows, `in_order`.
-    pub fn island(object: usize, area: Region, trails: Vec<Trail>, in_order: Vec<Trail>) -> Option<Self> {
+    /// The inside first and the outline last, so that walls have something to hold on to. What
+    /// is left comes between, on the way across. The `paper` preset's fill follows, `in_order`.
+    pub fn island(
+        object: usize,
+        area: Region,
+        trails: Vec<Trail>,
+        in_order: Vec<Trail>,
+        pitch: Microns,
+    ) -> Option<Self> {
         let is_outside = |trail: &Trail| {
             trail.moves.iter().all(|step| matches!(step.feature, Feature::OuterWall | Feature::ThinWall))
         };
@@ -33,6 +40,10 @@ impl Part {
         let outline =
             (0..outside.len()).filter(|&at| outside[at].is_closed()).min_by_key(|&at| leftmost(&outside[at]));
         let last = outline.map(|at| outside.remove(at));
+        // The paper's walls stay as they are.
+        if in_order.is_empty() {
+            outside = take_in(&mut inside, outside, pitch);
+        }
         let longest = (0..inside.len()).max_by_key(|&at| inside[at].length() as u64);
         let first = longest.map(|at| inside.remove(at));
         inside.append(&mut outside);
@@ -52,7 +63,7 @@ impl Part {
 
     pub(super) fn visits(&self) -> Vec<Visit> {
         match self.area.contours().next() {
-            Some(outline) => sampled(sfcdecomp_geometry::edges(outline)),
+            Some(outline) => sampled(edges(outline)),
             None => self.stages[0].visits().concat(),
         }
     }

@@ -1,14 +1,14 @@
 //! Where a closed trail starts and ends.
 
-use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Point, nearest_on_segment};
+use sfcdecomp_gcode::{Feature, Move};
+use sfcdecomp_geometry::{Bounds, Point, nearest_on_segment};
 
 use crate::trail::Trail;
 
 // What a tidy seam is worth, in micrometres of travel.
 const ABOVE_THE_LAST: f64 = 3_000.0;
 const IN_A_CORNER: f64 = 1_000.0;
-const NOT_ON_A_BRIDGE: f64 = 50_000.0;
+const OUT_OF_SIGHT: f64 = 50_000.0;
 /// A seam this near a vertex, in pitches, goes to the vertex rather than leave a tiny move.
 const SNAP: f64 = 0.3;
 
@@ -26,23 +26,24 @@ impl Seam {
 
     /// On the way from `from` to `to`. An outer wall also seeks a corner, and a seam below.
     pub fn choose(trail: &Trail, from: Point, to: Option<Point>, seams_below: &[Point], pitch: f64) -> Self {
-        let is_visible = trail.moves.iter().all(|step| step.feature == Feature::OuterWall);
-        let bounds = sfcdecomp_geometry::Bounds::around(trail.moves.iter().map(|step| step.to))
-            .map(|b| b.grown(2 * pitch as i32));
-        let is_close = |below: &Point| {
-            bounds.is_some_and(|b| b.contains(*below))
-                && Self::nearest(trail, *below).point.distance(*below) < 2.0 * pitch
-        };
-        let below = if is_visible { seams_below.iter().copied().find(is_close) } else { None };
+        let is_visible = trail.is_outer_wall();
+        let below = if is_visible { seam_beneath(trail, seams_below, 2.0 * pitch) } else { None };
         let cost = |seam: Self| {
             let travel = from.distance(seam.point) + to.map_or(0.0, |to| seam.point.distance(to));
             let drift = below.map_or(0.0, |below| (2.0 * below.distance(seam.point)).min(ABOVE_THE_LAST));
             let corner = if is_visible && seam.is_in_a_corner(trail) { IN_A_CORNER } else { 0.0 };
-            travel + drift - corner
-                + if trail.moves[seam.step].feature == Feature::Bridge { NOT_ON_A_BRIDGE } else { 0.0 }
+            travel + drift - corner + if is_visible || seam.is_hidden(trail) { 0.0 } else { OUT_OF_SIGHT }
         };
         let targets: Vec<Point> = [Some(from), to, below].into_iter().flatten().collect();
         Self::cheapest(trail, &targets, SNAP * pitch, cost)
+    }
+
+    /// On no bridge, outer wall, hop or lead to a wall, nor at the end of one.
+    fn is_hidden(self, trail: &Trail) -> bool {
+        let count = trail.moves.len();
+        let is_plain =
+            |step: &Move| step.width > 0 && !matches!(step.feature, Feature::Bridge | Feature::OuterWall);
+        [count - 1, 0, 1].iter().all(|ahead| is_plain(&trail.moves[(self.step + ahead) % count]))
     }
 
     /// Tries each vertex, and the points nearest to `targets` that lie more than `snap` from one.
@@ -71,4 +72,11 @@ impl Seam {
         self.point == trail.point(self.step)
             && (self.point - before).unit().dot((trail.point(self.step + 1) - self.point).unit()) < 0.7
     }
+}
+
+fn seam_beneath(trail: &Trail, seams_below: &[Point], reach: f64) -> Option<Point> {
+    let bounds = Bounds::around(trail.moves.iter().map(|step| step.to))?.grown(reach as i32);
+    let is_close =
+        |&below: &Point| bounds.contains(below) && Seam::nearest(trail, below).point.distance(below) < reach;
+    seams_below.iter().copied().find(is_close)
 }

@@ -12,7 +12,7 @@ mod measured;
 mod splice;
 
 use petgraph::unionfind::UnionFind;
-use sfcdecomp_geometry::{Microns, Region};
+use sfcdecomp_geometry::{Microns, Region, SegmentIndex};
 
 use crate::trail::{Ring, Trail};
 use measured::Gap;
@@ -21,9 +21,9 @@ use splice::{Rings, Splice};
 /// Two gaps in one ring stay this far apart, in line spacings.
 const BETWEEN_GAPS: f64 = 0.2;
 
-/// No splice is made over `air`.
-pub fn stitch(rings: &[Ring], air: &Region, pitch: Microns) -> Vec<Trail> {
-    let rings = Rings::new(rings, air, pitch.into());
+/// No splice crosses one of `obstacles`, or is made over `air`.
+pub fn stitch(rings: &[Ring], obstacles: &SegmentIndex, air: &Region, pitch: Microns) -> Vec<Trail> {
+    let rings = Rings::new(rings, obstacles, air, pitch.into());
     let count = rings.all.len();
     let mut tree = Tree {
         rings: &rings,

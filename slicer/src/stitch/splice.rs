@@ -42,19 +42,28 @@ pub struct Rings<'a> {
     pub all: Vec<Measured<'a>>,
     pub pitch: f64,
     air: &'a Region,
+    obstacles: &'a SegmentIndex,
     index: SegmentIndex,
     /// The ring and the edge of each segment in the index.
     owners: Vec<(usize, usize)>,
 }
 
 impl<'a> Rings<'a> {
-    pub fn new(rings: &'a [Ring], air: &'a Region, pitch: f64) -> Self {
+    pub fn new(rings: &'a [Ring], obstacles: &'a SegmentIndex, air: &'a Region, pitch: f64) -> Self {
         let index = SegmentIndex::new(rings.iter().flat_map(|ring| edges(&ring.points)), 3.0 * pitch);
         let owners = rings
             .iter()
             .enumerate()
             .flat_map(|(id, ring)| (0..ring.points.len()).map(move |edge| (id, edge)));
-        Self { all: rings.iter().map(Measured::new).collect(), pitch, air, index, owners: owners.collect() }
+
+        Self {
+            obstacles,
+            all: rings.iter().map(Measured::new).collect(),
+            pitch,
+            air,
+            index,
+            owners: owners.collect(),
+        }
     }
 
     /// Where the ring goes out and comes back, both lines can simply run on.
@@ -107,6 +116,7 @@ impl<'a> Rings<'a> {
         let apart = direction.cross(rejoin - leave).abs().min(links[0][1].distance(links[1][0]));
         let is_sound = apart >= NARROWEST_SPLICE * self.pitch
             && their_gap.length <= (LONGEST_GAP * self.pitch).min(theirs.length() / 2.0)
+            && !links.iter().any(|&link| self.obstacles.crosses(link))
             && !links.as_flattened().iter().any(|&end| self.air.contains(end));
         if !is_sound {
             return None;

@@ -1,0 +1,83 @@
+//! A hole's wall is printed as the inner stroke passes it, which spares a journey to every hole.
+//! The wall stays a closed loop: a hair-thin lead runs out to its seam, and the nozzle hops back.
+
+use sfcdecomp_gcode::{Feature, Move};
+use sfcdecomp_geometry::{Microns, Point, SegmentIndex, nearest_on_segment};
+
+use crate::trail::Trail;
+
+// In pitches.
+const LONGEST_LEAD: f64 = 1.8;
+const LEAD_WIDTH: f64 = 0.15;
+const SNAP: f64 = 0.3;
+
+struct Detour {
+    host: usize,
+    step: usize,
+    share: f64,
+    wall: Trail,
+}
+
+/// Takes `walls` into the closed trails of `hosts` where it can, and returns the others.
+pub fn take_in(hosts: &mut [Trail], walls: Vec<Trail>, pitch: Microns) -> Vec<Trail> {
+    if walls.is_empty() {
+        return walls;
+    }
+    let pitch = f64::from(pitch);
+    let owners: Vec<(usize, usize)> = hosts
+        .iter()
+        .enumerate()
+        .flat_map(|(host, trail)| (0..trail.moves.len()).map(move |step| (host, step)))
+        .collect();
+    let lines = SegmentIndex::new(hosts.iter().chain(&walls).flat_map(Trail::segments), 4.0 * pitch);
+    let beside = |seam: Point| {
+        let foot = |id: usize| {
+            let [a, b] = lines.segments()[id];
+            let share = nearest_on_segment(seam, [a, b]);
+            let share =
+                if share.min(1.0 - share) * a.distance(b) < SNAP * pitch { share.round() } else { share };
+            (id, share, a.towards(b, share))
+        };
+        let nearby = lines.near([seam; 2], LONGEST_LEAD * pitch).filter(|&id| id < owners.len()).map(foot);
+        let (id, share, from) = nearby.min_by(|a, b| a.2.distance(seam).total_cmp(&b.2.distance(seam)))?;
+        let (host, step) = owners[id];
+        let is_clear =
+            from.distance(seam) <= LONGEST_LEAD * pitch && !lines.crosses([from.towards(seam, 0.05), seam]);
+        (is_clear && hosts[host].is_closed() && hosts[host].moves[step].feature != Feature::Bridge)
+            .then_some((host, step, share))
+    };
+    let (mut detours, mut others) = (Vec::new(), Vec::new());
+    for wall in walls {
+        // The rearmost point that will do, so that the seams of a hole line up from layer to layer.
+        let mut vertices: Vec<usize> =
+            if wall.is_closed() { (0..wall.moves.len()).collect() } else { Vec::new() };
+        vertices.sort_by_key(|&vertex| std::cmp::Reverse((wall.point(vertex).y / 16, wall.point(vertex).x)));
+        match vertices.into_iter().find_map(|vertex| Some((vertex, beside(wall.point(vertex))?))) {
+            Some((vertex, (host, step, share))) => {
+                detours.push(Detour { host, step, share, wall: wall.begun_at(vertex, wall.point(vertex)) })
+            }
+            None => others.push(wall),
+        }
+    }
+    // From the end backwards, so that the places of the rest still hold.
+    detours.sort_by(|a, b| {
+        (b.step, b.share).partial_cmp(&(a.step, a.share)).unwrap_or(std::cmp::Ordering::Equal)
+    });
+    let places: Vec<Point> = detours
+        .iter()
+        .map(|d| hosts[d.host].point(d.step).towards(hosts[d.host].point(d.step + 1), d.share))
+        .collect();
+    for (Detour { host, step, wall, .. }, from) in detours.into_iter().zip(places) {
+        let onward = hosts[host].moves[step];
+        let lead = Move { to: wall.start, width: (LEAD_WIDTH * pitch) as Microns, ..onward };
+        let hop = Move { to: from, width: 0, ..onward };
+        hosts[host].moves.splice(
+            step..step,
+            [Move { to: from, ..onward }, lead].into_iter().chain(wall.moves).chain([hop]),
+        );
+    }
+    for host in hosts {
+        std::mem::take(&mut host.moves).into_iter().for_each(|step| host.push(step));
+    }
+    others
+}
