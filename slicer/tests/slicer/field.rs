@@ -1,0 +1,81 @@
+use crate::harness::{Prompt, Sliced, share_along, solve, try_slice};
+use crate::shapes::block;
+
+const FIELD: &str = "x,y,z,dx,dy,dz\n1000.5,8,0.2,1,0.25,0\n1015.5,8,0.2,2.5,0,0\n";
+
+fn slice(settings: &str, field: &[u8]) -> Result<Sliced, String> {
+    let model = [block([1000.0, 0.0, 0.0], [1016.0, 16.0, 0.4])];
+    try_slice(&model, &format!("straight_skin=false {settings}"), Some(field), &mut Prompt(solve))
+        .map_err(|error| error.to_string())
+}
+
+#[test]
+fn lines_follow_the_field_as_the_model_is_turned() {
+    for preset in ["paper", "fast", "weave"] {
+        for (turn, axis) in [(0, 0), (90, 1)] {
+            for layer in slice(&format!("preset={preset} rotate=0,0,{turn} copies=2"), FIELD.as_bytes())
+                .unwrap()
+                .layers
+            {
+                let share = share_along(&layer, "Solid infill", axis);
+                assert!(share > 0.7, "{preset} at {turn} degrees: {share}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_field_reads_the_same_however_it_was_saved() {
+    let european = FIELD.replace(',', ";").replace('.', ",");
+    let texts = [
+        format!("\u{feff}{FIELD}"),
+        format!("Principal stress, load case 1\n\n{}", FIELD.replace('\n', "\r\n,,,,,\r\n")),
+        format!("Spannung;;;\n{european}"),
+        european.split_once('\n').unwrap().1.to_owned(),
+        FIELD.replace(',', "\t").replace('\n', "\r"),
+        FIELD.replace(',', "   "),
+        "Node,DX,DY,DZ,X (mm),Y (mm),Z (mm)\n1,1,\"0,25\",0,\"1000,5\",8,\"0,2\"\n2,\"2,5\",0,0,\"1015,5\",8,\"0,2\"".to_owned(),
+    ];
+    let utf16: Vec<u8> = format!("\u{feff}{european}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let expected = slice("preset=paper", FIELD.as_bytes()).unwrap().gcode;
+    for bytes in texts.map(String::into_bytes).into_iter().chain([utf16]) {
+        assert!(
+            slice("preset=paper", &bytes).unwrap().gcode == expected,
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
+    }
+}
+
+#[test]
+fn a_bad_field_is_refused_with_its_row() {
+    for (text, cause) in [
+        (format!("{FIELD}\n1,2,three,4,5,6"), "row 5: z is \"three\""),
+        (format!("{FIELD}1,2,3,NaN,5,6"), "row 4: dx is \"NaN\""),
+        (format!("{FIELD}1,2,3"), "row 4 has 3 values, but 6"),
+        (format!("{FIELD}1,5,2,3,4,5,6"), "row 4 has 7 values"),
+        (format!("{FIELD}\"1,005\",2,3,4,5,6"), "row 4: \"1,005\" has another decimal mark"),
+        ("x,y,z,dx,dy,dz\n".to_owned(), "no rows of numbers"),
+        ("x,y,stress\n1,2,3".to_owned(), "no row names the columns"),
+        ("1.0,0.008,0,1,0,0".to_owned(), "none of its points is near the model"),
+    ] {
+        let error = slice("", text.as_bytes()).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn no_damage_to_a_field_causes_a_panic() {
+    use rand::{RngExt, SeedableRng};
+    let mut rng = rand::rngs::StdRng::seed_from_u64(1);
+    let mut damaged = || {
+        let mut bytes = FIELD.as_bytes().to_vec();
+        for _ in 0..rng.random_range(1..4) {
+            let at = rng.random_range(0..bytes.len());
+            bytes[at] = *b",;\"\n\r\t .e-9\0\xff".get(rng.random_range(0..16)).unwrap_or(&rng.random());
+        }
+        bytes
+    };
+    let refused = (0..200).filter(|_| slice("effort=1 thumbnails=", &damaged()).is_err()).count();
+    assert!((1..200).contains(&refused));
+}

@@ -1,0 +1,143 @@
+use std::io::Cursor;
+use std::ops::ControlFlow;
+
+use sfcdecomp_proto::{Answer, CellJob, Report};
+use sfcdecomp_slicer::settings::SettingsBuilder;
+use sfcdecomp_slicer::{Host, Inbox, Order, Progress, SliceError};
+use sfcdecomp_solver::Cbc;
+
+use crate::shapes::{Prism, Xy, stl};
+
+pub fn solve(job: &CellJob) -> Answer {
+    sfcdecomp_solver::solve(job, &mut Cbc).unwrap()
+}
+
+/// Answers each job at once.
+pub struct Prompt<F>(pub F);
+
+impl<F: FnMut(&CellJob) -> Answer> Host for Prompt<F> {
+    fn submit(&mut self, jobs: Vec<CellJob>, inbox: &Inbox) {
+        inbox.deliver(jobs.iter().map(|job| (job.key, self.0(job))).collect());
+    }
+
+    fn progress(&mut self, _: Progress) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+/// `settings` is `key=value` pairs with spaces between.
+pub fn try_slice(
+    model: &[Prism],
+    settings: &str,
+    field: Option<&[u8]>,
+    host: &mut dyn Host,
+) -> Result<Sliced, SliceError> {
+    let mut builder = SettingsBuilder::new();
+    for (key, value) in ["skirt_loops=0"]
+        .into_iter()
+        .chain(settings.split_whitespace())
+        .filter_map(|pair| pair.split_once('='))
+    {
+        builder.set(key, value).unwrap();
+    }
+    let settings = &builder.build().unwrap();
+    let order = Order {
+        name: "test",
+        model: &mut Cursor::new(stl(model)),
+        settings,
+        direction_field: field,
+        solver_version: "test",
+    };
+    let mut gcode = Vec::new();
+    let report = sfcdecomp_slicer::slice(order, host, &mut Cursor::new(Vec::new()), &mut gcode)?;
+    let gcode = String::from_utf8(gcode).unwrap().split_once('\n').unwrap().1.to_owned();
+    Ok(Sliced { report, layers: read_layers(&gcode), gcode })
+}
+
+pub fn slice(model: &[Prism], settings: &str) -> Sliced {
+    try_slice(model, settings, None, &mut Prompt(solve)).unwrap()
+}
+
+#[derive(Debug)]
+pub struct Sliced {
+    pub report: Report,
+    /// Without its first line.
+    pub gcode: String,
+    pub layers: Vec<Vec<Step>>,
+}
+
+/// A move in the plane, as read back from the G-code.
+#[derive(Debug, Clone)]
+pub struct Step {
+    pub from: Xy,
+    pub to: Xy,
+    /// In mm³.
+    pub plastic: f64,
+    pub retracted: bool,
+    pub kind: String,
+}
+
+impl Step {
+    pub fn prints(&self) -> bool {
+        self.plastic > 0.0
+    }
+
+    pub fn length(&self) -> f64 {
+        distance(self.from, self.to)
+    }
+
+    pub fn points(&self, spacing: f64) -> impl Iterator<Item = Xy> + '_ {
+        let count = (self.length() / spacing).ceil();
+        (0..=count as u32).map(move |k| {
+            [0, 1].map(|axis| self.from[axis] + (self.to[axis] - self.from[axis]) * f64::from(k) / count)
+        })
+    }
+}
+
+pub fn distance(a: Xy, b: Xy) -> f64 {
+    (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+pub fn printed(layer: &[Step]) -> impl Iterator<Item = &Step> + Clone {
+    layer.iter().filter(|step| step.prints())
+}
+
+pub fn strokes(layer: &[Step]) -> Vec<&[Step]> {
+    layer.split(|step| !step.prints()).filter(|stroke| !stroke.is_empty()).collect()
+}
+
+/// Of the length printed as `kind`, the share that runs within 25 degrees of `axis`.
+pub fn share_along(layer: &[Step], kind: &str, axis: usize) -> f64 {
+    let steps = printed(layer).filter(|step| step.kind == kind);
+    let along = steps.clone().filter(|step| (step.to[axis] - step.from[axis]).abs() > 0.9 * step.length());
+    along.map(Step::length).sum::<f64>() / steps.map(Step::length).sum::<f64>()
+}
+
+fn read_layers(gcode: &str) -> Vec<Vec<Step>> {
+    let filament_area = std::f64::consts::PI * 1.75 * 1.75 / 4.0;
+    let mut layers: Vec<Vec<Step>> = Vec::new();
+    let (mut at, mut kind, mut retracted) = ([0.0; 2], "", false);
+    for line in gcode.lines() {
+        layers.extend((line == ";LAYER_CHANGE").then(Vec::new));
+        kind = line.strip_prefix(";TYPE:").unwrap_or(kind);
+        if !line.starts_with("G1 ") && !line.starts_with("G0 ") {
+            continue;
+        }
+        let word = |letter| {
+            line.split(';').next()?.split(' ').find_map(|word| word.strip_prefix(letter)?.parse::<f64>().ok())
+        };
+        let to = [word('X').unwrap_or(at[0]), word('Y').unwrap_or(at[1])];
+        retracted = word('E').map_or(retracted, |fed| fed < 0.0);
+        if let Some(layer) = layers.last_mut().filter(|_| to != at && kind != "Custom") {
+            layer.push(Step {
+                from: at,
+                to,
+                plastic: word('E').unwrap_or(0.0) * filament_area,
+                retracted,
+                kind: kind.to_owned(),
+            });
+        }
+        at = to;
+    }
+    layers
+}

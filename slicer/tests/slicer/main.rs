@@ -1,0 +1,6 @@
+mod features;
+mod field;
+mod harness;
+mod physical;
+mod scheduling;
+mod shapes;
