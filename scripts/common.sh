@@ -39,3 +39,22 @@ need_python_tools() {
 need_servers() {
     need_packages postgresql rabbitmq-server openssl procps
 }
+
+# What tests/front drives. OctoPrint pins its dependencies, so it has an environment of its own.
+need_browser_and_octoprint() {
+    local version=1.11.8 venv=target/octoprint
+    need_packages chromium chromium-driver
+    if [ ! -e "$venv/$version" ]; then
+        need_packages python3-dev python3-venv
+        python3 -m venv "$venv"
+        "$venv/bin/pip" install --quiet --disable-pip-version-check "OctoPrint==$version"
+        touch "$venv/$version"
+    fi
+}
+
+# Puts the dashboard's type checker and linter on the PATH. Nothing else needs Node.
+need_node_tools() {
+    command -v npm >/dev/null || need_packages nodejs npm
+    npm install --prefix target/node --silent --no-audit --no-fund typescript@5.9.3 @biomejs/biome@2.6.11
+    export PATH=$PWD/target/node/node_modules/.bin:$PATH
+}

@@ -16,8 +16,8 @@ pub use queue::{Consumer, Delivery, Message, Queue, QueueStatus};
 pub use retry::persist;
 pub use spool::{CHUNK_BYTES, FileSpool, LayerSpool, SpooledFile};
 pub use store::{
-    Accepted, ApiKey, Caller, Claim, DEFAULT_TENANT, Event, Events, JobFile, JobFilter, JobResult, Lease,
-    NewJob, Role, Store, StoredJob,
+    Accepted, ApiKey, Caller, Claim, DEFAULT_TENANT, Destination, Errand, Event, Events, JobFile, JobFilter,
+    JobResult, Lease, NewDelivery, NewJob, Role, Store, StoredJob,
 };
 
 /// The log target of the lines about single batches, which are many.

@@ -2,15 +2,19 @@
 
 mod api;
 mod config;
+mod deliver;
 mod run;
 mod server;
 mod upkeep;
 
+use std::io::Write;
 use std::sync::Arc;
 
-use sfcdecomp_backend::{Queue, Store};
+use sfcdecomp_backend::{Error, JobFile, Queue, Store, persist};
 use tokio::net::TcpListener;
+use tokio::task::block_in_place;
 use tokio_util::sync::CancellationToken;
+use uuid::Uuid;
 
 pub use api::Probes;
 pub use config::{AccessConfig, Config, JobsConfig, UpkeepConfig, UploadConfig};
@@ -29,10 +33,21 @@ impl Coordinator {
         let app = Arc::new(self);
         let http = server::serve(listener, api::router(&app, probes), &app.shutdown, app.config.drain);
         tokio::select! {
-            _ = async { tokio::join!(http, run::supervise(&app)) } => {}
+            _ = async { tokio::join!(http, run::supervise(&app), deliver::supervise(&app)) } => {}
             never = app.store.relay_events() => match never {},
             never = upkeep::run(&app) => match never {},
         }
+    }
+
+    /// A file that the job lacks is empty.
+    async fn copy_file(&self, job: Uuid, file: JobFile, out: &mut impl Write) -> Result<(), Error> {
+        for n in 0.. {
+            match persist("read an upload", || self.store.chunk(job, file, n)).await? {
+                Some(chunk) => block_in_place(|| out.write_all(&chunk))?,
+                None => break,
+            }
+        }
+        Ok(())
     }
 
     /// Results are reused only within one release of the slicer and the solver.

@@ -1,6 +1,8 @@
 //! The types that sfcdecomp's parts exchange. This crate knows none of those parts.
 
 mod cell;
+#[cfg(feature = "service")]
+pub mod delivery;
 mod job;
 #[cfg(feature = "service")]
 mod message;

@@ -12,7 +12,10 @@ use crate::error::Error;
 use crate::retry::persist;
 
 /// In order. A released file never changes, and a new one only adds, so that releases can overlap.
-const MIGRATIONS: &[(&str, &str)] = &[("jobs", include_str!("../../../migrations/0001_jobs.sql"))];
+const MIGRATIONS: &[(&str, &str)] = &[
+    ("jobs", include_str!("../../../migrations/0001_jobs.sql")),
+    ("deliveries", include_str!("../../../migrations/0002_deliveries.sql")),
+];
 
 /// A frozen process must not keep its locks; and tables that swing between empty and full outgrow any
 /// plan that is kept.

@@ -146,6 +146,13 @@ impl Store {
         rows.first().map(stored_job).transpose()
     }
 
+    /// As JSON. The caller has found the job to be its tenant's.
+    pub async fn job_settings(&self, id: Uuid) -> Result<Option<String>, Error> {
+        let rows =
+            self.read(self.sql("SELECT settings FROM jobs WHERE id = $1").bind(id.to_string())).await?;
+        Ok(rows.first().map(|row| row.try_get("settings")).transpose()?)
+    }
+
     /// The newest first, with reports that lack their layers.
     pub async fn jobs(&self, tenant: &str, filter: &JobFilter) -> Result<Vec<Job>, Error> {
         let query = self

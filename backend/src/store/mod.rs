@@ -3,6 +3,8 @@
 mod batches;
 mod cells;
 mod connect;
+mod deliveries;
+mod destinations;
 mod events;
 mod files;
 mod jobs;
@@ -21,6 +23,8 @@ use uuid::Uuid;
 use crate::codec::damaged;
 use crate::error::Error;
 
+pub use deliveries::{Errand, NewDelivery};
+pub use destinations::Destination;
 pub use events::{Event, Events};
 pub use files::JobFile;
 pub use jobs::{Accepted, JobFilter, NewJob, StoredJob};

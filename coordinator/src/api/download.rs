@@ -5,7 +5,7 @@ use axum::body::{Body, Bytes};
 use axum::extract::{Path, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use futures_util::{StreamExt, stream};
+use futures_util::{Stream, StreamExt, stream};
 use sfcdecomp_backend::{CHUNK_BYTES, JobFile, Store, StoredJob};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -70,14 +70,15 @@ async fn download_gcode(
         (header::ACCEPT_RANGES, "bytes".to_owned()),
         (header::ETAG, etag),
     ];
-    Ok((status, about, content_range, body(app.store.clone(), job.id, span)).into_response())
+    Ok((status, about, content_range, Body::from_stream(gcode_stream(app.store.clone(), job.id, span)))
+        .into_response())
 }
 
 /// One chunk in memory at a time. A failure cuts the body short of its stated length.
-fn body(store: Store, job: Uuid, span: Range<u64>) -> Body {
+pub fn gcode_stream(store: Store, job: Uuid, span: Range<u64>) -> impl Stream<Item = io::Result<Bytes>> {
     let chunk_bytes = CHUNK_BYTES as u64;
     let Range { start, end } = span;
-    Body::from_stream(stream::iter(start / chunk_bytes..end.div_ceil(chunk_bytes)).then(move |n| {
+    stream::iter(start / chunk_bytes..end.div_ceil(chunk_bytes)).then(move |n| {
         let store = store.clone();
         async move {
             let chunk = store.chunk(job, JobFile::Gcode, n).await.map_err(io::Error::other)?;
@@ -85,7 +86,7 @@ fn body(store: Store, job: Uuid, span: Range<u64>) -> Body {
             let within = |at: u64| (at.saturating_sub(n * chunk_bytes) as usize).min(chunk.len());
             io::Result::Ok(chunk.slice(within(start)..within(end)))
         }
-    }))
+    })
 }
 
 /// None for what is to be ignored: other units, several spans, nonsense. Empty if no byte lies in it.

@@ -1,13 +1,20 @@
 //! The routes. Each module gives its own, with their part of the OpenAPI description.
 
 mod access;
+mod dashboard;
+mod deliveries;
+mod destinations;
 mod download;
 mod error;
+mod events;
 mod form;
 mod jobs;
+mod json;
 mod layers;
+mod overview;
 mod probes;
 mod profiles;
+mod rerun;
 mod upload;
 
 use std::sync::Arc;
@@ -27,6 +34,7 @@ use utoipa_axum::router::OpenApiRouter;
 
 use crate::Coordinator;
 
+pub use download::{gcode_name, gcode_stream};
 pub use probes::Probes;
 
 type App = Arc<Coordinator>;
@@ -43,9 +51,14 @@ pub fn router(app: &App, probes: Probes) -> Router {
     let (router, mut description) = OpenApiRouter::with_openapi(Description::openapi())
         .merge(upload::routes())
         .merge(jobs::routes())
+        .merge(events::routes())
+        .merge(rerun::routes())
         .merge(download::routes())
         .merge(layers::routes())
         .merge(profiles::routes())
+        .merge(deliveries::routes())
+        .merge(destinations::routes())
+        .merge(overview::routes())
         .merge(probes.routes())
         .split_for_parts();
     let components = description.components.get_or_insert_default();
@@ -58,6 +71,7 @@ pub fn router(app: &App, probes: Probes) -> Router {
     let description = Arc::new(description);
     router
         .route("/openapi.json", get(async move || Json(description.as_ref().clone())))
+        .merge(dashboard::routes())
         .with_state(app.clone())
         .layer(Extension(Arc::new(access::KnownKeys::default())))
         .layer(map_response(error::as_problem))

@@ -32,11 +32,11 @@ pub async fn files_of(app: &App, caller: &Caller, name: &str) -> Result<Vec<Prof
     Ok(vec![built_in_profile(name).ok_or_else(unknown)?])
 }
 
-fn check_name(name: &str) -> Result<(), ApiError> {
+pub fn check_name(name: &str) -> Result<(), ApiError> {
     let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
     (is_plain && (1..=MAX_NAME_BYTES).contains(&name.len())).then_some(()).ok_or_else(|| {
         ApiError::bad_request(format!(
-            "a profile's name has 1 to {MAX_NAME_BYTES} letters, digits, dots, dashes or underscores"
+            "a name has 1 to {MAX_NAME_BYTES} letters, digits, dots, dashes or underscores"
         ))
     })
 }

@@ -1,7 +1,7 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, header};
-use axum::response::IntoResponse;
+use axum::response::{IntoResponse, Response};
 use metrics::counter;
 use serde_json::{Map, Value};
 use sfcdecomp_backend::{Accepted, Caller, NewJob, Role, SpooledFile};
@@ -69,7 +69,7 @@ async fn create_job(
     Authorised(caller): Authorised,
     headers: HeaderMap,
     form: Form,
-) -> Result<impl IntoResponse, ApiError> {
+) -> Result<Response, ApiError> {
     let idempotency_key = idempotency_key(&headers)?;
     let form = JobForm::read(form, app.config.upload.max_model_bytes).await?;
     let settings = form.resolve_settings(&app, &caller).await?;
@@ -84,9 +84,13 @@ async fn create_job(
         model,
         direction_field: form.direction_field,
     };
-    let id = accept(&app, &new).await?.to_string();
-    let job = jobs::find(&app, &caller, &id).await?.job;
-    Ok((StatusCode::ACCEPTED, [(header::LOCATION, format!("/v1/jobs/{id}"))], Json(job)))
+    submit(&app, &caller, &new).await
+}
+
+pub async fn submit(app: &App, caller: &Caller, new: &NewJob) -> Result<Response, ApiError> {
+    let id = accept(app, new).await?.to_string();
+    let job = jobs::find(app, caller, &id).await?.job;
+    Ok((StatusCode::ACCEPTED, [(header::LOCATION, format!("/v1/jobs/{id}"))], Json(job)).into_response())
 }
 
 async fn accept(app: &App, new: &NewJob) -> Result<Uuid, ApiError> {
@@ -109,7 +113,7 @@ async fn accept(app: &App, new: &NewJob) -> Result<Uuid, ApiError> {
     Ok(new.id)
 }
 
-fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>, ApiError> {
+pub fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>, ApiError> {
     match headers.get("idempotency-key").map(|key| key.to_str()) {
         None => Ok(None),
         Some(Ok(key)) if (1..=MAX_IDEMPOTENCY_KEY_BYTES).contains(&key.len()) => Ok(Some(key.to_owned())),

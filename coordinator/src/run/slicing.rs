@@ -1,17 +1,16 @@
 //! Joins the slicer, which blocks, to the store and the queue, which do not.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek};
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
-use sfcdecomp_backend::{Claim, Error, FileSpool, JobFile, JobResult, LayerSpool, persist};
+use sfcdecomp_backend::{Claim, Error, FileSpool, JobFile, JobResult, LayerSpool};
 use sfcdecomp_proto::rest::JobState;
 use sfcdecomp_proto::{CellJob, LayerView, SolvedBy};
 use sfcdecomp_slicer::settings::Settings;
 use sfcdecomp_slicer::{Host, Inbox, Order, Progress, SliceError, Stage};
 use tokio::sync::{mpsc, watch};
-use tokio::task::block_in_place;
 use tokio_util::task::TaskTracker;
 use tracing::error;
 
@@ -64,15 +63,9 @@ pub async fn slice(
     })
 }
 
-/// A file that the job lacks comes back empty.
 async fn fetch(app: &Coordinator, claim: &Claim, file: JobFile) -> Result<File, Error> {
     let mut copy = tempfile::tempfile()?;
-    for n in 0.. {
-        match persist("read an upload", || app.store.chunk(claim.lease.job, file, n)).await? {
-            Some(chunk) => block_in_place(|| copy.write_all(&chunk))?,
-            None => break,
-        }
-    }
+    app.copy_file(claim.lease.job, file, &mut copy).await?;
     copy.rewind()?;
     Ok(copy)
 }

@@ -2,6 +2,7 @@
 
 mod api;
 mod cluster;
+mod mock;
 mod order;
 mod process;
 mod proxy;
@@ -13,6 +14,7 @@ use std::time::{Duration, Instant};
 
 pub use api::{Api, refusal};
 pub use cluster::{Cluster, Stall};
+pub use mock::{Call, Mock, Reply};
 pub use order::{Order, assert_same_gcode, tower};
 pub use process::{Process, Run, command, run, signal};
 pub use proxy::CommitCutter;

@@ -23,7 +23,9 @@ macro_rules! in_both_modes {
 
 mod access;
 mod bad_input;
+mod delivery;
 mod jobs;
+mod progress;
 mod sharing;
 
 #[derive(Clone, Copy)]

@@ -1,0 +1,41 @@
+// What can be done with a job, for its row and for its page.
+
+import { hasEnded, request } from "./api.js";
+import { attempt, button, el } from "./dom.js";
+
+/** @param {Job} job */
+async function download(job) {
+  const response = await request(`v1/jobs/${job.id}/gcode`);
+  const name = /filename="(.+)"/.exec(response.headers.get("Content-Disposition") ?? "")?.[1];
+  const href = URL.createObjectURL(await response.blob());
+  el("a", { href, download: name ?? "model.gcode" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/**
+ * @param {Job} job
+ * @param {Element} slot For errors.
+ * @param {{ compact: boolean, onRerun?: (job: Job) => void, onDelete?: () => void }} options
+ */
+export function actions(job, slot, { compact, onRerun, onDelete }) {
+  const path = `v1/jobs/${job.id}`;
+  /** @type {(label: string, symbol: import("./dom.js").Icon, step: () => Promise<unknown>, look?: string) => Node} */
+  const action = (label, symbol, step, look) =>
+    button(label, symbol, () => attempt(slot, step), compact ? "bare" : look);
+  const rerun = async () => {
+    const response = await request(`${path}/rerun`, { method: "POST" });
+    onRerun?.(await response.json());
+  };
+  const remove = async () => {
+    if (!confirm(`Delete ${job.name} and its G-code?`)) return;
+    await request(path, { method: "DELETE" });
+    onDelete?.();
+  };
+  if (!hasEnded(job))
+    return [action("Cancel", "cancel", () => request(`${path}/cancel`, { method: "POST" }))];
+  return [
+    job.state === "done" && action("Download G-code", "download", () => download(job), "primary"),
+    action("Run again", "again", rerun),
+    action("Delete", "remove", remove),
+  ];
+}

@@ -1,0 +1,136 @@
+// One job: its progress while it runs, and then its layers and figures.
+
+import { actions } from "./actions.js";
+import { follow, hasEnded } from "./api.js";
+import { deliveryCard } from "./deliveries.js";
+import { badge, card, el, errorSlot, fill, repeat, sentence } from "./dom.js";
+import { count, duration, length, moment, number, percent, size } from "./format.js";
+import { plot } from "./plot.js";
+import { viewer } from "./viewer.js";
+
+/** @type {Partial<Record<JobState, string>>} */
+const STAGES = {
+  queued: "Waiting for its turn",
+  planning: "Cutting layers into cells",
+  solving: "Finding a route through each cell",
+  assembling: "Writing the G-code",
+};
+
+/** @param {SliceReport} report */
+function figures(report) {
+  const gap = report.cost > 0 ? Math.max(0, 1 - report.bound / report.cost) : 0;
+  const proven = `${number(report.proven_optimal)}/${count(report.distinct_cells, "cell")} proven`;
+  const rows = [
+    ["Print time", duration(report.print_seconds), count(report.layers, "layer")],
+    ["Filament", length(report.filament_mm), `${length(report.travel_mm)} of travel`],
+    ["Strokes", number(report.strokes), `on ${count(report.islands, "island")}`],
+    ["Gap to the bound", percent(gap, 1), proven],
+  ];
+  const figure = (/** @type {string[]} */ [name, value, note]) =>
+    el("div", {}, el("dt", {}, name), el("dd", "value", value), el("dd", "hint", note));
+  return el("dl", "card figures", ...rows.map(figure));
+}
+
+/** @type {(id: string, report: SliceReport, signal: AbortSignal) => { layers: Node, side: Child[] }} */
+function result(id, report, signal) {
+  const { per_layer, warnings } = report;
+  const choose = (/** @type {number} */ index) => layers.show(index);
+  const plots = [
+    plot(
+      "Turns by layer",
+      per_layer.map((layer) => layer.turns),
+      number,
+      choose,
+    ),
+    plot(
+      "Overlap with the layer below",
+      per_layer.map((layer) => layer.overlap_ratio),
+      percent,
+      choose,
+    ),
+  ];
+  const mark = (/** @type {number} */ index) => {
+    for (const each of plots) each.mark(index);
+  };
+  const layers = viewer(id, per_layer, mark, signal);
+  const side = [
+    figures(report),
+    warnings.length > 0 &&
+      card("Warnings", ...warnings.map((text) => el("p", "notice caution", ...sentence(text)))),
+    el("section", "card", ...plots.map(({ element }) => element)),
+  ];
+  return { layers: layers.element, side };
+}
+
+/** @param {Job} job */
+function status(job) {
+  if (job.error) {
+    return card(
+      "This model could not be sliced",
+      el("p", { className: "notice bad", role: "alert" }, ...sentence(job.error)),
+    );
+  }
+  if (hasEnded(job))
+    return card("Cancelled", el("p", "muted", `The job was stopped at ${percent(job.progress)}.`));
+  const bar = el("progress", { max: 1, value: job.progress, ariaLabel: "Progress" });
+  return el(
+    "section",
+    "card working",
+    el("strong", {}, percent(job.progress)),
+    bar,
+    el("p", "muted", STAGES[job.state]),
+  );
+}
+
+/** @param {Job} job */
+function history({ created_at, finished_at, gcode_bytes }) {
+  const added = `Added ${moment(created_at)}`;
+  if (!finished_at || !gcode_bytes) return added;
+  const seconds = (Date.parse(finished_at) - Date.parse(created_at)) / 1000;
+  return `${added} · ready in ${duration(seconds)} · ${size(gcode_bytes)} of G-code`;
+}
+
+/** @type {(id: string, signal: AbortSignal) => Promise<HTMLElement>} */
+export async function jobPage(id, signal) {
+  const [title, buttons, stage, side] = [
+    el("div", "title"),
+    el("div", "actions"),
+    el("div"),
+    el("div", "stack"),
+  ];
+  const [streamSlot, actionSlot] = [errorSlot(), errorSlot()];
+  const onRerun = (/** @type {Job} */ job) => location.assign(`#/jobs/${job.id}`);
+  const onDelete = () => location.assign("#/jobs");
+  const deliveries = await deliveryCard(id, signal);
+
+  /** @param {Job} job */
+  function show(job) {
+    document.title = `${job.name} · sfcdecomp`;
+    fill(title, el("h1", "name", job.name), badge(job.state), el("p", "muted", history(job)));
+    if (!buttons.hasChildNodes() || hasEnded(job)) {
+      fill(buttons, ...actions(job, actionSlot, { compact: false, onRerun, onDelete }));
+    }
+    const done = job.report && result(id, job.report, signal);
+    fill(stage, done?.layers ?? status(job));
+    if (!side.hasChildNodes()) side.append(deliveries.element);
+    if (done) side.prepend(...done.side.filter((part) => part instanceof Node));
+    else if (hasEnded(job)) deliveries.close();
+  }
+
+  repeat(signal, streamSlot, async () => {
+    for await (const job of follow(id, signal)) {
+      fill(streamSlot);
+      show(job);
+      if (hasEnded(job)) return false;
+    }
+    return true;
+  });
+  return el(
+    "div",
+    "stack",
+    el("header", "heading", title, buttons),
+    streamSlot,
+    actionSlot,
+    el("div", "job-page", stage, side),
+  );
+}

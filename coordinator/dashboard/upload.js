@@ -1,0 +1,195 @@
+// The form that turns models into jobs. Only what the user has set is sent, so profiles decide the rest.
+
+import { get, request } from "./api.js";
+import { attempt, button, card, el, errorSlot, field, fill, form, icon, select } from "./dom.js";
+import { count, size } from "./format.js";
+
+const MATERIALS = ["pla", "petg", "abs", "tpu"];
+const MAIN_SETTINGS = new Map([
+  ["layer_height", "Layer height, mm"],
+  ["walls", "Walls"],
+  ["scale", "Scale"],
+  ["copies", "Copies"],
+  ["brim_width", "Brim, mm"],
+  ["supports", "Supports"],
+]);
+const PRESETS = [
+  ["", "Default", "As the profile says, or else fast."],
+  ["fast", "Fast", "The least print time."],
+  ["weave", "Weave", "Small cells, and no direction favoured."],
+  ["paper", "Paper", "The method as published."],
+];
+
+/** What is set, which outlasts a visit to another page. @type {Map<string, string>} */
+const chosen = new Map();
+const profileFiles = el("input", { type: "file", multiple: true });
+
+/** @type {<T extends HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement>(name: string, input: T) => T} */
+function remembered(name, input) {
+  input.name = name;
+  input.value = chosen.get(name) ?? "";
+  input.oninput = () => chosen.set(name, input.value);
+  return input;
+}
+
+/** @param {Setting} setting */
+function control({ key, type, choices, expected, doc }) {
+  const options =
+    type === "boolean"
+      ? [
+          ["true", "yes"],
+          ["false", "no"],
+        ]
+      : choices.map((choice) => [choice]);
+  const input = options.length
+    ? select([["", "default"], ...options])
+    : el(key.endsWith("gcode") ? "textarea" : "input", { spellcheck: false });
+  input.title = `${doc.replaceAll("`", "")} (${expected})`;
+  return field(MAIN_SETTINGS.get(key) ?? key, remembered(key, input));
+}
+
+/** What a setting is while its field is empty. @type {(setting: Setting, hasProfile: boolean) => string} */
+function fallback({ default: usual, preset_defaults, follows }, hasProfile) {
+  if (hasProfile) return "as profile";
+  if (follows) return `as ${follows}`;
+  return `${preset_defaults[chosen.get("preset") ?? ""] ?? usual ?? "auto"}`;
+}
+
+function presetPicker() {
+  const hint = el("p", "hint");
+  const options = PRESETS.map(([value = "", label, about]) => {
+    const choose = () => {
+      chosen.set("preset", value);
+      fill(hint, about);
+    };
+    const checked = value === (chosen.get("preset") ?? "");
+    if (checked) choose();
+    return el(
+      "label",
+      {},
+      el("input", { type: "radio", name: "preset", value, checked, onchange: choose }),
+      label,
+    );
+  });
+  return el("fieldset", "field", el("legend", {}, "Preset"), el("div", "segments", ...options), hint);
+}
+
+/** @param {Setting[]} settings */
+function otherSettings(settings) {
+  const others = settings.filter(({ key }) => key !== "preset" && !MAIN_SETTINGS.has(key));
+  return [...new Set(others.map(({ group }) => group))].map((name) => {
+    const members = others.filter(({ group }) => group === name);
+    // What is set must be in sight.
+    const [controls, open] = [members.map(control), members.some(({ key }) => chosen.get(key))];
+    return el("details", { open }, el("summary", {}, name), el("div", "fields", ...controls));
+  });
+}
+
+/** Files may be dropped anywhere on the page. @type {(add: (files: File[]) => void, signal: AbortSignal) => Node} */
+function dropZone(add, signal) {
+  const input = el("input", { type: "file", id: "models", multiple: true, className: "unseen" });
+  const words = [el("strong", {}, "Drop models here, or browse"), el("span", "hint", "STL, 3MF, OBJ or PLY")];
+  const zone = el("label", "drop", input, icon("upload"), ...words);
+  input.onchange = () => {
+    add([...(input.files ?? [])]);
+    input.value = "";
+  };
+  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
+    const react = (/** @type {DragEvent} */ event) => {
+      event.preventDefault();
+      zone.classList.toggle("over", type === "dragover");
+      if (type === "drop") add([...(event.dataTransfer?.files ?? [])]);
+    };
+    addEventListener(type, react, { signal });
+  }
+  return zone;
+}
+
+/** @param {AbortSignal} signal */
+export async function uploadCard(signal) {
+  /** @type {[{ settings: Setting[] }, { profiles: Profile[] }]} */
+  const [{ settings }, { profiles }] = await Promise.all([
+    get("v1/settings", signal),
+    get("v1/profiles", signal),
+  ]);
+  const profileMenu = (/** @type {"printer" | "material"} */ kind) => {
+    const fitting = profiles.filter(
+      ({ name, built_in }) => !built_in || MATERIALS.includes(name) === (kind === "material"),
+    );
+    return remembered(`${kind} profile`, select([["", "default"], ...fitting.map(({ name }) => [name])]));
+  };
+  const [printer, material] = [profileMenu("printer"), profileMenu("material")];
+  const sources = () => [printer.value, material.value, ...(profileFiles.files ?? [])].filter(Boolean);
+  const list = el("ul", "files");
+  /** @type {Map<HTMLElement, { file: File, slot: Element }>} */
+  const waiting = new Map();
+
+  /** @param {HTMLElement} [gone] */
+  function update(gone) {
+    if (gone && waiting.delete(gone)) gone.remove();
+    fill(
+      /** @type {Element} */ (order.lastElementChild),
+      waiting.size ? `Slice ${count(waiting.size, "model")}` : "Slice",
+    );
+  }
+
+  /** @param {File[]} files */
+  function add(files) {
+    for (const file of files) {
+      const [slot, remove] = [errorSlot(), button("Remove", "cancel", () => update(row), "bare")];
+      const row = el(
+        "li",
+        {},
+        el("span", "name", file.name),
+        el("span", "hint", size(file.size)),
+        remove,
+        slot,
+      );
+      waiting.set(row, { file, slot });
+      list.append(row);
+    }
+    update();
+  }
+
+  async function send() {
+    if (!waiting.size) throw new Error("Choose a model first.");
+    const values = settings.map(({ key }) => [key, chosen.get(key)?.trim()]).filter(([, value]) => value);
+    for (const [row, { file, slot }] of waiting) {
+      const body = new FormData();
+      body.set("settings", JSON.stringify(Object.fromEntries(values)));
+      for (const source of sources()) body.append("profile", source);
+      body.set("model", file);
+      row.ariaBusy = "true";
+      if (await attempt(slot, () => request("v1/jobs", { method: "POST", body }))) update(row);
+      row.ariaBusy = null;
+    }
+    list.firstElementChild?.scrollIntoView({ block: "nearest" });
+  }
+
+  const main = [...MAIN_SETTINGS.keys()]
+    .flatMap((name) => settings.filter(({ key }) => key === name))
+    .map(control);
+  const more = [
+    field("Profile files: ours, PrusaSlicer's or OrcaSlicer's", profileFiles),
+    ...otherSettings(settings),
+  ];
+  const open = Boolean(profileFiles.value) || more.some((part) => part.hasAttribute("open"));
+  const order = form(
+    "Slice",
+    send,
+    dropZone(add, signal),
+    list,
+    el("div", "fields", field("Printer profile", printer), field("Material", material)),
+    presetPicker(),
+    el("div", "fields", ...main),
+    el("details", { className: "more", open }, el("summary", {}, "All settings"), ...more),
+  );
+  order.onchange = () => {
+    for (const setting of settings) {
+      const text = fallback(setting, sources().length > 0);
+      order.querySelector(`[name=${setting.key}]`)?.setAttribute("placeholder", text);
+    }
+  };
+  order.dispatchEvent(new Event("change"));
+  return card("New job", order);
+}

@@ -1,0 +1,128 @@
+//! The three hosts' APIs. An upload never asks for a print, so it is safe to repeat.
+
+use std::time::Duration;
+
+use reqwest::multipart::{Form, Part};
+use reqwest::{Body, Client, Method, RequestBuilder, Response, Url, header};
+use serde_json::{Value, json};
+use sfcdecomp_backend::Store;
+use sfcdecomp_proto::delivery::{PrinterConfig, PrinterKind};
+use sfcdecomp_proto::rest::Job;
+use uuid::Uuid;
+
+use super::digest::Login;
+use super::http::{self, ANSWER_TIME, Failure};
+use crate::api::{gcode_name, gcode_stream};
+
+/// A printer's Wi-Fi can be this slow.
+const SLOWEST_BYTES_A_SECOND: u64 = 16 << 10;
+const MAX_REPLY_BYTES: usize = 64 << 10;
+const MAX_STEM_CHARS: usize = 60;
+
+pub struct Printer {
+    config: PrinterConfig,
+    client: Client,
+    base: Url,
+}
+
+impl Printer {
+    pub fn new(config: PrinterConfig) -> Result<Self, Failure> {
+        let (client, base) = http::client_for(&config.url)?;
+        Ok(Self { config, client, base })
+    }
+
+    /// Returns the name under which the printer keeps the file.
+    pub async fn upload(&self, store: &Store, job: &Job) -> Result<String, Failure> {
+        let (name, size) = (file_name(job), job.gcode_bytes.unwrap_or_default());
+        let body = Body::wrap_stream(gcode_stream(store.clone(), job.id, 0..size));
+        let time = ANSWER_TIME + Duration::from_secs(size / SLOWEST_BYTES_A_SECOND);
+        let path: &[&str] = match self.config.kind {
+            PrinterKind::OctoPrint => &["api", "files", "local"],
+            PrinterKind::Moonraker => &["server", "files", "upload"],
+            PrinterKind::PrusaLink => {
+                // No `Print-After-Upload`: some releases take any value of it for a yes.
+                let request = self.request(Method::PUT, &self.prusa_path(&name)).await?;
+                let request = request
+                    .header("Overwrite", "?1")
+                    .header(header::CONTENT_TYPE, "application/octet-stream")
+                    .header(header::CONTENT_LENGTH, size);
+                return http::send(request.body(body).timeout(time)).await.map(|_| name);
+            }
+        };
+        let form = Form::new().part("file", Part::stream_with_length(body, size).file_name(name));
+        let reply = http::send(self.request(Method::POST, path).await?.multipart(form).timeout(time)).await?;
+        stored_name(reply).await
+    }
+
+    /// The request that starts the print, not yet sent.
+    pub async fn order_to_start(&self, file: &str) -> Result<RequestBuilder, Failure> {
+        Ok(match self.config.kind {
+            PrinterKind::OctoPrint => {
+                let request = self.request(Method::POST, &["api", "files", "local", file]).await?;
+                request.json(&json!({"command": "select", "print": true}))
+            }
+            PrinterKind::Moonraker => self
+                .request(Method::POST, &["printer", "print", "start"])
+                .await?
+                .json(&json!({"filename": file})),
+            PrinterKind::PrusaLink => {
+                self.request(Method::POST, &self.prusa_path(file)).await?.header(header::CONTENT_LENGTH, 0)
+            }
+        })
+    }
+
+    fn prusa_path<'a>(&'a self, file: &'a str) -> [&'a str; 5] {
+        ["api", "v1", "files", self.config.storage.as_deref().unwrap_or("usb"), file]
+    }
+
+    fn url(&self, path: &[&str]) -> Url {
+        let mut url = self.base.clone();
+        if let Ok(mut segments) = url.path_segments_mut() {
+            segments.pop_if_empty().extend(path);
+        }
+        url
+    }
+
+    async fn request(&self, method: Method, path: &[&str]) -> Result<RequestBuilder, Failure> {
+        let url = self.url(path);
+        let mut request = self.client.request(method.clone(), url.clone());
+        if let Some(key) = &self.config.api_key {
+            request = request.header("X-Api-Key", key);
+        }
+        let Some(password) = &self.config.password else { return Ok(request) };
+        // The challenge comes from a harmless request, so that the one that matters is sent only once.
+        let probe = self.client.get(self.url(&["api", "version"])).send().await?;
+        let Some(challenge) = probe.headers().get(header::WWW_AUTHENTICATE) else { return Ok(request) };
+        let login = Login {
+            username: self.config.username.as_deref().unwrap_or("maker"),
+            password,
+            method: method.as_str(),
+            path: url.path(),
+            client_nonce: &Uuid::now_v7().simple().to_string(),
+        };
+        let answer = login.answer(challenge.to_str().unwrap_or_default());
+        let answer = answer.ok_or(Failure::Unusable("it asks for a login other than digest with MD5"))?;
+        Ok(request.header(header::AUTHORIZATION, answer))
+    }
+}
+
+/// Holds the job's id, or another job of the same name could replace the file before it is started.
+fn file_name(job: &Job) -> String {
+    let stem: String =
+        gcode_name(&job.name).trim_end_matches(".gcode").chars().take(MAX_STEM_CHARS).collect();
+    format!("{stem}-{:08x}.gcode", job.id.as_u128() as u32)
+}
+
+async fn stored_name(mut response: Response) -> Result<String, Failure> {
+    const PLACES: [&str; 4] = ["/files/local/path", "/file/path", "/item/path", "/result/item/path"];
+    let mut bytes = Vec::new();
+    while bytes.len() < MAX_REPLY_BYTES
+        && let Some(chunk) = response.chunk().await?
+    {
+        bytes.extend(chunk);
+    }
+    let reply: Value = serde_json::from_slice(&bytes).unwrap_or_default();
+    let name = PLACES.into_iter().find_map(|place| reply.pointer(place)?.as_str());
+    name.map(str::to_owned)
+        .ok_or(Failure::Unusable("its answer names no stored file (check its URL and kind)"))
+}

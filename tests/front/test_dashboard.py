@@ -1,0 +1,143 @@
+"""The dashboard as a user meets it, with keys on."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+from browser import Browser
+from harness import BAR, BRACKET, Client, wait_for
+from selenium.webdriver import Keys
+
+
+@pytest.fixture
+def browser(service: Client, tmp_path: Path) -> Iterator[Browser]:
+    browser = Browser(tmp_path)
+    try:
+        browser.get(service.url)
+        browser.enter_key(service.key)
+        yield browser
+        # A script's error or a breach of the content policy would be here.
+        log = browser.execute("getLog", {"type": "browser"})["value"]
+        assert [
+            line
+            for line in log
+            if line["level"] in ("WARNING", "SEVERE") and line["source"] != "network"
+        ] == []
+    finally:
+        browser.quit()
+
+
+def test_a_model_is_sliced_looked_through_and_downloaded(
+    browser: Browser, service: Client, tmp_path: Path
+) -> None:
+    browser.find("[name=layer_height]").send_keys("0.25")
+    browser.slice(BRACKET)
+    browser.find(".job a", BRACKET.name).click()
+    browser.find(".title .done")
+    [job] = service.get("/v1/jobs")["jobs"]
+    layers = job["report"]["layers"]
+
+    first = browser.picture(1)
+    slider = browser.find("[type=range]")
+    slider.send_keys(Keys.END)
+    last = browser.picture(layers)
+    slider.send_keys("+")
+    zoomed = browser.picture(layers)
+    browser.find(".chip", "Walls").click()
+    assert len({first, last, zoomed, browser.picture(layers)}) == 4
+    slider.send_keys(Keys.PAGE_DOWN, Keys.UP)
+    browser.find(".readout", f"Layer {layers - 9} of {layers}")
+
+    browser.find("button", "Download").click()
+    file = tmp_path / "bracket.gcode"
+    wait_for("the download", lambda: file.exists() and file.stat().st_size)
+    assert (
+        file.read_bytes() == service.send("GET", f"/v1/jobs/{job['id']}/gcode").content
+    )
+    assert "; layer_height = 0.25\n" in file.read_text()
+
+
+def test_a_running_job_shows_progress_and_can_be_cancelled_and_run_again(
+    browser: Browser, service: Client
+) -> None:
+    # Thin layers of cells that never repeat: steady progress, and no end within the test.
+    browser.find("label", "Weave").click()
+    browser.find("[name=layer_height]").send_keys("0.05")
+    for summary in ["All settings", "Fill"]:
+        browser.find("summary", summary).click()
+    browser.find("[name=solver]").send_keys("cbc")
+    browser.find("[name=edge_weights]").send_keys("random")
+    browser.slice(BRACKET)
+    browser.find(".workers", "1 worker")
+    browser.find(".job:has(progress) a").click()
+    browser.find('.working progress:not([value="0"])')
+    browser.find("button", "Cancel").click()
+    browser.find(".title .cancelled")
+    browser.find("button", "Run again").click()
+    browser.find(".working")
+    assert len(service.get("/v1/jobs")["jobs"]) == 2
+
+
+def test_errors_show_their_cause_and_names_stay_text(
+    browser: Browser, service: Client, tmp_path: Path
+) -> None:
+    marked_up, bad = tmp_path / "<img src=x onerror=alert(1)>.stl", tmp_path / "bad.stl"
+    shutil.copy(BAR, marked_up)
+    bad.write_text("<b>no model</b>")
+    walls = browser.find("[name=walls]")
+    walls.send_keys("99")
+    browser.slice(marked_up, bad)
+    browser.find(".files li:last-child [role=alert]", "0 to 20")
+    walls.send_keys(Keys.BACKSPACE)
+    browser.find("button:not([aria-busy])", "Slice 2 models").click()
+
+    cause = browser.find(".job .cause").text
+    assert cause.lower() == service.get("/v1/jobs")["jobs"][0]["error"].lower().replace(
+        "`", ""
+    )
+    browser.find(".job a", marked_up.name).click()
+    assert browser.find("h1.name").text == marked_up.name
+    assert browser.find_elements("css selector", "main img, main b") == []
+
+
+def test_every_page_fits_a_phone_and_a_wrong_key_is_named(
+    browser: Browser, service: Client
+) -> None:
+    job = service.upload(BAR).removeprefix("/v1")
+    phone = {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    pages = {
+        "/jobs": ".job",
+        job: "canvas",
+        "/printers": "[name=secret]",
+        "/api": ".route",
+    }
+    for page, content in pages.items():
+        browser.get(f"{service.url}/#{page}")
+        browser.find(content)
+        assert browser.execute_script("return document.body.scrollWidth") <= 360, page
+    browser.find(".route summary", "/v1/jobs/{id}/events")
+
+    browser.get(f"{service.url}/#/jobs")
+    browser.find("#models")
+    browser.find("button", "Sign out").click()
+    browser.enter_key("sfc_wrong")
+    browser.find("[role=alert]", "unknown or has been revoked")
+
+
+def test_a_printer_is_added_and_its_refusal_is_shown(
+    browser: Browser, service: Client
+) -> None:
+    job = service.upload(BAR).removeprefix("/v1")
+    browser.find("nav a", "Printers").click()
+    browser.find("[name=name]").send_keys("bay")
+    # The service is no printer, so it will turn the upload away.
+    browser.find("[name=url]").send_keys(service.url, "\n")
+    browser.find(".files li", "OctoPrint")
+    browser.get(f"{service.url}/#{job}")
+    browser.find("canvas")
+    browser.find("button", "Send").click()
+    browser.find(".files .notice")
+    [delivery] = service.get(f"/v1{job}/deliveries")["deliveries"]
+    assert (delivery["destination"], delivery["start"]) == ("bay", False)
