@@ -1,7 +1,7 @@
 //! Timer loops around single passes. Every coordinator runs them, and they do not get in each other's way.
 
 use std::convert::Infallible;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use metrics::{counter, gauge};
 use sfcdecomp_backend::{Error, persist};
@@ -39,15 +39,22 @@ async fn resend_overdue(app: &Coordinator) -> Result<(), Error> {
     let queue = app.queue.status().await?;
     gauge!("sfcdecomp_queue_batches").set(queue.waiting);
     gauge!("sfcdecomp_workers").set(queue.workers);
-    loop {
-        let messages = app.store.take_overdue_batches(app.config.upkeep.resend_after, queue.waiting).await?;
+    // With nobody to take them, copies would only pile up behind what is already waiting.
+    if queue.workers == 0 && queue.waiting > 0 {
+        return Ok(());
+    }
+    let (patience, started) = (app.config.upkeep.resend_after, Instant::now());
+    // Any longer, and the first batches of this pass would be overdue again.
+    while started.elapsed() < patience {
+        let messages = app.store.take_overdue_batches(patience, queue.waiting).await?;
         if messages.is_empty() {
-            return Ok(());
+            break;
         }
         warn!(batches = messages.len(), "sending overdue batches again");
         counter!("sfcdecomp_batches_resent_total").increment(messages.len() as u64);
         app.queue.publish(messages).await?;
     }
+    Ok(())
 }
 
 async fn clean_up(app: &Coordinator) -> Result<(), Error> {

@@ -52,10 +52,16 @@ pub fn run(Args { action }: Args) -> Result<()> {
 
 async fn perform(action: &Action, store: &Store) -> Result<()> {
     match action {
-        Action::Create { role, tenant, label, .. } => {
+        Action::Create { role, tenant, label, store: place } => {
             let caller = Caller { tenant: tenant.clone(), role: *role };
             let (id, secret) = store.create_key(&caller, label.as_deref().unwrap_or_default()).await?;
             eprintln!("Made the {} key {id} for the tenant {tenant}. It is not shown again.", role.name());
+            if place.database_url.is_none() {
+                eprintln!(
+                    "It is for `serve --data-dir {}`.",
+                    std::path::absolute(&place.data_dir)?.display()
+                );
+            }
             writeln!(stdout(), "{secret}")?;
         }
         Action::List { .. } => {

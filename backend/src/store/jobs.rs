@@ -1,5 +1,6 @@
 //! Jobs as the API sees them. Every query is confined to one tenant.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use sfcdecomp_proto::rest::{Job, JobState};
@@ -8,7 +9,7 @@ use sqlx::{AnyConnection, Row};
 use uuid::Uuid;
 
 use super::files::{JobFile, LAYERS};
-use super::{Event, Store, millis, number, rfc3339, uuid};
+use super::{Event, Store, millis, number, placeholders, rfc3339, uuid};
 use crate::codec::damaged;
 use crate::error::Error;
 use crate::spool::SpooledFile;
@@ -151,6 +152,23 @@ impl Store {
         let rows =
             self.read(self.sql("SELECT settings FROM jobs WHERE id = $1").bind(id.to_string())).await?;
         Ok(rows.first().map(|row| row.try_get("settings")).transpose()?)
+    }
+
+    /// Like [`Store::job`] for several tenants and ids at once. `wanted` must not be empty.
+    pub async fn jobs_by_id(
+        &self,
+        wanted: &BTreeSet<(String, Uuid)>,
+    ) -> Result<BTreeMap<(String, Uuid), Job>, Error> {
+        let ids = placeholders("?", wanted.len());
+        let query = self.sql(&format!("SELECT {COLUMNS}, report, tenant FROM jobs WHERE id IN ({ids})"));
+        let mut jobs = BTreeMap::new();
+        for row in self.read(wanted.iter().fold(query, |query, (_, id)| query.bind(id.to_string()))).await? {
+            let owned = (row.try_get("tenant")?, uuid(&row, "id")?);
+            if wanted.contains(&owned) {
+                jobs.insert(owned, stored_job(&row)?.job);
+            }
+        }
+        Ok(jobs)
     }
 
     /// The newest first, with reports that lack their layers.

@@ -1,6 +1,6 @@
-use axum::Json;
 use axum::extract::{Path, Query, State};
 use axum::http::StatusCode;
+use axum::{Extension, Json};
 use serde::Deserialize;
 use sfcdecomp_backend::{Caller, JobFilter, StoredJob};
 use sfcdecomp_proto::rest::{Job, JobList, JobState};
@@ -12,6 +12,7 @@ use uuid::Uuid;
 use super::App;
 use super::access::Authorised;
 use super::error::ApiError;
+use super::polls::Polls;
 
 const DEFAULT_PAGE: u32 = 50;
 const LARGEST_PAGE: u32 = 500;
@@ -79,8 +80,12 @@ async fn get_job(
     State(app): State<App>,
     Authorised(caller): Authorised,
     Path(id): Path<String>,
+    Extension(polls): Extension<Polls>,
 ) -> Result<Json<Job>, ApiError> {
-    Ok(Json(find(&app, &caller, &id).await?.job))
+    match polls.job(&caller.tenant, parse_id(&id)?).await {
+        Some(job) => Ok(Json(job)),
+        None => Ok(Json(find(&app, &caller, &id).await?.job)),
+    }
 }
 
 /// Cancel a job

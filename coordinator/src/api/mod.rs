@@ -12,6 +12,7 @@ mod jobs;
 mod json;
 mod layers;
 mod overview;
+mod polls;
 mod probes;
 mod profiles;
 mod rerun;
@@ -74,6 +75,7 @@ pub fn router(app: &App, probes: Probes) -> Router {
         .merge(dashboard::routes())
         .with_state(app.clone())
         .layer(Extension(Arc::new(access::KnownKeys::default())))
+        .layer(Extension(polls::Polls::start(app.store.clone())))
         .layer(map_response(error::as_problem))
         .layer(from_fn(observe))
         .layer(access::cors(&app.config.access))

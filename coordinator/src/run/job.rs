@@ -44,7 +44,8 @@ async fn attempt(
 ) -> Result<(), Error> {
     let started = Instant::now();
     if claim.attempts >= MAX_ATTEMPTS {
-        let cause = format!("the coordinator died in each of {MAX_ATTEMPTS} attempts to slice this model");
+        let cause =
+            format!("the coordinator died or broke down in each of {MAX_ATTEMPTS} attempts; see its log");
         return record(app, claim.lease, Ending::Failed(cause), started).await;
     }
     let status = watch::Sender::new((JobState::Queued, 0.0));

@@ -53,14 +53,18 @@ pub async fn slice(
     };
     Ok(match outcome {
         Ok(Ok(result)) => Ending::Sliced(Box::new(result)),
-        // This machine's trouble, such as a full disk: another attempt may succeed.
-        Ok(Err(SliceError::Io(error))) => return Err(error.into()),
+        Ok(Err(SliceError::Io(error))) if is_this_machines(&error) => return Err(error.into()),
         Ok(Err(cause)) => Ending::Failed(cause.to_string()),
         Err(panic) => {
             error!(%panic, "the slicer panicked");
             Ending::Failed("a fault in the slicer stopped it on this model".to_owned())
         }
     })
+}
+
+/// Such as a full disk, so that another attempt may succeed. A damaged model can show as an I/O error too.
+fn is_this_machines(error: &io::Error) -> bool {
+    error.raw_os_error().is_some() && error.kind() != io::ErrorKind::InvalidInput
 }
 
 async fn fetch(app: &Coordinator, claim: &Claim, file: JobFile) -> Result<File, Error> {

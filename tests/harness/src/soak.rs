@@ -90,7 +90,8 @@ impl Soak {
                 api.wait_for_state(id, JobState::Done);
             }
             for _ in 0..self.jobs_a_round {
-                let order = Order::small(jobs.len() as u32, SETTINGS[jobs.len() % SETTINGS.len()]);
+                // Sizes are shuffled, or growing models would look like a leak.
+                let order = Order::small(jobs.len() as u32 * 77 % 200, SETTINGS[jobs.len() % SETTINGS.len()]);
                 jobs.push((api.upload(&order), order));
             }
             sleep(Duration::from_millis(random.random_range(0..40)));
