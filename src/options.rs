@@ -66,7 +66,17 @@ impl PoolArgs {
     }
 
     pub fn start(&self) -> Result<Pool> {
-        let config = PoolConfig { threads: self.threads(), cbc_time_limit: self.cbc_time_limit };
+        self.start_with(|| ())
+    }
+
+    /// For a process that also answers requests and renews leases.
+    pub fn start_in_background(&self) -> Result<Pool> {
+        self.start_with(crate::runtime::give_way)
+    }
+
+    fn start_with(&self, prepare_thread: fn()) -> Result<Pool> {
+        let config =
+            PoolConfig { threads: self.threads(), cbc_time_limit: self.cbc_time_limit, prepare_thread };
         Pool::start(config).context("cannot start the solver's threads")
     }
 }

@@ -9,8 +9,8 @@ use clap::{Args, ValueEnum};
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
-use tracing::info;
 use tracing::level_filters::LevelFilter;
+use tracing::{debug, info};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
@@ -79,6 +79,17 @@ pub fn run_until_signal(main: impl AsyncFnOnce(CancellationToken) -> Result<()>)
     // Time for connections to say goodbye; a slicer that is still busy is not waited for.
     runtime.shutdown_timeout(Duration::from_millis(200));
     outcome
+}
+
+/// Lowers the calling thread's priority, so that computing does not delay requests and heartbeats.
+pub fn give_way() {
+    const NICENESS: i32 = 10;
+    // Elsewhere a priority belongs to the whole process.
+    if cfg!(target_os = "linux")
+        && let Err(error) = rustix::process::nice(NICENESS)
+    {
+        debug!(%error, "cannot lower a thread's priority");
+    }
 }
 
 pub fn resolve(address: &str) -> Result<SocketAddr> {

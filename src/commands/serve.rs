@@ -87,6 +87,7 @@ pub fn run(args: Args) -> Result<()> {
         "a coordinator needs both --database-url and --amqp-url; give neither to serve by itself"
     );
     args.log.install(if args.amqp_url.is_some() { &[] } else { &[BATCH_LOG] });
+    rayon::ThreadPoolBuilder::new().start_handler(|_| runtime::give_way()).build_global()?;
     runtime::run_until_signal(async |shutdown| match &args.amqp_url {
         Some(url) => coordinate(&args, Queue::rabbit(url, &args.role.namespace)?, shutdown).await,
         None => serve_alone(&args, shutdown).await,
@@ -108,8 +109,12 @@ async fn serve_alone(args: &Args, shutdown: CancellationToken) -> Result<()> {
     let (store, queue) = (args.store.open(args.database_connections).await?, Queue::local());
     // The lock shows that whoever held these leases is gone.
     store.break_leases().await?;
-    let worker =
-        Worker::new(store.clone(), queue.clone(), args.pool.start()?, args.role.worker_config(&args.pool));
+    let worker = Worker::new(
+        store.clone(),
+        queue.clone(),
+        args.pool.start_in_background()?,
+        args.role.worker_config(&args.pool),
+    );
     let work = async { Ok(worker.run(shutdown.clone()).await?) };
     tokio::try_join!(serve(args, store, queue, shutdown.clone()), work).map(drop)
 }

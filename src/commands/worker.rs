@@ -40,7 +40,8 @@ pub fn run(args: Args) -> Result<()> {
             let listener = runtime::listen(runtime::resolve(address)?).await?;
             tokio::spawn(Probes::install(store.clone(), queue.clone())?.serve(listener));
         }
-        let worker = Worker::new(store, queue, args.pool.start()?, args.role.worker_config(&args.pool));
+        let worker =
+            Worker::new(store, queue, args.pool.start_in_background()?, args.role.worker_config(&args.pool));
         Ok(worker.run(shutdown).await?)
     })
 }

@@ -17,6 +17,8 @@ pub struct PoolConfig {
     pub threads: NonZeroUsize,
     /// A safety net for one call of CBC. Effort is limited by counts, so it should never be reached.
     pub cbc_time_limit: Duration,
+    /// Runs first on each thread. Its CBC process inherits what this sets.
+    pub prepare_thread: fn(),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -46,9 +48,7 @@ impl Pool {
         let queue = Arc::new(Mutex::new(queue));
         for _ in 0..config.threads.get() {
             let queue = queue.clone();
-            thread::Builder::new()
-                .name("solver".into())
-                .spawn(move || work(&queue, config.cbc_time_limit))?;
+            thread::Builder::new().name("solver".into()).spawn(move || work(&queue, config))?;
         }
         Ok(Self { tasks })
     }
@@ -76,8 +76,9 @@ impl Pool {
     }
 }
 
-fn work(queue: &Mutex<mpsc::Receiver<Task>>, cbc_time_limit: Duration) {
-    let mut cbc = CbcProcess::new(cbc_time_limit);
+fn work(queue: &Mutex<mpsc::Receiver<Task>>, config: PoolConfig) {
+    (config.prepare_thread)();
+    let mut cbc = CbcProcess::new(config.cbc_time_limit);
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
     for task in std::iter::from_fn(next).filter(|task| !task.stop.is_cancelled()) {
         let _entered = task.span.enter();
