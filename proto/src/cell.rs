@@ -1,5 +1,4 @@
-use std::collections::HashSet;
-
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 /// A grid square, as `[x, y]`.
@@ -88,7 +87,7 @@ impl Cell {
             return Err(CellError::EndOutside(end));
         }
         check_alpha(self.alpha)?;
-        let mut weighted = HashSet::new();
+        let mut weighted = FxHashSet::default();
         for edge in &self.weights {
             let [a, b] = edge.ends();
             if !(pixels.contains(&a) && pixels.contains(&b) && adjacent(a, b)) {
@@ -141,12 +140,12 @@ fn adjacent(a: Pixel, b: Pixel) -> bool {
 pub(crate) fn distinct_squares(
     squares: impl ExactSizeIterator<Item = Pixel>,
     limit: usize,
-) -> Result<HashSet<Pixel>, CellError> {
+) -> Result<FxHashSet<Pixel>, CellError> {
     let found = squares.len();
     if !(1..=limit).contains(&found) {
         return Err(CellError::Size { found, limit });
     }
-    let mut seen = HashSet::with_capacity(found);
+    let mut seen = FxHashSet::with_capacity_and_hasher(found, Default::default());
     for square in squares {
         if square.iter().any(|v| v.unsigned_abs() > MAX_COORDINATE) {
             return Err(CellError::FarAway(square));

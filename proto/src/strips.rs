@@ -1,5 +1,4 @@
-use std::collections::HashMap;
-
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::cell::{CellError, Pixel, RouteError, check_weight, distinct_squares};
@@ -55,7 +54,7 @@ impl Strips {
     /// Each pair of neighbours as `(axis, earlier block, later block)`. A strip starts at the
     /// later one when it runs along that axis and the earlier one does not.
     pub fn neighbours(&self) -> Vec<(Axis, usize, usize)> {
-        let index: HashMap<Pixel, usize> = self.blocks.iter().map(|b| b.at).zip(0..).collect();
+        let index: FxHashMap<Pixel, usize> = self.blocks.iter().map(|b| b.at).zip(0..).collect();
         let mut pairs = Vec::with_capacity(2 * self.blocks.len());
         for (later, block) in self.blocks.iter().enumerate() {
             for axis in Axis::BOTH {

@@ -8,8 +8,8 @@ use sfcdecomp_proto::{Answer, CellJob, CellKey, LayerView};
 use crate::schedule::Event;
 
 pub trait Host {
-    /// Has cells solved. Each key comes once a run, in calls that are many and small, so this must
-    /// not block for long. The run waits for the answers without end.
+    /// Has cells solved. Only in a huge run does a key come twice. Calls are many and small, so this
+    /// must not block for long. The run waits for the answers without end.
     fn submit(&mut self, jobs: Vec<CellJob>, inbox: &Inbox);
 
     /// Called about ten times a second or more. `Break` stops the run.

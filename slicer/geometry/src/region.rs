@@ -39,6 +39,10 @@ impl Island {
         self.contours.iter().map(|contour| signed_area(contour)).sum()
     }
 
+    pub fn bounds(&self) -> Option<Bounds> {
+        Bounds::around(self.contours.first()?.iter().copied())
+    }
+
     pub fn contains(&self, point: Point) -> bool {
         let passes_right = |&[a, b]: &[Point; 2]| {
             (a.y <= point.y) != (b.y <= point.y) && ((b - a).cross(point - a) > 0.0) == (b.y > a.y)
@@ -93,6 +97,12 @@ impl Region {
 
     pub fn contains(&self, point: Point) -> bool {
         self.islands.iter().any(|island| island.contains(point))
+    }
+
+    /// The islands whose boxes meet `bounds`.
+    pub fn near(&self, bounds: Bounds) -> Self {
+        let is_near = |island: &&Island| island.bounds().is_some_and(|own| own.intersects(bounds));
+        Self { islands: self.islands.iter().filter(is_near).cloned().collect() }
     }
 
     pub fn union(&self, other: &Self) -> Self {

@@ -1,6 +1,7 @@
 //! Rules that span several settings.
 
 use sfcdecomp_macros::Template;
+use sfcdecomp_proto::Method;
 
 use crate::choices::{Firmware, Preset};
 use crate::error::SettingsError;
@@ -113,6 +114,18 @@ impl Settings {
             doubts.push(format!(
                 "line_spacing {spacing} is far from nozzle_diameter {nozzle}: lines may be uneven"
             ));
+        }
+        let usual = Self::of_preset(self.preset);
+        let unused = [
+            ("curve", self.curve != usual.curve),
+            ("start_corner", self.start_corner != usual.start_corner),
+            ("max_leaf_area", self.max_leaf_area != usual.max_leaf_area),
+        ];
+        for (key, _) in unused.into_iter().filter(|&(_, is_set)| is_set && self.preset == Preset::Fast) {
+            doubts.push(format!("{key} has no effect with preset=fast; it is for paper and weave"));
+        }
+        if self.preset == Preset::Fast && matches!(self.solver, Method::Relaxed | Method::Mtz) {
+            doubts.push("the paper's programs do not fit preset=fast, which uses solver=cbc instead".into());
         }
         doubts
     }

@@ -121,8 +121,12 @@ impl<'a> Assembler<'a> {
             too_thin_mm3: self.concerns.too_thin_mm3,
             print_seconds: totals.print_seconds,
             filament_mm: totals.filament_mm,
-            warnings: [self.report.warnings, self.concerns.warnings(&tally, layers.len()), totals.warnings]
-                .concat(),
+            warnings: [
+                self.report.warnings,
+                self.concerns.warnings(&tally, layers.len(), self.context.settings.supports),
+                totals.warnings,
+            ]
+            .concat(),
             cells_by_solver: tally.by_solver,
             ..self.report
         })

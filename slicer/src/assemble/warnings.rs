@@ -6,7 +6,8 @@ use crate::outline::Section;
 use crate::schedule::Tally;
 
 const NOTABLE_THIN_MM3: f64 = 0.5;
-const NOTABLE_OVERHANG_MM2: f64 = 2.0;
+/// The roof of a screw hole stays under this, and prints well enough.
+const NOTABLE_OVERHANG_MM2: f64 = 10.0;
 const SQUARE_MICRONS_A_MM2: f64 = 1e6;
 
 /// What the user should hear about, gathered layer by layer.
@@ -32,11 +33,18 @@ impl Concerns {
         }
     }
 
-    pub fn warnings(&self, tally: &Tally, layers: usize) -> Vec<String> {
+    pub fn warnings(&self, tally: &Tally, layers: usize, has_supports: bool) -> Vec<String> {
         let mut warnings = Vec::new();
         if self.overhang_mm2 >= NOTABLE_OVERHANG_MM2 {
+            let remedy = if has_supports {
+                "no support can reach it as the settings stand"
+            } else {
+                "it needs supports=true"
+            };
             let (area, z) = (self.overhang_mm2, self.worst_overhang.1);
-            warnings.push(format!("{area:.0} mm² of the model hangs in the air, most of all at z = {z} mm; it needs supports=true"));
+            warnings.push(format!(
+                "{area:.0} mm² of the model hangs in the air, most of all at z = {z} mm; {remedy}"
+            ));
         }
         if self.too_thin_mm3 >= NOTABLE_THIN_MM3 {
             warnings.push(format!(

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use sfcdecomp_geometry::{Bounds, Lattice, Microns, Region, Vector, microns};
+use sfcdecomp_geometry::{Bounds, Island, Lattice, Microns, Region, Vector, microns};
 use sfcdecomp_proto::{Axis, Pixel};
-use sfcdecomp_settings::{EdgeWeights, Overlap, Preset, Settings};
+use sfcdecomp_settings::{Corner, EdgeWeights, Overlap, Preset, Settings};
 
-use super::curve::{Leaf, Tree};
+use super::curve::Tree;
 use super::field::DirectionField;
 use super::join::{join, shorten_idle_moves};
 use super::path_cell::PathCell;
@@ -25,6 +25,8 @@ const PHASES: [[f64; 2]; 4] = [[0.0, 0.0], [1.0, 1.0], [0.0, 1.0], [1.0, 0.0]];
 const PLACEMENTS: [[usize; 3]; 5] = [[1, 0, 0], [2, 2, 1], [4, 6, 1], [4, 6, 2], [4, 6, 4]];
 /// How many blocks the seams of `weave` move from layer to layer.
 const SEAM_STRIDE: i32 = 5;
+/// Its curve starts in each of these by turns.
+const CORNERS: [Corner; 4] = [Corner::FrontLeft, Corner::FrontRight, Corner::BackLeft, Corner::BackRight];
 /// Straight lines may close up or spread by this share, so that they fill their face evenly.
 const STRETCH: f64 = 0.12;
 
@@ -33,14 +35,6 @@ const STRETCH: f64 = 0.12;
 pub struct Cells {
     pub paths: Vec<PathCell>,
     pub grids: Vec<StripGrid>,
-}
-
-impl Cells {
-    /// Pixels and blocks in all.
-    pub fn load(&self) -> usize {
-        let pixels = self.paths.iter().flat_map(|cell| &cell.leaves).map(Leaf::area);
-        pixels.chain(self.grids.iter().map(StripGrid::extent)).sum()
-    }
 }
 
 /// A zone's share of its layer's [`Cells`].
@@ -98,7 +92,8 @@ impl Cutter<'_> {
                 Fill::Paths(lattice, first[0]..cells.paths.len())
             }
             (Pattern::Cells, Preset::Weave) => {
-                let tree = self.tree(2, SEAM_STRIDE * self.layer as i32 % 16);
+                let start = CORNERS[(self.settings.start_corner as usize + self.layer) % CORNERS.len()];
+                let tree = Tree { start, ..self.tree(2, SEAM_STRIDE * self.layer as i32 % 16) };
                 let joined = join(
                     &tree.leaves(&Raster::blocks_over(&zone.area, &lattice)),
                     self.settings.max_cell_area as usize / 4,
@@ -109,9 +104,9 @@ impl Cutter<'_> {
                 Fill::Tours(lattice, first[0]..cells.paths.len())
             }
             (Pattern::Cells, Preset::Fast) => {
-                cells
-                    .grids
-                    .extend(self.placements(lattice).map(|lattice| self.strip_grid(&zone.area, lattice)));
+                cells.grids.extend(
+                    placements(self.settings, lattice).map(|lattice| self.strip_grid(&zone.area, lattice)),
+                );
                 Fill::Strips(first[1]..cells.grids.len())
             }
         }
@@ -138,19 +133,6 @@ impl Cutter<'_> {
             max_leaf_area: self.settings.max_leaf_area.min(self.settings.max_cell_area) as usize
                 / unit.pow(2) as usize,
         }
-    }
-
-    fn placements(&self, upright: Lattice) -> impl Iterator<Item = Lattice> {
-        // Lines can only repeat the layer below on the same grid.
-        let effort = if self.settings.overlap == Overlap::Max { 1 } else { self.settings.effort };
-        let [phases, tilts, tilted_phases] = PLACEMENTS[usize::from(effort).clamp(1, PLACEMENTS.len()) - 1];
-        TILTS[..=tilts].iter().flat_map(move |&degrees| {
-            let (sin, cos) = libm::sincos(degrees.to_radians());
-            let phases = &PHASES[..if degrees == 0.0 { phases } else { tilted_phases }];
-            phases
-                .iter()
-                .map(move |&phase| Lattice { heading: Vector::new(cos, sin), ..upright }.shifted(phase))
-        })
     }
 
     fn strip_grid(&self, area: &Region, lattice: Lattice) -> StripGrid {
@@ -203,6 +185,32 @@ impl Cutter<'_> {
         };
         by_field * by_chance
     }
+}
+
+fn placements(settings: &Settings, upright: Lattice) -> impl Iterator<Item = Lattice> + use<> {
+    let [phases, tilts, tilted_phases] = placement_counts(settings);
+    TILTS[..=tilts].iter().flat_map(move |&degrees| {
+        let (sin, cos) = libm::sincos(degrees.to_radians());
+        let phases = &PHASES[..if degrees == 0.0 { phases } else { tilted_phases }];
+        phases.iter().map(move |&phase| Lattice { heading: Vector::new(cos, sin), ..upright }.shifted(phase))
+    })
+}
+
+fn placement_counts(settings: &Settings) -> [usize; 3] {
+    // Lines can only repeat the layer below on the same grid.
+    let effort = if settings.overlap == Overlap::Max { 1 } else { settings.effort };
+    PLACEMENTS[usize::from(effort).clamp(1, PLACEMENTS.len()) - 1]
+}
+
+/// About how many pixels or blocks the cells of `island` will hold in memory.
+pub fn load(island: &Island, settings: &Settings) -> usize {
+    let pixel = f64::from(microns(settings.line_spacing)).powi(2);
+    if settings.preset != Preset::Fast {
+        return (island.area() / pixel) as usize;
+    }
+    let [phases, tilts, tilted_phases] = placement_counts(settings);
+    let size = island.bounds().map_or(Vector::default(), |bounds| bounds.max - bounds.min);
+    (size.x * size.y / (4.0 * pixel)) as usize * (phases + tilts * tilted_phases)
 }
 
 /// A step of SplitMix64. A hash rather than a stream, so that no order of work can change a weight.

@@ -13,7 +13,7 @@ mod strip_grid;
 #[cfg(test)]
 mod tests;
 
-pub use cutter::{Cells, Cutter, Fill, overlap_factor};
+pub use cutter::{Cells, Cutter, Fill, load, overlap_factor};
 pub use field::{DirectionField, FieldError};
 pub use path_cell::PathCell;
 pub use raster::{Raster, distance};

@@ -88,11 +88,6 @@ impl StripGrid {
         Self { tile: [i32::MAX; 2], ..Self::new(lattice, blocks, 0.0, usize::MAX >> 32, |_, _| 1.0) }
     }
 
-    /// The squares of its bounding box.
-    pub fn extent(&self) -> usize {
-        (self.axes.size[0] * self.axes.size[1]) as usize
-    }
-
     pub fn blocks(&self) -> impl Iterator<Item = Pixel> + '_ {
         self.axes.squares().filter(|&block| self.axes.get(block).is_some())
     }

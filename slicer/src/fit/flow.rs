@@ -2,7 +2,8 @@
 //! So gaps close and crowded lines thin out, whatever made them, and no trail is broken.
 
 use sfcdecomp_gcode::{Feature, Move};
-use sfcdecomp_geometry::{Microns, Point, Region};
+use sfcdecomp_geometry::{Microns, Point, Region, Vector, microns};
+use sfcdecomp_settings::Settings;
 
 use super::shift::shift;
 use super::territory::{Patch, patch_count, share_out};
@@ -29,14 +30,16 @@ struct Piece {
 }
 
 /// Refits `trails`, which cover `section`, and returns the area that none of them reaches.
-/// Each sharp corner of the fill gets `corner_extra` of one pixel's plastic on top.
-pub fn fit_flow(trails: &mut [Trail], section: &Region, pitch: Microns, corner_extra: f64) -> f64 {
-    let pitch = f64::from(pitch);
+pub fn fit_flow(trails: &mut [Trail], section: &Region, height: Microns, settings: &Settings) -> f64 {
+    let pitch = f64::from(microns(settings.line_spacing));
+    // A little under the printer's limit, since rounding can shorten a move.
+    let widest = 0.95 * 1e6 * settings.cross_section_limit() / (f64::from(height) * settings.flow_ratio);
+    let widths = [WIDTHS[0] * pitch, widest.clamp(pitch, WIDTHS[1] * pitch)];
     let segments: Vec<[Point; 2]> = trails.iter().flat_map(Trail::segments).collect();
     let (patches, unreached) = share_out(section, &segments, pitch);
     let mut patches = patches.into_iter();
     let refit = |trail: &mut Trail| {
-        let pieces = pieces(trail, &mut patches, pitch, corner_extra);
+        let pieces = pieces(trail, &mut patches, pitch);
         trail.moves.clear();
         let mut shifts = Vec::new();
         for run in pieces
@@ -44,7 +47,7 @@ pub fn fit_flow(trails: &mut [Trail], section: &Region, pitch: Microns, corner_e
             .flat_map(|alike| even_runs(alike, DRIFT * pitch * pitch))
         {
             let [length, area, _] = totals(run);
-            let width = (area / length).clamp(WIDTHS[0] * pitch, WIDTHS[1] * pitch);
+            let width = (area / length).clamp(widths[0], widths[1]);
             let wished =
                 if (width - pitch).abs() < USUAL_WIDTH_SLACK * pitch { 0.0 } else { off_centre(run) };
             for step in run.split_inclusive(|piece| piece.ends_move) {
@@ -59,7 +62,25 @@ pub fn fit_flow(trails: &mut [Trail], section: &Region, pitch: Microns, corner_e
     };
     let shifts: Vec<Vec<f64>> = trails.iter_mut().map(refit).collect();
     shift(trails, &shifts, section, pitch);
+    if settings.corner_extra_flow > 0.0 {
+        trails
+            .iter_mut()
+            .for_each(|trail| fatten_corners(trail, settings.corner_extra_flow * pitch * pitch, widths[1]));
+    }
     unreached
+}
+
+/// The two moves at each sharp corner of the fill share the plastic for `extra` more area.
+fn fatten_corners(trail: &mut Trail, extra: f64, widest: f64) {
+    let runs: Vec<Vector> = trail.segments().map(|[a, b]| b - a).collect();
+    for (at, [before, after]) in runs.array_windows().enumerate() {
+        if before.unit().dot(after.unit()) < 0.5 && trail.moves[at].feature == Feature::Fill {
+            for (step, run) in trail.moves[at..].iter_mut().zip([before, after]) {
+                step.width =
+                    (f64::from(step.width) + extra / 2.0 / run.length() + 0.5).min(widest) as Microns;
+            }
+        }
+    }
 }
 
 /// How far to the left of the line the centre of its area lies.
@@ -68,17 +89,12 @@ fn off_centre(run: &[Piece]) -> f64 {
     moment / area.max(1.0)
 }
 
-fn pieces(
-    trail: &Trail,
-    patches: &mut impl Iterator<Item = Patch>,
-    pitch: f64,
-    corner_extra: f64,
-) -> Vec<Piece> {
+fn pieces(trail: &Trail, patches: &mut impl Iterator<Item = Patch>, pitch: f64) -> Vec<Piece> {
     let mut pieces = Vec::new();
-    let mut heading = None;
+
     for ([from, to], step) in trail.segments().zip(&trail.moves) {
         let count = patch_count([from, to], pitch);
-        let (first, length) = (pieces.len(), from.distance(to) / count as f64);
+        let length = from.distance(to) / count as f64;
         pieces.extend((1..=count).zip(&mut *patches).map(|(done, patch)| Piece {
             to: from.towards(to, done as f64 / count as f64),
             length,
@@ -87,14 +103,6 @@ fn pieces(
             ends_move: done == count,
             may_end_run: done == count || done.min(count - done) >= SHORTEST_SPLIT,
         }));
-        let onward = (to - from).unit();
-        if heading.replace(onward).is_some_and(|before| before.dot(onward) < 0.5)
-            && step.feature == Feature::Fill
-        {
-            pieces[first - 1..=first]
-                .iter_mut()
-                .for_each(|piece| piece.patch.area += corner_extra * pitch * pitch / 2.0);
-        }
     }
     pieces
 }

@@ -38,8 +38,12 @@ impl PlannedLayer {
         };
         for island in self.islands {
             let (mut trails, in_order) = island.trails(&self.cells, context.settings, &mut layer.figures);
-            layer.too_thin +=
-                fit_flow(&mut trails, &island.outline.section, pitch, context.settings.corner_extra_flow);
+            layer.too_thin += fit_flow(
+                &mut trails,
+                &island.outline.section,
+                context.stack.layers[self.index].height,
+                context.settings,
+            );
             let in_order = trails.split_off(trails.len() - in_order);
             layer.parts.extend(Part::island(island.object, island.outline.section, trails, in_order, pitch));
         }

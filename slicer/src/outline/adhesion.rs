@@ -1,5 +1,5 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Contour, Region, convex_hull, microns};
+use sfcdecomp_geometry::{Contour, Microns, Point, Region, convex_hull, microns};
 use sfcdecomp_settings::Settings;
 
 use super::Stack;
@@ -11,13 +11,11 @@ const SMOOTHING: i32 = 20;
 /// they would leave the bed.
 pub fn skirt_and_brim(stack: &Stack, settings: &Settings) -> (Vec<Vec<Trail>>, bool) {
     let pitch = microns(settings.line_spacing);
-    let footprint = Region::enclosed_by(stack.footprint.iter().flat_map(Region::contours));
-    let on_supports =
-        stack.supports.iter().take(1).flat_map(|layer| &layer.lines).flat_map(|line| &line.points);
+    let footprint = footprint(stack, pitch);
     let brim_loops = (microns(settings.brim_width) + pitch / 2) / pitch;
-    let with_brim = footprint.offset(brim_loops * pitch);
-    let hull =
-        Region::enclosed_by([&convex_hull(with_brim.contours().flatten().chain(on_supports).copied())]);
+    let hull = Region::enclosed_by([&convex_hull(
+        footprint.offset(brim_loops * pitch).contours().flatten().copied(),
+    )]);
 
     let skirt = (0..settings.skirt_loops as i32)
         .rev()
@@ -26,11 +24,25 @@ pub fn skirt_and_brim(stack: &Stack, settings: &Settings) -> (Vec<Vec<Trail>>, b
     let mut is_cropped = false;
     let mut groups = Vec::new();
     for (around, gap, feature) in skirt.chain(brim) {
-        let loops = around.offset(gap + pitch / 2).simplified(SMOOTHING);
+        // Growing too far and shrinking back merges loops that would lie on each other.
+        let loops =
+            around.offset(gap + pitch / 2 + 2 * pitch / 5).offset(-2 * pitch / 5).simplified(SMOOTHING);
         let fits = |contour: &&Contour| contour.iter().all(|&point| settings.bed_contains(point));
         let outlines = || loops.islands.iter().map(|island| &island.contours[0]);
         is_cropped |= !outlines().all(|outline| fits(&outline));
         groups.push(outlines().filter(fits).map(|outline| Trail::round(outline, pitch, feature)).collect());
     }
     (groups, is_cropped)
+}
+
+/// All that the first layer covers, supports included, so that the brim runs over neither.
+fn footprint(stack: &Stack, pitch: Microns) -> Region {
+    let bead = |&[a, b]: &[Point; 2]| {
+        let ahead = (b - a).unit() * (f64::from(pitch) / 2.0);
+        let left = ahead.left();
+        vec![a + -ahead + -left, b + ahead + -left, b + ahead + left, a + -ahead + left]
+    };
+    let lines = stack.supports.iter().take(1).flat_map(|layer| &layer.lines);
+    let beads: Vec<Contour> = lines.flat_map(|line| line.points.array_windows().map(bead)).collect();
+    Region::enclosed_by(stack.footprint.iter().flat_map(Region::contours).chain(&beads))
 }

@@ -14,9 +14,9 @@ const NARROWEST_OUTER_WALL: f64 = 0.2;
 /// The rim lies this far out and in by turns, so that it does not repeat the one below.
 const RIM_STAGGER: f64 = 0.16;
 const WIDEST_CHANNEL: f64 = 2.0;
-const SHORTEST_CHANNEL: f64 = 8.0;
-/// How far a bridge's lines run onto solid ground, in line spacings.
-const ANCHOR: i32 = 5;
+const SHORTEST_NARROWS: f64 = 8.0;
+/// Any part this wide holds whole pixels, whichever way it runs.
+const ROOM_FOR_PIXELS: f64 = 2.9;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Pattern {
@@ -62,7 +62,10 @@ impl Room {
 
     /// Splits off the part that lies in `wanted`, and leaves no slivers behind.
     fn take(&mut self, wanted: &Region, pitch: Microns) -> Option<Self> {
-        wanted.bounds().zip(self.region.bounds()).filter(|(a, b)| a.intersects(*b))?;
+        let wanted = &wanted.near(self.region.bounds()?);
+        if wanted.is_empty() {
+            return None;
+        }
         let area = self.area();
         let rest = area.minus(wanted).inset(0, 4 * pitch);
         let mut taken = area.minus(&rest.offset(2));
@@ -89,20 +92,17 @@ impl IslandOutline {
         };
         let is_paper = settings.preset == Preset::Paper;
 
-        // The paper's bare fill would leave out an island that is too narrow for its pixels.
-        let walls = if settings.walls == 0 && is_paper && room.region.offset(-3 * pitch / 2).is_empty() {
-            1
-        } else {
-            settings.walls
-        };
+        let walls = settings.walls;
         if walls > 0 {
             island.add_ring(&mut room, Feature::OuterWall);
             island.thin_lines = thin::centre_lines(&island.section, &room.region, pitch);
-        } else if !is_paper {
+        } else if is_paper {
+            island.wall_in_limbs(&mut room);
+        } else {
             island.thin_lines = thin::centre_lines(&island.section, &island.next_ring(&room), pitch);
         }
-        for bridge in &surfaces.bridges {
-            if let Some(span) = room.take(&bridge.area.offset(ANCHOR * pitch), pitch) {
+        for (bridge, lines) in &surfaces.bridges {
+            if let Some(span) = room.take(lines, pitch) {
                 island.add_zone(
                     island.next_ring(&span),
                     span.depth,
@@ -131,7 +131,7 @@ impl IslandOutline {
         if is_paper {
             island.add_zone(room.area(), room.depth, Pattern::Cells, Feature::Fill);
         } else {
-            room.margin += (stagger * f64::from(pitch)) as Microns;
+            room.margin += island.spacings(stagger);
             island.add_rimmed_zone(room, Pattern::Cells, Feature::Fill);
         }
         island
@@ -140,7 +140,7 @@ impl IslandOutline {
     /// The area whose outline is the centre of the room's outermost line.
     fn next_ring(&self, room: &Room) -> Region {
         let narrowest = if room.depth == 0 { NARROWEST_OUTER_WALL } else { NARROWEST_RING };
-        room.region.inset(room.margin + self.pitch / 2, (narrowest * f64::from(self.pitch)) as Microns)
+        room.region.inset(room.margin + self.pitch / 2, self.spacings(narrowest))
     }
 
     fn add_ring(&mut self, room: &mut Room, feature: Feature) {
@@ -153,26 +153,38 @@ impl IslandOutline {
         self.add_ring(&mut room, feature);
         let mut core = room.region.offset(-self.pitch);
         if pattern == Pattern::Cells {
-            let channels = self.channels(&core);
+            // One ring follows a channel far better than a grid can.
+            let channels =
+                self.narrows(&core, WIDEST_CHANNEL, NARROWEST_RING).inset(0, self.spacings(NARROWEST_RING));
             self.rings.extend(rings_of(&channels, room.depth, feature, self.pitch));
             core = core.minus(&channels.offset(self.pitch));
         }
         self.add_zone(core, room.depth, pattern, feature);
     }
 
-    /// The long, narrow parts of `core`. One ring follows such a channel far better than a grid can.
-    fn channels(&self, core: &Region) -> Region {
-        let spacings = |count: f64| (count * f64::from(self.pitch)) as Microns;
-        let is_long = |channel: &Island| {
-            edges(&channel.contours[0]).map(|[a, b]| a.distance(b)).sum::<f64>()
-                > 2.0 * f64::from(spacings(SHORTEST_CHANNEL))
+    /// The long parts of `area` that are narrower than `width`, less the last `margin` before the rest.
+    fn narrows(&self, area: &Region, width: f64, margin: f64) -> Region {
+        let is_long = |part: &Island| {
+            edges(&part.contours[0]).map(|[a, b]| a.distance(b)).sum::<f64>()
+                > 2.0 * f64::from(self.spacings(SHORTEST_NARROWS))
         };
-        let wide = core
-            .offset(-spacings(WIDEST_CHANNEL / 2.0))
-            .offset(spacings(WIDEST_CHANNEL / 2.0 + NARROWEST_RING));
-        let mut channels = core.minus(&wide).inset(0, spacings(NARROWEST_RING));
-        channels.islands.retain(is_long);
-        channels
+        let wide = area.offset(-self.spacings(width / 2.0)).offset(self.spacings(width / 2.0 + margin));
+        let mut narrows = area.minus(&wide);
+        narrows.islands.retain(|part| wide.is_empty() || is_long(part));
+        narrows
+    }
+
+    /// The paper's bare fill would leave out the parts that are too narrow for its pixels.
+    fn wall_in_limbs(&mut self, room: &mut Room) {
+        let limbs = self.narrows(&room.region, ROOM_FOR_PIXELS, NARROWEST_RING);
+        room.region = room.region.minus(&limbs);
+        let mut inside = Room { region: limbs.clone(), margin: 0, depth: 0 };
+        self.add_ring(&mut inside, Feature::OuterWall);
+        self.thin_lines = thin::centre_lines(&limbs, &inside.region, self.pitch);
+    }
+
+    fn spacings(&self, count: f64) -> Microns {
+        (count * f64::from(self.pitch)) as Microns
     }
 
     fn add_zone(&mut self, area: Region, depth: u32, pattern: Pattern, feature: Feature) {

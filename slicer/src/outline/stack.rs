@@ -109,7 +109,9 @@ fn support_rules(settings: &Settings) -> Rules {
         layer_height: microns(settings.layer_height),
         line_spacing: microns(settings.line_spacing),
         xy_gap: microns(settings.support_xy_gap),
-        z_gap_layers: (settings.support_z_gap / settings.layer_height).round() as u32,
+        // A gap that rounded to nothing would weld the support to the part.
+        z_gap_layers: ((settings.support_z_gap / settings.layer_height).round() as u32)
+            .max((settings.support_z_gap > 0.0).into()),
         interface_layers: settings.support_interface_layers,
         spacing: microns(settings.support_spacing),
         everywhere: settings.support_placement == SupportPlacement::Everywhere,

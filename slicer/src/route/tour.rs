@@ -1,6 +1,6 @@
 //! A short way through stops that can each be visited in several ways.
 
-use sfcdecomp_geometry::Point;
+use sfcdecomp_geometry::{Bounds, Point};
 
 const PASSES: usize = 6;
 /// Reversals and moves span at most this many stops, which keeps a pass linear.
@@ -24,7 +24,13 @@ impl Visit {
 
 /// The stops in order, from `from` and on towards `to`. With several stops, all must be reversible.
 pub fn tour(from: Point, to: Option<Point>, stops: &[Vec<Visit>]) -> Vec<(usize, Visit)> {
-    let mut tour = Tour { from, to, stops, order: Vec::with_capacity(stops.len()) };
+    let mut tour = Tour {
+        from,
+        to,
+        stops,
+        circles: stops.iter().map(|visits| circle(visits)).collect(),
+        order: Vec::with_capacity(stops.len()),
+    };
     tour.add_nearest_first();
     for _ in 0..PASSES {
         if !(tour.move_stops() | tour.reverse_stretches()) {
@@ -38,7 +44,16 @@ struct Tour<'a> {
     from: Point,
     to: Option<Point>,
     stops: &'a [Vec<Visit>],
+    /// Round each stop, which rules out most of them at a glance.
+    circles: Vec<(Point, f64)>,
     order: Vec<(usize, Visit)>,
+}
+
+fn circle(visits: &[Visit]) -> (Point, f64) {
+    let bounds = Bounds::around(visits.iter().flat_map(|visit| [visit.enter, visit.leave]));
+    bounds.map_or((Point::default(), 0.0), |bounds| {
+        (bounds.centre(), bounds.min.distance(bounds.max) / 2.0 + 1.0)
+    })
 }
 
 fn hop(from: Point, to: Option<Point>) -> f64 {
@@ -57,23 +72,33 @@ impl Tour<'_> {
         (from, self.order.get(place).map(|(_, visit)| visit.enter).or(self.to))
     }
 
-    fn best_visit(&self, stop: usize, (from, to): (Point, Option<Point>)) -> Option<(f64, Visit)> {
-        self.stops[stop]
-            .iter()
-            .map(|&visit| (detour(from, visit, to), visit))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
+    /// The cheapest way to visit `stop` during a hop, if it adds less than `limit`.
+    fn best_visit(
+        &self,
+        stop: usize,
+        (from, to): (Point, Option<Point>),
+        limit: f64,
+    ) -> Option<(f64, Visit)> {
+        let (centre, radius) = self.circles[stop];
+        if detour(from, Visit::at(centre), to) - 2.0 * radius >= limit {
+            return None;
+        }
+        let offers = self.stops[stop].iter().map(|&visit| (detour(from, visit, to), visit));
+        offers.filter(|&(cost, _)| cost < limit).min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     fn add_nearest_first(&mut self) {
         let mut waiting: Vec<usize> = (0..self.stops.len()).collect();
         loop {
             let (from, _) = self.hop_to(self.order.len());
-            let offers = waiting
-                .iter()
-                .enumerate()
-                .filter_map(|(at, &stop)| Some((self.best_visit(stop, (from, None))?, at)));
-            let Some(((_, visit), at)) = offers.min_by(|a, b| a.0.0.total_cmp(&b.0.0)) else { return };
-            self.order.push((waiting.swap_remove(at), visit));
+            let (mut limit, mut nearest) = (f64::INFINITY, None);
+            for (at, &stop) in waiting.iter().enumerate() {
+                if let Some((cost, visit)) = self.best_visit(stop, (from, None), limit) {
+                    (limit, nearest) = (cost, Some((at, visit)));
+                }
+            }
+            let Some((at, visit)) = nearest else { return };
+            self.order.push((waiting.remove(at), visit));
         }
     }
 
@@ -85,9 +110,7 @@ impl Tour<'_> {
             let (from, to) = self.hop_to(place);
             let mut best = (detour(from, visit, to) - 1.0, visit, place);
             for other in place.saturating_sub(HORIZON)..=(place + HORIZON).min(self.order.len()) {
-                if let Some((cost, visit)) =
-                    self.best_visit(stop, self.hop_to(other)).filter(|(cost, _)| *cost < best.0)
-                {
+                if let Some((cost, visit)) = self.best_visit(stop, self.hop_to(other), best.0) {
                     (best, improved) = ((cost, visit, other), true);
                 }
             }

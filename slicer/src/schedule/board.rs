@@ -17,13 +17,11 @@ pub struct Board<'a> {
     /// Consecutive layers, lowest first.
     flights: VecDeque<Flight>,
     pub ledger: Ledger,
-    /// The squares of all cells on the board, as a measure of its memory.
-    pub load: usize,
 }
 
 struct Flight {
     layer: PlannedLayer,
-    load: usize,
+
     jobs: u64,
     unanswered: usize,
     /// For each cell, those that it overlaps in the layer below, and in the layer above.
@@ -36,21 +34,24 @@ struct Flight {
 
 impl<'a> Board<'a> {
     pub fn new(context: &'a Context) -> Self {
-        Self { context, flights: VecDeque::new(), ledger: Ledger::default(), load: 0 }
+        Self { context, flights: VecDeque::new(), ledger: Ledger::default() }
     }
 
-    pub fn len(&self) -> usize {
-        self.flights.len()
+    /// How many layers' worth of the cells on the board are answered.
+    pub fn answered_layers(&self) -> f64 {
+        let share = |flight: &Flight| {
+            1.0 - (flight.unanswered + flight.blocked) as f64
+                / (flight.jobs as usize + flight.blocked).max(1) as f64
+        };
+        self.flights.iter().map(share).sum()
     }
 
     /// Takes the next layer up. `posed` is `None` when its cells depend on those beneath.
     pub fn admit(&mut self, layer: PlannedLayer, posed: Option<Posed>) {
         let cells = layer.cells.paths.len();
-        let load = layer.cells.load();
-        self.load += load;
+
         let mut flight = Flight {
             layer,
-            load,
             jobs: 0,
             unanswered: 0,
             beneath: Vec::new(),
@@ -120,7 +121,7 @@ impl<'a> Board<'a> {
         let is_needed = has_dependents && self.flights.get(1).is_none_or(|next| next.blocked > 0);
         let flight =
             self.flights.pop_front_if(|flight| flight.unanswered + flight.blocked == 0 && !is_needed)?;
-        self.load -= flight.load;
+
         Some((flight.layer, flight.jobs))
     }
 }

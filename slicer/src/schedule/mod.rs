@@ -13,9 +13,10 @@ use sfcdecomp_proto::{Answer, CellKey};
 
 use crate::SliceError;
 use crate::assemble::Assembler;
-use crate::cells::overlap_factor;
+use crate::cells::{load, overlap_factor};
 use crate::host::{Host, Inbox, Stage, tell};
 use crate::layer::{Context, FinishedLayer, PlannedLayer, Posed};
+use crate::outline::Section;
 use board::Board;
 pub use ledger::Tally;
 
@@ -38,18 +39,26 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
     let (sender, events) = channel();
     let inbox = Inbox(sender.clone());
     let layers = context.stack.layers.len();
-    let most_tasks = TASKS_A_THREAD * rayon::current_num_threads();
+    let threads = rayon::current_num_threads();
+    let most_tasks = TASKS_A_THREAD * threads;
+    let layer_load = |section: &Section| {
+        section
+            .objects
+            .iter()
+            .flat_map(|object| &object.islands)
+            .map(|island| load(island, context.settings))
+            .sum()
+    };
+    let loads: Vec<usize> = context.stack.layers.iter().map(layer_load).collect();
     let mut board = Board::new(context);
     // Tasks end out of order, so their layers wait here for their turn.
     let (mut planned, mut finished) = (BTreeMap::new(), BTreeMap::new());
     let (mut started, mut admitted, mut solved, mut written) = (0, 0, 0, 0);
+    let mut done: f64 = 0.0;
 
     rayon::in_place_scope(|scope| {
         while written < layers {
-            // Two layers always fit, since one may be waiting for the next.
-            let has_room =
-                board.len() < 2 || board.load < MOST_OPEN_SQUARES && board.len() < MOST_OPEN_LAYERS;
-            while has_room && started < layers.min(admitted + most_tasks) {
+            while started < layers.min(admitted + most_tasks) && has_room(&loads[solved..=started], threads) {
                 spawn(scope, &sender, move || plan(started, context));
                 started += 1;
             }
@@ -60,7 +69,9 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
                 solved += 1;
             }
             let stage = if solved < layers { Stage::Solving } else { Stage::Assembling };
-            tell(host, stage, SHARE_OF_RUN * written as f64 / layers as f64)?;
+            // Solving and writing count for half each. A second round of cells must not set it back.
+            done = done.max(((solved + written) as f64 + board.answered_layers()) / (2 * layers) as f64);
+            tell(host, stage, SHARE_OF_RUN * done)?;
 
             let first = if finished.contains_key(&written) { None } else { wait(&events) };
             for event in first.into_iter().chain(events.try_iter()) {
@@ -88,6 +99,12 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
         }
         Ok(board.ledger.tally)
     })
+}
+
+/// Whether layers of these loads may be open together. Two always may: one can be waiting for the next.
+fn has_room(loads: &[usize], threads: usize) -> bool {
+    loads.len() <= threads.max(2)
+        || loads.len() <= MOST_OPEN_LAYERS && loads.iter().sum::<usize>() <= MOST_OPEN_SQUARES
 }
 
 fn plan(index: usize, context: &Context) -> Event {

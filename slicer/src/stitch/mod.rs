@@ -12,6 +12,7 @@ mod measured;
 mod splice;
 
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
 use sfcdecomp_geometry::{Microns, Region, SegmentIndex};
 
 use crate::trail::{Ring, Trail};
@@ -29,6 +30,7 @@ pub fn stitch(rings: &[Ring], obstacles: &SegmentIndex, air: &Region, pitch: Mic
         rings: &rings,
         joined: UnionFind::new(count),
         splices: Vec::new(),
+        by_square: FxHashMap::default(),
         gaps: vec![Vec::new(); count],
     };
     tree.grow((0..count).flat_map(|ring| rings.splices_at_u_turns(ring)).collect());
@@ -45,6 +47,7 @@ struct Tree<'a> {
     rings: &'a Rings<'a>,
     joined: UnionFind<usize>,
     splices: Vec<Splice>,
+    by_square: FxHashMap<[i32; 2], Vec<usize>>,
     /// For each ring, the splices that open it, and which of their two gaps is in it.
     gaps: Vec<Vec<(usize, usize)>>,
 }
@@ -63,6 +66,7 @@ impl Tree<'_> {
                 self.joined.union(a, b);
                 self.gaps[a].push((self.splices.len(), 0));
                 self.gaps[b].push((self.splices.len(), 1));
+                self.by_square.entry(splice.square(self.rings.pitch)).or_default().push(self.splices.len());
                 self.splices.push(splice);
             }
         }
@@ -75,7 +79,9 @@ impl Tree<'_> {
                 .iter()
                 .all(|&other| self.rings.all[ring].are_apart(self.gap(other), splice.gaps[side], margin))
         };
-        is_free(0) && is_free(1) && !self.splices.iter().any(|other| other.crosses(splice))
+        let [x, y] = splice.square(self.rings.pitch);
+        let mut nearby = (0..9).filter_map(|k| self.by_square.get(&[x + k % 3 - 1, y + k / 3 - 1])).flatten();
+        is_free(0) && is_free(1) && !nearby.any(|&other| self.splices[other].crosses(splice))
     }
 
     fn trails(mut self, width: Microns) -> Vec<Trail> {

@@ -10,6 +10,8 @@ use crate::trail::Ring;
 const LONGEST_LINK: f64 = 2.8;
 const LONGEST_GAP: f64 = 3.0;
 const NARROWEST_SPLICE: f64 = 0.3;
+/// A wider one would leave a void between its links.
+const WIDEST_SPLICE: f64 = 1.8;
 const SEARCH_STEP: f64 = 3.0;
 /// A link that lands this near a vertex goes to the vertex, rather than leave a tiny move.
 const SNAP: f64 = 0.15;
@@ -33,6 +35,12 @@ pub struct Splice {
 }
 
 impl Splice {
+    /// Splices whose links cross lie in the same square of this grid, or in neighbouring ones.
+    pub fn square(&self, pitch: f64) -> [i32; 2] {
+        let (corner, side) = (self.links[0][0], (2.0 * (LONGEST_LINK + LONGEST_GAP) * pitch) as i32);
+        [corner.x.div_euclid(side), corner.y.div_euclid(side)]
+    }
+
     pub fn crosses(&self, other: &Self) -> bool {
         self.links.iter().any(|&ours| other.links.iter().any(|&theirs| segments_cross(ours, theirs)))
     }
@@ -113,8 +121,10 @@ impl<'a> Rings<'a> {
         let theirs = &self.all[other];
         let their_gap = theirs.gap(departure, arrival);
         let links = [[leave, theirs.at(arrival)], [theirs.at(departure), rejoin]];
-        let apart = direction.cross(rejoin - leave).abs().min(links[0][1].distance(links[1][0]));
+        let across = direction.cross(rejoin - leave).abs();
+        let apart = across.min(links[0][1].distance(links[1][0]));
         let is_sound = apart >= NARROWEST_SPLICE * self.pitch
+            && across <= WIDEST_SPLICE * self.pitch
             && their_gap.length <= (LONGEST_GAP * self.pitch).min(theirs.length() / 2.0)
             && !links.iter().any(|&link| self.obstacles.crosses(link))
             && !links.as_flattened().iter().any(|&end| self.air.contains(end));

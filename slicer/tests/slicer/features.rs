@@ -210,6 +210,17 @@ fn with_supports_nothing_starts_in_mid_air() {
     let (bare, supported) = (slice(&table, ""), slice(&table, "supports=true"));
     assert!(hangs(&bare) && warns(&bare, "supports=true"));
     assert!(!hangs(&supported) && !warns(&supported, "supports=true"));
+
+    let first = &slice(&table, "supports=true brim_width=3").layers[0];
+    let points = |kind: &str| {
+        printed(first).filter(|step| step.kind == kind).flat_map(|step| step.points(0.2)).collect::<Vec<_>>()
+    };
+    let (brim, supports) = (points("Skirt/Brim"), points("Support material"));
+    assert!(!brim.is_empty() && !supports.is_empty());
+    assert!(
+        brim.iter().all(|&a| supports.iter().all(|&b| distance(a, b) > 0.35)),
+        "the brim runs over a support"
+    );
 }
 
 #[test]
@@ -244,4 +255,56 @@ fn the_first_layer_has_its_own_height_and_may_be_a_zigzag() {
             && (plastic(&sliced.layers[1]) / 80.0 - 1.0).abs() < 0.01
     );
     assert!(share_along(&sliced.layers[0], FILL, 0) > 0.9 && share_along(&sliced.layers[1], FILL, 0) < 0.7);
+}
+
+#[test]
+fn an_overhang_that_supports_cannot_reach_is_still_reported() {
+    let clamp = [
+        block([0.0; 3], [20.0, 10.0, 1.0]),
+        block([0.0; 3], [4.0, 10.0, 4.0]),
+        block([0.0, 0.0, 3.0], [20.0, 10.0, 4.0]),
+    ];
+    assert!(warns(&slice(&clamp, "supports=true support_placement=bed"), "no support can reach"));
+    assert!(!warns(&slice(&clamp, "supports=true"), "hangs in the air"));
+}
+
+#[test]
+fn a_support_gap_under_half_a_layer_is_still_a_gap() {
+    let shelf = [block([0.0; 3], [4.0, 10.0, 3.0]), block([0.0, 0.0, 2.0], [20.0, 10.0, 3.0])];
+    let layers = slice(&shelf, "supports=true support_z_gap=0.05").layers;
+    assert_eq!(
+        layers.iter().rposition(|layer| printed(layer).any(|step| step.kind.starts_with("Support"))),
+        Some(8)
+    );
+}
+
+#[test]
+fn neighbouring_brims_do_not_lie_on_each_other() {
+    let pair = [block([0.0; 3], [10.0, 10.0, 0.2]), block([12.05, 0.0, 0.0], [22.05, 10.0, 0.2])];
+    let layers = slice(&pair, "brim_width=3").layers;
+    let across_the_middle = printed(&layers[0]).filter(|step| (step.from[1] < 105.0) != (step.to[1] < 105.0));
+    let mut places: Vec<f64> =
+        across_the_middle.filter(|step| step.kind == "Skirt/Brim").map(|step| step.to[0]).collect();
+    places.sort_by(f64::total_cmp);
+    assert!(places.len() > 16 && places.array_windows().all(|[a, b]| b - a > 0.3), "{places:?}");
+}
+
+#[test]
+fn widened_lines_keep_within_the_printers_cross_section() {
+    let layers = slice(&[block([0.0; 3], [30.0, 1.3, 0.2])], "max_cross_section=0.1").layers;
+    assert!(printed(&layers[0]).all(|step| step.plastic / step.length() <= 0.1));
+}
+
+#[test]
+fn the_papers_bare_fill_keeps_limbs_that_hold_no_pixel() {
+    let model = [block([0.0; 3], [10.0, 10.0, 0.2]), block([5.0, 4.05, 0.0], [30.0, 4.75, 0.2])];
+    let sliced = slice(&model, "preset=paper walls=0 corner_extra_flow=0");
+    assert!((plastic(&sliced.layers[0]) / (114.0 * 0.2) - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn a_setting_that_the_preset_ignores_is_named() {
+    let square = [block([0.0; 3], [5.0, 5.0, 0.2])];
+    assert!(warns(&slice(&square, "curve=peano"), "curve has no effect"));
+    assert!(!warns(&slice(&square, "curve=peano preset=weave"), "no effect"));
 }

@@ -1,6 +1,6 @@
-use sfcdecomp_proto::{Axis, Strips};
+use sfcdecomp_proto::{Axis, Block, Strips};
 
-/// Blocks that prefer X send their preference along the arcs to blocks that prefer Y.
+/// Blocks that prefer one axis send their preference along the arcs to blocks that prefer the other.
 struct Network {
     /// Positive to send, negative to receive.
     surplus: Vec<i64>,
@@ -8,7 +8,7 @@ struct Network {
     outgoing: Vec<Vec<usize>>,
     head: Vec<usize>,
     capacity: Vec<i64>,
-    /// Blocks that a sender reaches but that reach no receiver: the X side of the cut.
+    /// Blocks that a sender reaches but that reach no receiver: the senders' side of the cut.
     cut_off: Vec<bool>,
     arrived_by: Vec<Option<usize>>,
 }
@@ -16,11 +16,18 @@ struct Network {
 /// The optimal axes, and the flow's value, which proves them so.
 pub fn solve(strips: &Strips, arcs: &[[usize; 2]]) -> (Vec<Axis>, f64) {
     let blocks = &strips.blocks;
+    let saving = |block: &Block, axis: Axis| {
+        i64::from(block.costs[axis.other() as usize]) - i64::from(block.costs[axis as usize])
+    };
+    // One search can serve many receivers, so the minority sends.
+    let fans = |axis: Axis| blocks.iter().filter(|block| saving(block, axis) > 0).count();
+    let sending = std::cmp::min_by_key(Axis::X, Axis::Y, |&axis| fans(axis));
+    let (forth, back) = (strips.strip_cost.into(), 0);
     let mut network = Network {
-        surplus: blocks.iter().map(|block| i64::from(block.costs[1]) - i64::from(block.costs[0])).collect(),
+        surplus: blocks.iter().map(|block| saving(block, sending)).collect(),
         outgoing: vec![Vec::new(); blocks.len()],
         head: arcs.iter().flat_map(|&[from, to]| [to, from]).collect(),
-        capacity: arcs.iter().flat_map(|_| [strips.strip_cost.into(), 0]).collect(),
+        capacity: if sending == Axis::X { [forth, back] } else { [back, forth] }.repeat(arcs.len()),
         cut_off: vec![false; blocks.len()],
         arrived_by: vec![None; blocks.len()],
     };
@@ -33,15 +40,30 @@ pub fn solve(strips: &Strips, arcs: &[[usize; 2]]) -> (Vec<Axis>, f64) {
             bound += network.send_from(sender);
         }
     }
-    (network.cut_off.iter().map(|&along_x| if along_x { Axis::X } else { Axis::Y }).collect(), bound as f64)
+    (
+        network
+            .cut_off
+            .iter()
+            .map(|&is_cut_off| if is_cut_off { sending } else { sending.other() })
+            .collect(),
+        bound as f64,
+    )
 }
 
 impl Network {
-    /// Sends what it can to the nearest receiver, or finds that none is in reach.
+    /// Sends what it can to receivers, the nearest first, or finds that none is in reach.
     fn send_from(&mut self, sender: usize) -> i64 {
         let mut reached = vec![sender];
-        let mut next = 0;
-        while let Some(&block) = reached.get(next).filter(|&&block| self.surplus[block] >= 0) {
+        let (mut next, mut sent) = (0, 0);
+        while let Some(&block) = reached.get(next).filter(|_| self.surplus[sender] > 0) {
+            next += 1;
+            if self.surplus[block] < 0 {
+                sent += self.augment(sender, block);
+            }
+            if self.surplus[block] < 0 {
+                // The way here is full, and so is the way to all beyond.
+                continue;
+            }
             for &arc in &self.outgoing[block] {
                 let head = self.head[arc];
                 if self.capacity[arc] > 0
@@ -53,24 +75,20 @@ impl Network {
                     reached.push(head);
                 }
             }
-            next += 1;
         }
-        let receiver = reached.get(next).copied();
-        let sent = receiver.map_or(0, |receiver| self.augment(sender, receiver));
         for block in reached {
             self.arrived_by[block] = None;
-            self.cut_off[block] = receiver.is_none();
+            self.cut_off[block] = sent == 0;
         }
         sent
     }
 
     fn augment(&mut self, sender: usize, receiver: usize) -> i64 {
-        let path: Vec<usize> =
-            std::iter::successors(self.arrived_by[receiver], |&arc| self.arrived_by[self.head[arc ^ 1]])
-                .collect();
+        let path =
+            || std::iter::successors(self.arrived_by[receiver], |&arc| self.arrived_by[self.head[arc ^ 1]]);
         let wanted = self.surplus[sender].min(-self.surplus[receiver]);
-        let sent = path.iter().map(|&arc| self.capacity[arc]).fold(wanted, i64::min);
-        for arc in path {
+        let sent = path().map(|arc| self.capacity[arc]).fold(wanted, i64::min);
+        for arc in path() {
             self.capacity[arc] -= sent;
             self.capacity[arc ^ 1] += sent;
         }
