@@ -6,27 +6,35 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use sfcdecomp_proto::Report;
+use sfcdecomp_proto::{Cell, Report};
 use tempfile::NamedTempFile;
 
 use crate::options::JobArgs;
 
-/// The G-code, and the report if one was asked for.
+/// The G-code, and the report and the list of cells if they were asked for.
 pub struct Outputs {
     gcode: Pending,
     report: Option<Pending>,
+    cells: Option<Pending>,
 }
 
 impl Outputs {
     /// Fails now, not after the work, if a file cannot be written or would replace an input.
-    pub fn prepare(job: &JobArgs) -> Result<Self> {
+    pub fn prepare(job: &JobArgs, cells: Option<&Path>) -> Result<Self> {
         let outputs = Self {
             gcode: Pending::new(&job.output)?,
             report: job.report.as_deref().map(Pending::new).transpose()?,
+            cells: cells.map(Pending::new).transpose()?,
         };
         let inputs = [&job.model].into_iter().chain(&job.profile).chain(&job.direction_field);
         let mut taken: Vec<PathBuf> = inputs.filter_map(|input| input.canonicalize().ok()).collect();
-        for output in outputs.report.iter().chain([&outputs.gcode]).filter(|output| !output.is_stream) {
+        for output in outputs
+            .report
+            .iter()
+            .chain(&outputs.cells)
+            .chain([&outputs.gcode])
+            .filter(|output| !output.is_stream)
+        {
             ensure!(
                 !taken.contains(&output.path),
                 "{} is named twice, and would be overwritten",
@@ -41,13 +49,22 @@ impl Outputs {
         &mut self.gcode.content
     }
 
+    pub fn write_cells(&mut self, cells: &[Cell]) -> Result<()> {
+        let Some(file) = &mut self.cells else { return Ok(()) };
+        let mut out = io::BufWriter::new(&mut file.content);
+        for cell in cells {
+            writeln!(out, "{}", serde_json::to_string(cell)?)?;
+        }
+        Ok(out.flush()?)
+    }
+
     pub fn commit(mut self, report: &Report) -> Result<()> {
         if let Some(file) = &mut self.report {
             writeln!(file.content, "{}", serde_json::to_string_pretty(report)?)?;
         }
         // All that can fail for want of space comes before the first rename.
         let mut staged = Vec::new();
-        for file in self.report.iter_mut().chain([&mut self.gcode]) {
+        for file in self.report.iter_mut().chain(&mut self.cells).chain([&mut self.gcode]) {
             staged.push((file.stage().with_context(|| cannot_write(&file.path))?, &file.path));
         }
         for (copy, path) in staged {

@@ -1,9 +1,9 @@
 use std::io::{BufWriter, Write};
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use sfcdecomp_proto::CellJob;
+use sfcdecomp_proto::{Cell, CellJob, Problem};
 use sfcdecomp_slicer::settings::{ProfileFile, SettingsBuilder, built_in_profile, built_in_profile_names};
 use sfcdecomp_slicer::{Host, Inbox, Order, Progress, Stage};
 use sfcdecomp_worker::{Pool, solver_version};
@@ -18,11 +18,14 @@ use crate::runtime::LogArgs;
 pub struct Args {
     #[command(flatten)]
     job: JobArgs,
+    /// Also write the distinct cells of `paper` or `weave`, in no order, as input for `solve`
+    #[arg(long, value_name = "FILE.jsonl")]
+    cells: Option<PathBuf>,
     #[command(flatten)]
     pool: PoolArgs,
 }
 
-pub fn run(Args { job, pool }: Args) -> Result<()> {
+pub fn run(Args { job, cells, pool }: Args) -> Result<()> {
     LogArgs::WARNINGS.install(&[]);
     let mut builder = SettingsBuilder::new();
     builder.profiles(&job.profile.iter().map(|given| profile(given)).collect::<Result<Vec<_>>>()?)?;
@@ -35,17 +38,23 @@ pub fn run(Args { job, pool }: Args) -> Result<()> {
         direction_field: direction_field.as_deref(),
         solver_version: &solver_version(),
     };
-    let mut outputs = Outputs::prepare(&job)?;
+    let mut outputs = Outputs::prepare(&job, cells.as_deref())?;
     let mut scratch = tempfile::tempfile().context("cannot make a temporary file")?;
 
     rayon::ThreadPoolBuilder::new().num_threads(pool.threads().get()).build_global()?;
-    let mut host = LocalHost { pool: pool.start()?, never: CancellationToken::new(), meter: Meter::start() };
+    let mut host = LocalHost {
+        pool: pool.start()?,
+        never: CancellationToken::new(),
+        meter: Meter::start(),
+        cells: cells.map(|_| Vec::new()),
+    };
     let mut gcode = BufWriter::new(outputs.gcode());
     // By its own words alone: a slicer's error already quotes its cause.
     let report = sfcdecomp_slicer::slice(order, &mut host, &mut scratch, &mut gcode)
         .map_err(|cause| anyhow::anyhow!("{}: {cause}", job.model.display()))?;
     gcode.flush()?;
     drop(gcode);
+    outputs.write_cells(&host.cells.unwrap_or_default())?;
     outputs.commit(&report)?;
     host.meter.summarise(&job.output, &report);
     Ok(())
@@ -62,11 +71,16 @@ struct LocalHost {
     pool: Pool,
     never: CancellationToken,
     meter: Meter,
+    /// Those posed so far, if they are wanted.
+    cells: Option<Vec<Cell>>,
 }
 
 impl Host for LocalHost {
     fn submit(&mut self, jobs: Vec<CellJob>, inbox: &Inbox) {
         for job in jobs {
+            if let (Some(cells), Problem::Path(cell)) = (&mut self.cells, &job.problem) {
+                cells.push(cell.clone());
+            }
             let (key, inbox) = (job.key, inbox.clone());
             self.pool.solve(job, &self.never, move |answer| inbox.deliver(vec![(key, answer)]));
         }

@@ -42,7 +42,7 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 async fn submit(args: &Args) -> Result<()> {
-    let mut outputs = Outputs::prepare(&args.job)?;
+    let mut outputs = Outputs::prepare(&args.job, None)?;
     let service = Service { client: client(&args.url)?, args };
     let mut meter = Meter::start();
     let mut job = service.upload().await?;
