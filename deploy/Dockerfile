@@ -4,7 +4,7 @@ WORKDIR /src
 COPY scripts/setup scripts/common.sh scripts/
 RUN scripts/setup
 COPY . .
-RUN cargo build --locked --release
+RUN cargo build --locked --release --no-default-features
 
 FROM debian:bookworm-slim
 # Debian drops a package's old versions, so a pin would break the build.

@@ -1,5 +1,7 @@
-# Sourced by the other scripts, from the repository's root.
+# Sourced by the other scripts.
 # shellcheck shell=bash
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
@@ -57,4 +59,11 @@ need_node_tools() {
     command -v npm >/dev/null || need_packages nodejs npm
     npm install --prefix target/node --silent --no-audit --no-fund typescript@5.9.3 @biomejs/biome@2.6.11
     export PATH=$PWD/target/node/node_modules/.bin:$PATH
+}
+
+# Builds the program against Debian's CBC, and puts it on the PATH.
+need_sfcdecomp() {
+    "$root/scripts/setup"
+    (cd "$root" && cargo build --locked --release --no-default-features)
+    PATH=${CARGO_TARGET_DIR:-$root/target}/release:$PATH
 }

@@ -1,33 +1,43 @@
 //! Arguments and wiring.
 
 mod commands;
+mod examples;
 mod options;
 mod output;
 mod progress;
 mod runtime;
 
+use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use commands::{keys, serve, slice, solve, submit, worker};
 
 /// Slices solid parts into one stroke an island, on one machine or a cluster.
 #[derive(Parser)]
-#[command(name = "sfcdecomp", version)]
+#[command(name = "sfcdecomp", version, after_help = examples::ALL)]
 enum Command {
     /// Slice a model on this machine
+    #[command(after_help = examples::SLICE)]
     Slice(slice::Args),
     /// Serve the HTTP API: by itself, or as a coordinator given a database and a broker
+    #[command(after_help = examples::SERVE)]
     Serve(Box<serve::Args>),
     /// Solve a cluster's cells
+    #[command(after_help = examples::WORKER)]
     Worker(worker::Args),
     /// Slice a model on a running service
+    #[command(after_help = examples::SUBMIT)]
     Submit(submit::Args),
     /// Solve cells from standard input, one JSON line out for each line in
+    #[command(after_help = examples::SOLVE)]
     Solve(solve::Args),
     /// Make, list and revoke API keys
     Keys(keys::Args),
+    /// Print a shell's completion script
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions { shell: clap_complete::Shell },
     #[command(name = sfcdecomp_worker::CBC_SUBCOMMAND, hide = true)]
     Cbc,
 }
@@ -45,6 +55,7 @@ fn main() -> ExitCode {
         Command::Submit(args) => submit::run(args),
         Command::Solve(args) => solve::run(args),
         Command::Keys(args) => keys::run(args),
+        Command::Completions { shell } => print_completions(shell),
         Command::Cbc => sfcdecomp_worker::serve_cbc().map_err(Into::into),
     };
     match outcome {
@@ -54,4 +65,11 @@ fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    // Through a buffer, because the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "sfcdecomp", &mut script);
+    Ok(std::io::stdout().write_all(&script)?)
 }

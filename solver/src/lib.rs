@@ -2,6 +2,10 @@
 //!
 //! Effort is limited by counts, never by the clock, so a job always gets the same answer.
 
+// Named only so that its static libraries are linked.
+#[cfg(feature = "bundled-cbc")]
+extern crate cbc_src;
+
 mod mip;
 mod path;
 mod strips;
