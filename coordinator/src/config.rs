@@ -4,6 +4,8 @@ use std::time::Duration;
 pub struct Config {
     /// The workers' solver, which every cell key names.
     pub solver_version: String,
+    /// Names this build. A stored result is reused only by the build that made it.
+    pub release: String,
     /// How long open requests may take after a shutdown begins.
     pub drain: Duration,
     pub access: AccessConfig,

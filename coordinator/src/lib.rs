@@ -49,9 +49,4 @@ impl Coordinator {
         }
         Ok(())
     }
-
-    /// Results are reused only within one release of the slicer and the solver.
-    fn release(&self) -> String {
-        format!("{}/{}", env!("CARGO_PKG_VERSION"), self.config.solver_version)
-    }
 }

@@ -39,7 +39,7 @@ spec:
             httpGet: {path: /healthz, port: http}
             timeoutSeconds: 5
           readinessProbe:
-            httpGet: {path: /readyz, port: http}
+            httpGet: {path: "/readyz?broker=optional", port: http}
             timeoutSeconds: 3
           securityContext:
             allowPrivilegeEscalation: false

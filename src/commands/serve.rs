@@ -139,6 +139,7 @@ impl Args {
         let (access, limits) = (&self.access, &self.limits);
         Config {
             solver_version: solver_version(),
+            release: release(),
             drain: self.role.drain,
             access: AccessConfig {
                 anonymous,
@@ -165,4 +166,17 @@ impl Args {
 fn origin(text: &str) -> Result<String> {
     let origin = reqwest::Url::parse(text).map(|url| url.origin()).ok().filter(|origin| origin.is_tuple());
     Ok(origin.context("expected an origin such as https://farm.example")?.ascii_serialization())
+}
+
+/// A hash of this very program, since a fix to the slicer may come without a new version number.
+fn release() -> String {
+    let mut hasher = blake3::Hasher::new();
+    match std::env::current_exe()
+        .and_then(std::fs::File::open)
+        .and_then(|program| hasher.update_reader(program))
+    {
+        Ok(hasher) => format!("{}/{}", hasher.finalize(), solver_version()),
+        // Then only this process's own results are known to be current.
+        Err(_) => uuid::Uuid::now_v7().to_string(),
+    }
 }

@@ -16,6 +16,8 @@ use crate::pool::Pool;
 
 /// How soon a worker notices that its job was cancelled.
 const LONGEST_RENEWAL_GAP: Duration = Duration::from_secs(1);
+/// Some ten minutes at the default `--resend-after`: time enough for a rolling upgrade.
+const MOST_SENDS_TO_WRONG_WORKERS: u32 = 100;
 const HAND_BACK_TIME: Duration = Duration::from_secs(2);
 
 pub trait BatchSolver: Send + Sync + 'static {
@@ -103,7 +105,7 @@ impl<S: BatchSolver> Worker<S> {
             }
             Ok(batch) => {
                 let cause = format!("job {} needs solver {}", batch.job, batch.solver_version);
-                self.park(&delivery, &cause).await
+                self.park_mismatched(&delivery, &batch, &cause).await
             }
             Err(cause) => self.park(&delivery, &cause.to_string()).await,
         };
@@ -122,6 +124,22 @@ impl<S: BatchSolver> Worker<S> {
         counter!("sfcdecomp_messages_parked_total").increment(1);
         persist("park a message", || self.queue.park(delivery)).await?;
         Ok(Handled::Finished)
+    }
+
+    /// The batch comes again, for a worker of its own version, but not for ever.
+    async fn park_mismatched(
+        &self,
+        delivery: &Delivery,
+        batch: &Batch,
+        cause: &str,
+    ) -> Result<Handled, Error> {
+        if persist("count a batch's sends", || self.store.batch_sends(batch.id)).await?
+            >= MOST_SENDS_TO_WRONG_WORKERS
+        {
+            let cause = format!("{cause}, but the workers have {}", sfcdecomp_solver::version());
+            persist("give up a batch", || self.store.give_up_batch(batch.id, &cause)).await?;
+        }
+        self.park(delivery, cause).await
     }
 
     async fn handle(&self, batch: &Batch) -> Result<Handled, Error> {

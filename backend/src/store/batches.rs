@@ -54,6 +54,13 @@ impl Store {
         Ok(self.write(query.bind(id.to_string()).bind(millis(term))).await? > 0)
     }
 
+    /// How often the batch has been sent since a worker last took it.
+    pub async fn batch_sends(&self, id: Uuid) -> Result<u32, Error> {
+        let rows =
+            self.read(self.sql("SELECT sends FROM batches WHERE id = $1").bind(id.to_string())).await?;
+        rows.first().map_or(Ok(0), |row| number(row, "sends"))
+    }
+
     pub async fn set_batch_attempts(&self, id: Uuid, attempts: u32) -> Result<(), Error> {
         let query = self.sql("UPDATE batches SET attempts = $2 WHERE id = $1");
         self.write(query.bind(id.to_string()).bind(i64::from(attempts))).await.map(drop)

@@ -28,7 +28,7 @@ pub struct Errand {
     pub delivery: Delivery,
     pub tenant: String,
     pub job: Uuid,
-    /// Since it was asked for and its job had ended.
+    /// Since it was asked for.
     pub waited: Duration,
 }
 
@@ -54,6 +54,15 @@ impl Store {
     pub async fn deliveries(&self, job: Uuid) -> Result<Vec<Delivery>, Error> {
         let query = self.sql(&format!("SELECT {COLUMNS} FROM deliveries WHERE job_id = $1 ORDER BY id"));
         self.read(query.bind(job.to_string())).await?.iter().map(delivery).collect()
+    }
+
+    /// Ends the job's deliveries to printers, unless a start is under way. Returns whether there were any.
+    pub async fn withdraw_deliveries(&self, job: Uuid) -> Result<bool, Error> {
+        let query = self.sql(
+            "UPDATE deliveries SET finished_at = NOW, state = 'failed', error = 'it was cancelled'
+             WHERE job_id = $1 AND channel = 'printer' AND state IN ('waiting', 'sending')",
+        );
+        Ok(self.write(query.bind(job.to_string())).await? > 0)
     }
 
     /// Gives some finished jobs a delivery to each webhook that their tenant had when they ended.
@@ -92,12 +101,11 @@ impl Store {
                            AND EXISTS (SELECT 1 FROM jobs j WHERE j.id = d.job_id AND j.finished_at IS NOT NULL)
                          ORDER BY due_at, id LIMIT 1 SKIP_LOCKED)
              RETURNING {COLUMNS}, job_id, NOW - created_at AS age,
-                 (SELECT j.tenant FROM jobs j WHERE j.id = job_id) AS tenant,
-                 (SELECT NOW - j.finished_at FROM jobs j WHERE j.id = job_id) AS job_age"
+                 (SELECT j.tenant FROM jobs j WHERE j.id = job_id) AS tenant"
         ));
         let rows = self.write_returning(query.bind(millis(term))).await?;
         let Some(row) = rows.first() else { return Ok(None) };
-        let waited = i64::min(row.try_get("age")?, row.try_get("job_age")?);
+        let waited: i64 = row.try_get("age")?;
         Ok(Some(Errand {
             delivery: delivery(row)?,
             tenant: row.try_get("tenant")?,

@@ -200,10 +200,12 @@ impl Store {
         Ok(self.write(query.bind(id.to_string()).bind(tenant.to_owned())).await? > 0)
     }
 
-    /// Deletes some of the jobs that finished more than `age` ago, whoever owns them.
+    /// Deletes some of the jobs that finished more than `age` ago and have nothing left to deliver.
     pub async fn expire_jobs(&self, age: Duration) -> Result<u64, Error> {
         let query = self.sql(
-            "DELETE FROM jobs WHERE id IN (SELECT id FROM jobs WHERE finished_at < NOW - $1 LIMIT 20 SKIP_LOCKED)",
+            "DELETE FROM jobs WHERE id IN (SELECT id FROM jobs j WHERE finished_at < NOW - $1 AND announced = 1
+               AND NOT EXISTS (SELECT 1 FROM deliveries d WHERE d.job_id = j.id AND d.finished_at IS NULL)
+               LIMIT 20 SKIP_LOCKED)",
         );
         self.write(query.bind(millis(age))).await
     }

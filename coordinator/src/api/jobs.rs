@@ -91,7 +91,7 @@ async fn get_job(
 /// Cancel a job
 #[utoipa::path(post, path = "/v1/jobs/{id}/cancel", tag = "jobs", params(("id" = Uuid, Path)),
     responses(
-        (status = 200, description = "The job is cancelled, now or earlier", body = Job),
+        (status = 200, description = "The job is cancelled, or is done and no longer on its way to a printer", body = Job),
         (status = 404, description = "No such job"),
         (status = 409, description = "The job is done or has failed"),
     )
@@ -105,6 +105,7 @@ async fn cancel_job(
     let job = find(&app, &caller, &id).await?.job;
     match job.state {
         JobState::Cancelled => Ok(Json(job)),
+        JobState::Done if app.store.withdraw_deliveries(job.id).await? => Ok(Json(job)),
         state => Err(ApiError::new(StatusCode::CONFLICT, format!("the job has ended as {}", state.name()))),
     }
 }

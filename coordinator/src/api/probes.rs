@@ -1,7 +1,7 @@
 use std::io;
 use std::time::Duration;
 
-use axum::extract::State;
+use axum::extract::{RawQuery, State};
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
@@ -67,13 +67,18 @@ async fn healthz() -> &'static str {
 
 /// Readiness
 #[utoipa::path(get, path = "/readyz", tag = "operations", security(()),
+    params(("broker" = Option<String>, Query, nullable = false, description = "`optional` asks only the database")),
     responses(
         (status = 200, description = "The database and the broker answer", body = String),
         (status = 503, description = "One of them does not"),
     )
 )]
-async fn readyz(State(probes): State<Probes>) -> Result<&'static str, ApiError> {
-    tokio::try_join!(answers("database", probes.store.ping()), answers("broker", probes.queue.status()))?;
+async fn readyz(State(probes): State<Probes>, RawQuery(query): RawQuery) -> Result<&'static str, ApiError> {
+    answers("database", probes.store.ping()).await?;
+    // Uploads, polls and downloads need no broker, so its loss need not empty a load balancer.
+    if query.as_deref() != Some("broker=optional") {
+        answers("broker", probes.queue.status()).await?;
+    }
     Ok("ready\n")
 }
 

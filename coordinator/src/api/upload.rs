@@ -95,7 +95,7 @@ pub async fn submit(app: &App, caller: &Caller, new: &NewJob) -> Result<Response
 
 async fn accept(app: &App, new: &NewJob) -> Result<Uuid, ApiError> {
     let limit = app.config.upload.queue_limit;
-    let outcome = match app.store.create_job(new, &app.release(), limit).await? {
+    let outcome = match app.store.create_job(new, &app.config.release, limit).await? {
         Accepted::Queued => "queued",
         Accepted::Reused => "reused",
         Accepted::Repeats(earlier) => return Ok(earlier),
@@ -154,10 +154,19 @@ impl JobForm {
     }
 
     async fn resolve_settings(&self, app: &App, caller: &Caller) -> Result<Settings, ApiError> {
-        let (mut all, mut uploaded) = (Vec::new(), Vec::new());
+        let [mut all, mut uploaded, mut named, mut stored] = [const { Vec::new() }; 4];
         for profile in &self.profile {
             match profile {
-                Profile::Named(name) => all.append(&mut profiles::files_of(app, caller, name.trim()).await?),
+                Profile::Named(name) => {
+                    let files = profiles::files_of(app, caller, name.trim()).await?;
+                    // Built-in profiles count only beneath a stored one, which may rely on them.
+                    let is_stored = app.store.profile(&caller.tenant, name.trim()).await?.is_some();
+                    named.extend(files.clone());
+                    all.extend(files);
+                    if is_stored {
+                        stored = named.clone();
+                    }
+                }
                 Profile::Uploaded(file) => {
                     all.push(file.clone());
                     uploaded.push(file.clone());
@@ -174,7 +183,17 @@ impl JobForm {
                     "only an administrator's key may supply custom G-code; use a stored profile by name",
                 ));
             }
-            Ok(SettingsBuilder::new().profiles(&all)?.json(&overrides)?.build()?)
+            let settings = SettingsBuilder::new().profiles(&all)?.json(&overrides)?.build()?;
+            if caller.role != Role::Admin
+                && !stored.is_empty()
+                && let Some(key) =
+                    SettingsBuilder::new().profiles(&stored)?.build()?.machine_difference(&settings)
+            {
+                return Err(ApiError::forbidden(format!(
+                    "only an administrator's key may change `{key}` of a stored profile's printer"
+                )));
+            }
+            Ok(settings)
         })
     }
 }

@@ -25,7 +25,7 @@ const AT_ONCE: usize = 64;
 const PRINTER_ATTEMPTS: u32 = 5;
 const WEBHOOK_ATTEMPTS: u32 = 12;
 const LONGEST_PAUSE: Duration = Duration::from_secs(3600);
-/// After an outage, whoever asked for a print may have gone, and the bed may no longer be clear.
+/// After this long, whoever asked for a print may have gone, and the bed may no longer be clear.
 const LATEST_START: Duration = Duration::from_secs(3600);
 const LOOK_FIRST: &str = "look at the printer before you send the job again";
 
@@ -157,12 +157,13 @@ async fn print(app: &Coordinator, errand: &Errand, job: &Job) -> Result<Outcome,
         Some(Err(failure)) => return Ok(again(errand, &failure, PRINTER_ATTEMPTS)),
         None => return Ok(Outcome::Abandoned),
     };
-    if errand.waited + began.elapsed() > LATEST_START {
-        return Ok(Outcome::failed("the file is on the printer, but came too late to be started unattended"));
-    }
     // The record comes before the order: a crash in between costs a print, and never makes a second one.
     if !persist("record a start", || app.store.begin_start(errand)).await? {
         return Ok(Outcome::Abandoned);
+    }
+    // After the record, which waits out any outage of the database.
+    if errand.waited + began.elapsed() > LATEST_START {
+        return Ok(Outcome::failed("the file is on the printer, but came too late to be started unattended"));
     }
     Ok(match http::send(order).await {
         Ok(_) => Outcome::Ended(DeliveryState::Started, None),

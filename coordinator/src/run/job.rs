@@ -16,6 +16,7 @@ use crate::Coordinator;
 
 /// How fresh a job's progress is, and how soon its cancellation is noticed.
 const LONGEST_RENEWAL_GAP: Duration = Duration::from_millis(250);
+const LEASES_OF_REST: u32 = 3;
 
 pub enum Ending {
     Sliced(Box<JobResult>),
@@ -30,6 +31,15 @@ pub async fn run(app: Arc<Coordinator>, claim: Claim, quarantine: Quarantine) {
     if let Err(error) = attempt(&app, &claim, &quarantine, &threads).await {
         // Like a crash: the lease runs out, and the attempt counts.
         error!(%error, "abandoned the job");
+        if claim.attempts + 1 == MAX_ATTEMPTS {
+            let cause =
+                format!("the job could not be run in {MAX_ATTEMPTS} attempts; the last ended with {error}");
+            if let Err(error) = record(&app, claim.lease, Ending::Failed(cause), Instant::now()).await {
+                error!(%error, "cannot record the failure");
+            }
+        }
+        // The trouble is likely this machine's, so leave the job, and the next one, to healthier peers.
+        app.shutdown.run_until_cancelled(sleep(LEASES_OF_REST * app.config.jobs.lease)).await;
     }
     // The job keeps its place until it has stopped using the processor.
     threads.close();

@@ -37,7 +37,7 @@ pub async fn slice(
         model: fetch(app, claim, JobFile::Model).await?,
         direction_field: fetch(app, claim, JobFile::DirectionField).await?,
         solver_version: app.config.solver_version.clone(),
-        release: app.release(),
+        release: app.config.release.clone(),
     };
     let (cells, submitted) = mpsc::unbounded_channel();
     let inbox = Arc::new(OnceLock::new());

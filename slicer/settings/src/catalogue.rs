@@ -74,7 +74,8 @@ macro_rules! settings {
     )+})+) => {
         /// Resolved and checked by [`SettingsBuilder`](crate::SettingsBuilder). Lengths are in millimetres.
         #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
-        #[serde(default)]
+        // Unknown keys come from a later release, whose job would be sliced wrong without them.
+        #[serde(default, deny_unknown_fields)]
         pub struct Settings {
             $($($(#[doc = $doc])+ pub $key: $type,)+)+
             /// Doubtful values, and what imported profiles ask for in vain.

@@ -79,6 +79,12 @@ fn only_an_administrator_supplies_gcode(mode: Mode) {
     let by_name = || plain().text("profile", "petg").text("profile", "mine");
     assert!(user.gcode(user.accept(by_name()).id).contains("\nM117 farewell\n"));
     refusal(stranger.post(by_name()), 400);
+    let over_it = |settings| Order::small(0, settings).form().text("profile", "mine");
+    for settings in ["end_gcode=;", "max_temperature=500", "z_offset=-0.1", "max_height=900"] {
+        refusal(user.post(over_it(settings)), 403);
+        admin.accept(over_it(settings));
+    }
+    user.accept(over_it("temperature=220").text("profile", "petg"));
 
     refusal(user.send(Method::DELETE, "/v1/profiles/mine"), 403);
     assert_eq!(admin.send(Method::DELETE, "/v1/profiles/mine").status(), 204);

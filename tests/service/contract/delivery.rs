@@ -17,6 +17,7 @@ use super::Mode;
 in_both_modes!(
     a_printer_gets_the_file_and_starts_only_when_asked,
     a_start_is_never_repeated,
+    cancelling_withdraws_a_print_that_waits,
     only_an_administrator_gives_addresses_and_nobody_sees_secrets,
 );
 
@@ -105,6 +106,19 @@ fn a_printer_gets_the_file_and_starts_only_when_asked(mode: Mode) {
     let uploads = prusa.calls(&format!("PUT {path}"));
     assert!(uploads[0].body == gcode && !uploads[0].headers.contains_key("print-after-upload"));
     assert_eq!((uploads.len(), prusa.calls(&format!("POST {path}")).len()), (1, 1));
+}
+
+fn cancelling_withdraws_a_print_that_waits(mode: Mode) {
+    let service = mode.start(&["--retention", "100ms", "--cleanup-interval", "100ms"]);
+    let away = Mock::start(|_| Reply::HangUp);
+    put(&service, "/v1/printers/away", json!({"kind": "moonraker", "url": away.url}));
+    let job = service.upload(&Order::small(0, ""));
+    assert_eq!(send(&service, job, json!({"printer": "away", "start": true})).status(), 202);
+    // By the second attempt the job is past its retention, and is kept only for its delivery.
+    wait_until("a second attempt", || away.calls(UPLOAD).len() > 1);
+    assert_eq!(service.send(Method::POST, &format!("/v1/jobs/{job}/cancel")).status(), 200);
+    wait_until("the job to expire", || service.get(&format!("/v1/jobs/{job}")).status() == 404);
+    assert!(away.calls(UPLOAD).len() < 5 && away.calls(START).is_empty());
 }
 
 fn a_start_is_never_repeated(mode: Mode) {

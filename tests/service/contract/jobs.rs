@@ -126,7 +126,7 @@ fn jobs_are_listed_in_pages_until_deleted(mode: Mode) {
 fn the_service_describes_and_measures_itself(mode: Mode) {
     let service = mode.start(&[]);
     service.gcode(service.upload(&Order::small(0, "preset=paper")));
-    for probe in ["/healthz", "/readyz"] {
+    for probe in ["/healthz", "/readyz", "/readyz?broker=optional"] {
         assert_eq!(service.get(probe).status(), 200);
     }
     assert_eq!(service.metric("sfcdecomp_jobs_accepted_total"), 1.0);
