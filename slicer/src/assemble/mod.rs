@@ -88,12 +88,11 @@ impl<'a> Assembler<'a> {
             let (groups, is_cropped) = skirt_and_brim(&self.context.stack, self.context.settings);
             self.concerns.adhesion_is_cropped = is_cropped;
             for loops in groups {
-                strokes.extend(
-                    self.router.route(&loops.into_iter().filter_map(Part::loose).collect::<Vec<_>>(), home),
-                );
+                let parts: Vec<Part> = loops.into_iter().filter_map(Part::loose).collect();
+                strokes.extend(self.router.route(&parts, &finished.overhang, home));
             }
         }
-        strokes.extend(self.router.route(&finished.parts, home));
+        strokes.extend(self.router.route(&finished.parts, &finished.overhang, home));
         strokes
     }
 

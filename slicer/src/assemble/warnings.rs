@@ -5,7 +5,8 @@ use crate::layer::FinishedLayer;
 use crate::outline::Section;
 use crate::schedule::Tally;
 
-const NOTABLE_THIN_MM3: f64 = 0.5;
+/// The tips of sharp corners stay under this.
+const NOTABLE_THIN_MM3: f64 = 1.0;
 /// The roof of a screw hole stays under this, and prints well enough.
 const NOTABLE_OVERHANG_MM2: f64 = 10.0;
 const SQUARE_MICRONS_A_MM2: f64 = 1e6;

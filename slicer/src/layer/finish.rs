@@ -20,6 +20,7 @@ pub struct FinishedLayer {
     pub parts: Vec<Part>,
     pub islands: u64,
     pub figures: GridFigures,
+    pub overhang: Region,
     /// In square micrometres.
     pub too_thin: f64,
     pub unsupported: f64,
@@ -34,7 +35,8 @@ impl PlannedLayer {
             islands: self.islands.len() as u64,
             figures: GridFigures::default(),
             too_thin: 0.0,
-            unsupported: self.unsupported,
+            unsupported: self.surfaces.unsupported,
+            overhang: self.surfaces.overhang,
         };
         for island in self.islands {
             let (mut trails, in_order) = island.trails(&self.cells, context.settings, &mut layer.figures);

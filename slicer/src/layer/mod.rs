@@ -35,7 +35,7 @@ pub struct PlannedLayer {
     pub index: usize,
     pub cells: Cells,
     islands: Vec<PlannedIsland>,
-    unsupported: f64,
+    surfaces: Surfaces,
 }
 
 struct PlannedIsland {
@@ -64,8 +64,7 @@ impl PlannedLayer {
         let Context { settings, stack, .. } = context;
         let section = &stack.layers[index];
         let surfaces = Surfaces::of_layer(stack, index, settings);
-        let mut layer =
-            Self { index, cells: Cells::default(), islands: Vec::new(), unsupported: surfaces.unsupported };
+        let mut layer = Self { index, cells: Cells::default(), islands: Vec::new(), surfaces };
         let objects = if index == 0 { &stack.footprint } else { &section.objects };
         for (object, region) in objects.iter().enumerate() {
             let cutter = Cutter {
@@ -77,7 +76,8 @@ impl PlannedLayer {
                 field: context.field.as_ref(),
             };
             for island in &region.islands {
-                let outline = IslandOutline::new(Region::from(island.clone()), &surfaces, index, settings);
+                let outline =
+                    IslandOutline::new(Region::from(island.clone()), &layer.surfaces, index, settings);
                 let fills = outline.zones.iter().map(|zone| cutter.cut(zone, &mut layer.cells)).collect();
                 layer.islands.push(PlannedIsland { object, outline, fills });
             }

@@ -18,7 +18,9 @@ pub struct Surfaces {
     pub bridges: Vec<(Bridge, Region)>,
     /// The top and bottom faces that get straight lines.
     pub skins: Vec<(Region, Feature)>,
-    /// The area that hangs in the air with no support near, in square micrometres.
+    /// What leans too far beyond the layer below.
+    pub overhang: Region,
+    /// How much of that has no support near, in square micrometres.
     pub unsupported: f64,
 }
 
@@ -36,7 +38,8 @@ impl Surfaces {
             surfaces.bridges = bridges(&here, &below, &stack.rules).into_iter().map(anchored).collect();
         }
         if index > 0 {
-            surfaces.unsupported = unheld(&overhangs(&here, &below, &stack.rules), stack, index);
+            surfaces.overhang = overhangs(&here, &below, &stack.rules);
+            surfaces.unsupported = unheld(&surfaces.overhang, stack, index);
         }
         if index == 0 && settings.zigzag_first_layer {
             surfaces.skins.push((here, Feature::Fill));

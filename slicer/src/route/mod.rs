@@ -7,7 +7,7 @@ mod seam;
 mod tour;
 
 use sfcdecomp_gcode::{Approach, Move, Stroke};
-use sfcdecomp_geometry::{Microns, Point};
+use sfcdecomp_geometry::{Microns, Point, Region};
 
 use crate::trail::Trail;
 use comb::Comb;
@@ -40,12 +40,14 @@ impl Router {
     }
 
     /// `home` stands for the nozzle's place before anything is printed.
-    pub fn route(&mut self, parts: &[Part], home: Point) -> Vec<Stroke> {
+    pub fn route(&mut self, parts: &[Part], overhang: &Region, home: Point) -> Vec<Stroke> {
         let from = self.position.unwrap_or(home);
         let mut legs = legs_in_order(parts, from);
         // The tour's points are rough, so at first each seam looks ahead only to the next part.
-        self.place_seams(&mut legs, from, |leg, later| later.part != leg.part || !later.trail.is_closed());
-        self.place_seams(&mut legs, from, |_, _| true);
+        self.place_seams(&mut legs, overhang, from, |leg, later| {
+            later.part != leg.part || !later.trail.is_closed()
+        });
+        self.place_seams(&mut legs, overhang, from, |_, _| true);
         let outer_walls = legs.iter().filter(|leg| leg.trail.is_outer_wall());
         self.seams_below = outer_walls.map(|leg| leg.visit.enter).collect();
 
@@ -93,7 +95,13 @@ impl Router {
         }
     }
 
-    fn place_seams(&self, legs: &mut [Leg], mut from: Point, is_target: impl Fn(&Leg, &Leg) -> bool) {
+    fn place_seams(
+        &self,
+        legs: &mut [Leg],
+        overhang: &Region,
+        mut from: Point,
+        is_target: impl Fn(&Leg, &Leg) -> bool,
+    ) {
         for at in 0..legs.len() {
             let to =
                 legs[at + 1..].iter().find(|later| is_target(&legs[at], later)).map(|next| next.visit.enter);
@@ -101,7 +109,7 @@ impl Router {
             if leg.trail.is_closed() {
                 let seam = match (self.continuous, at) {
                     (true, 0) => Seam::nearest(leg.trail, from),
-                    _ => Seam::choose(leg.trail, from, to, &self.seams_below, self.pitch.into()),
+                    _ => Seam::choose(leg.trail, from, to, &self.seams_below, overhang, self.pitch.into()),
                 };
                 (leg.seam, leg.visit) = (Some(seam), Visit::at(seam.point));
             }

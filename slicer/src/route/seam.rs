@@ -1,13 +1,14 @@
 //! Where a closed trail starts and ends.
 
 use sfcdecomp_gcode::{Feature, Move};
-use sfcdecomp_geometry::{Bounds, Point, nearest_on_segment};
+use sfcdecomp_geometry::{Bounds, Point, Region, nearest_on_segment};
 
 use crate::trail::Trail;
 
 // What a tidy seam is worth, in micrometres of travel.
 const ABOVE_THE_LAST: f64 = 3_000.0;
 const IN_A_CORNER: f64 = 1_000.0;
+const ON_SOLID_GROUND: f64 = 30_000.0;
 const OUT_OF_SIGHT: f64 = 50_000.0;
 /// A seam this near a vertex, in pitches, goes to the vertex rather than leave a tiny move.
 const SNAP: f64 = 0.3;
@@ -25,7 +26,14 @@ impl Seam {
     }
 
     /// On the way from `from` to `to`. An outer wall also seeks a corner, and a seam below.
-    pub fn choose(trail: &Trail, from: Point, to: Option<Point>, seams_below: &[Point], pitch: f64) -> Self {
+    pub fn choose(
+        trail: &Trail,
+        from: Point,
+        to: Option<Point>,
+        seams_below: &[Point],
+        overhang: &Region,
+        pitch: f64,
+    ) -> Self {
         let is_visible = trail.is_outer_wall();
         let below = if is_visible { seam_beneath(trail, seams_below, 2.0 * pitch) } else { None };
         let cost = |seam: Self| {
@@ -35,7 +43,14 @@ impl Seam {
             travel + drift - corner + if is_visible || seam.is_hidden(trail) { 0.0 } else { OUT_OF_SIGHT }
         };
         let targets: Vec<Point> = [Some(from), to, below].into_iter().flatten().collect();
-        Self::cheapest(trail, &targets, SNAP * pitch, cost)
+        let seam = Self::cheapest(trail, &targets, SNAP * pitch, cost);
+        if !overhang.contains(seam.point) {
+            return seam;
+        }
+        // The test is dear, so only a seam that would start in the air pays for it.
+        Self::cheapest(trail, &targets, SNAP * pitch, |seam| {
+            cost(seam) + if overhang.contains(seam.point) { ON_SOLID_GROUND } else { 0.0 }
+        })
     }
 
     /// On no bridge, outer wall, hop or lead to a wall, nor at the end of one.

@@ -308,3 +308,14 @@ fn a_setting_that_the_preset_ignores_is_named() {
     assert!(warns(&slice(&square, "curve=peano"), "curve has no effect"));
     assert!(!warns(&slice(&square, "curve=peano preset=weave"), "no effect"));
 }
+
+#[test]
+fn loops_start_on_the_layer_below_rather_than_on_an_overhang() {
+    let ledge = [
+        block([8.0, 0.0, 0.0], [20.0, 10.0, 0.6]),
+        block([0.0, 0.0, 0.4], [20.0, 10.0, 0.6]),
+        block([-9.0, 2.0, 0.0], [-3.0, 8.0, 0.6]),
+    ];
+    let (placed, layers) = (Placed::new(&ledge), slice(&ledge, "").layers);
+    assert!(strokes(&layers[2]).iter().all(|stroke| placed.holds(stroke[0].from, 0.3, 0.3)));
+}
