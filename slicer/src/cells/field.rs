@@ -81,7 +81,8 @@ fn rows(bytes: &[u8]) -> Result<Vec<[f64; 6]>, FieldError> {
     let mut rows = Vec::new();
     for (row, line) in (1..).zip(&lines).skip(layout.first_row) {
         let cells = cells(line, layout.delimiter);
-        if cells.is_empty() || cells[0].starts_with(['#', '%']) {
+        // A comment needs its space, since a spreadsheet's error, such as #N/A, begins with the same mark.
+        if cells.is_empty() || line.starts_with("# ") || line.starts_with("% ") {
             continue;
         }
         if cells.len() > layout.width || layout.columns.iter().any(|&column| column >= cells.len()) {

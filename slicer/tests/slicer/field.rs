@@ -52,6 +52,7 @@ fn a_bad_field_is_refused_with_its_row() {
     for (text, cause) in [
         (format!("{FIELD}\n1,2,three,4,5,6"), "row 5: z is \"three\""),
         (format!("{FIELD}1,2,3,NaN,5,6"), "row 4: dx is \"NaN\""),
+        (format!("{FIELD}# a comment\n#N/A,2,3,4,5,6"), "row 5: x is \"#N/A\""),
         (format!("{FIELD}1,2,3"), "row 4 has 3 values, but 6"),
         (format!("{FIELD}1,5,2,3,4,5,6"), "row 4 has 7 values"),
         (format!("{FIELD}\"1,005\",2,3,4,5,6"), "row 4: \"1,005\" has another decimal mark"),
