@@ -187,7 +187,7 @@ def main() -> None:
         "--runs", type=int, default=3, help="times are the median of this many"
     )
     parser.add_argument(
-        "--cells", type=int, default=12, help="the size of the sample; 0 for none"
+        "--cells", type=int, default=4, help="the size of the sample; 0 for none"
     )
     parser.add_argument(
         "--variant",
