@@ -79,7 +79,7 @@ impl CellJob {
     pub fn estimated_micros(&self) -> u64 {
         let size = self.problem.size() as u64;
         match (&self.problem, self.method) {
-            (Problem::Strips(_), Method::Auto) => 20 + size,
+            (Problem::Strips(_), Method::Auto) => 20 + size / 4,
             (Problem::Strips(_), _) => 2_000 + 50 * size,
             (Problem::Path(_), Method::Auto) => 20 + size.pow(3) / 2_000,
             (Problem::Path(_), Method::Cbc) => 2_000 + 2 * size.pow(2),

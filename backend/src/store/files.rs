@@ -2,12 +2,13 @@ use sfcdecomp_proto::LayerView;
 use sqlx::{AnyConnection, Row};
 use uuid::Uuid;
 
-use super::Store;
+use super::{Store, placeholders};
 use crate::codec;
 use crate::error::Error;
-use crate::spool::{Chunks, unpack_layer};
+use crate::spool::{CHUNK_BYTES, Chunks, unpack_layer};
 
 pub(super) const LAYERS: &str = "layers";
+const ROWS_AT_ONCE: usize = 256;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum JobFile {
@@ -52,9 +53,20 @@ impl Store {
         file: &'static str,
         chunks: &Chunks,
     ) -> Result<(), Error> {
-        for (chunk, n) in chunks.iter().zip(0_i64..) {
-            let query = self.sql("INSERT INTO chunks (job_id, file, n, data) VALUES ($1, $2, $3, $4)");
-            query.bind(job.to_string()).bind(file).bind(n).bind(chunk?).execute(&mut *connection).await?;
+        let mut chunks = chunks.iter().zip(0_i64..).peekable();
+        while chunks.peek().is_some() {
+            // Layers are small and many, so they share statements.
+            let (mut rows, mut bytes) = (Vec::new(), 0);
+            while let Some((chunk, n)) = chunks.next_if(|_| rows.len() < ROWS_AT_ONCE && bytes < CHUNK_BYTES)
+            {
+                bytes += rows.push_mut((n, chunk?)).1.len();
+            }
+            let values = placeholders("(?, ?, ?, ?)", rows.len());
+            let mut query = self.sql(&format!("INSERT INTO chunks (job_id, file, n, data) VALUES {values}"));
+            for (n, chunk) in rows {
+                query = query.bind(job.to_string()).bind(file).bind(n).bind(chunk);
+            }
+            query.persistent(false).execute(&mut *connection).await?;
         }
         Ok(())
     }

@@ -121,8 +121,8 @@ fn rank(priority: i32, in_flight: usize) -> u8 {
 
 /// Keeps the cells in order, since the slicer waits for the earliest.
 fn split(cells: Vec<CellJob>) -> Vec<Vec<CellJob>> {
-    // Counting each square as a microsecond at least also bounds a message's size.
-    let work = |cell: &CellJob| cell.estimated_micros().max(cell.problem.size() as u64);
+    // An estimate grows with its cell, so this also bounds a message's size.
+    let work = CellJob::estimated_micros;
     let size =
         (cells.iter().map(work).sum::<u64>() / SPREAD).clamp(SMALLEST_BATCH_MICROS, LARGEST_BATCH_MICROS);
     let mut batches: Vec<Vec<CellJob>> = Vec::new();

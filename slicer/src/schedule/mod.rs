@@ -25,6 +25,8 @@ pub const SHARE_OF_RUN: f64 = 0.95;
 /// Enough open cells to keep a cluster busy, in a few tens of megabytes.
 const MOST_OPEN_SQUARES: usize = 500_000;
 const MOST_OPEN_LAYERS: usize = 256;
+/// A busy run hands cells over so many times in filling that window: a cluster pays for each handing.
+const SUBMISSIONS_A_WINDOW: usize = 8;
 const TASKS_A_THREAD: usize = 3;
 const POLL: Duration = Duration::from_millis(50);
 
@@ -54,6 +56,8 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
     // Tasks end out of order, so their layers wait here for their turn.
     let (mut planned, mut finished) = (BTreeMap::new(), BTreeMap::new());
     let (mut started, mut admitted, mut solved, mut written) = (0, 0, 0, 0);
+    // The layers that had been admitted when cells were last submitted.
+    let mut submitted = 0;
     let mut done: f64 = 0.0;
 
     rayon::in_place_scope(|scope| {
@@ -89,8 +93,13 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
                 admitted += 1;
             }
             board.settle();
-            if !board.ledger.outbox.is_empty() {
+            let tasks = (started - admitted - planned.len()) + (solved - written - finished.len());
+            let can_wait = tasks > threads
+                && admitted < layers
+                && fits(&loads[submitted..admitted], SUBMISSIONS_A_WINDOW);
+            if !can_wait && !board.ledger.outbox.is_empty() {
                 host.submit(std::mem::take(&mut board.ledger.outbox), &inbox);
+                submitted = admitted;
             }
             if let Some((layer, jobs)) = finished.remove(&written) {
                 host.layer(assembler.add(layer, jobs)?);
@@ -103,8 +112,12 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
 
 /// Whether layers of these loads may be open together. Two always may: one can be waiting for the next.
 fn has_room(loads: &[usize], threads: usize) -> bool {
-    loads.len() <= threads.max(2)
-        || loads.len() <= MOST_OPEN_LAYERS && loads.iter().sum::<usize>() <= MOST_OPEN_SQUARES
+    loads.len() <= threads.max(2) || fits(loads, 1)
+}
+
+/// Whether the window holds layers of these loads so many times over.
+fn fits(loads: &[usize], times: usize) -> bool {
+    times * loads.len() <= MOST_OPEN_LAYERS && times * loads.iter().sum::<usize>() <= MOST_OPEN_SQUARES
 }
 
 fn plan(index: usize, context: &Context) -> Event {
