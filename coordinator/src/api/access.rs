@@ -26,7 +26,21 @@ pub struct Admin(pub Caller);
 
 /// Spares a client that polls a query for each request. It holds only what was let in, so it stays small.
 #[derive(Default)]
-pub struct KnownKeys(Mutex<HashMap<Option<blake3::Hash>, (Instant, Caller)>>);
+pub struct KnownKeys(Mutex<HashMap<Option<blake3::Hash>, Known>>);
+
+struct Known {
+    caller: Caller,
+    since: Instant,
+    is_being_checked: bool,
+}
+
+impl Known {
+    /// One request asks the database again ahead of time, or at the expiry all of them would at once.
+    fn vouch(&mut self, age: Duration) -> Option<Caller> {
+        let is_due = age >= REMEMBERED_FOR / 2 && !std::mem::replace(&mut self.is_being_checked, true);
+        (age < REMEMBERED_FOR && !is_due).then(|| self.caller.clone())
+    }
+}
 
 impl FromRequestParts<App> for Authorised {
     type Rejection = ApiError;
@@ -36,13 +50,13 @@ impl FromRequestParts<App> for Authorised {
         let known = parts.extensions.get::<Arc<KnownKeys>>().expect("the router adds it");
         let known = || known.0.lock().unwrap_or_else(PoisonError::into_inner);
         let digest = key.map(|key| blake3::hash(key.as_bytes()));
-        let remembered = known().get(&digest).filter(|(since, _)| since.elapsed() < REMEMBERED_FOR).cloned();
+        let remembered = known().get_mut(&digest).and_then(|entry| entry.vouch(entry.since.elapsed()));
         let caller = match remembered {
-            Some((_, caller)) => caller,
+            Some(caller) => caller,
             None => {
                 let since = Instant::now();
-                let caller = identify(app, key).await?;
-                known().insert(digest, (since, caller.clone()));
+                let caller = identify(app, key).await.inspect_err(|_| drop(known().remove(&digest)))?;
+                known().insert(digest, Known { caller: caller.clone(), since, is_being_checked: false });
                 caller
             }
         };
@@ -128,4 +142,17 @@ pub fn cors(access: &AccessConfig) -> CorsLayer {
         .expose_headers(Any)
         .max_age(PREFLIGHT_LIFE)
         .vary([header::ORIGIN, header::ACCESS_CONTROL_REQUEST_METHOD, header::ACCESS_CONTROL_REQUEST_HEADERS])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_request_checks_a_key_early_and_none_trusts_it_late() {
+        let caller = Caller { tenant: DEFAULT_TENANT.to_owned(), role: Role::Submit };
+        let mut known = Known { caller, since: Instant::now(), is_being_checked: false };
+        let trusted = [1, 4, 5, 5, 9, 10].map(|tenths| known.vouch(REMEMBERED_FOR * tenths / 10).is_some());
+        assert_eq!(trusted, [true, true, false, true, true, false]);
+    }
 }

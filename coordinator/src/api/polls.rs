@@ -10,7 +10,9 @@ use tokio::time::timeout;
 use uuid::Uuid;
 
 const POLLS_AT_ONCE: usize = 256;
-/// One stuck connection must not hold up every poll.
+/// A query that takes longer no longer holds up the next: its server process may be waiting for a core.
+const HEAD_START: Duration = Duration::from_millis(8);
+/// After this its polls ask by themselves, since its connection may be dead.
 const PATIENCE: Duration = Duration::from_secs(1);
 
 type Poll = ((String, Uuid), oneshot::Sender<Job>);
@@ -24,7 +26,8 @@ impl Polls {
         tokio::spawn(async move {
             let mut polls = Vec::new();
             while receiver.recv_many(&mut polls, POLLS_AT_ONCE).await > 0 {
-                answer(&store, std::mem::take(&mut polls)).await;
+                let _ = timeout(HEAD_START, tokio::spawn(answer(store.clone(), std::mem::take(&mut polls))))
+                    .await;
             }
         });
         Self(sender)
@@ -38,7 +41,7 @@ impl Polls {
     }
 }
 
-async fn answer(store: &Store, polls: Vec<Poll>) {
+async fn answer(store: Store, polls: Vec<Poll>) {
     let wanted = polls.iter().map(|(owned, _)| owned.clone()).collect();
     let Ok(Ok(jobs)) = timeout(PATIENCE, store.jobs_by_id(&wanted)).await else { return };
     for (owned, reply) in polls {
