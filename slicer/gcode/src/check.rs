@@ -4,7 +4,7 @@ use sfcdecomp_geometry::{Bounds, Point, microns, millimetres};
 use sfcdecomp_settings::{Firmware, Settings};
 
 use crate::error::GcodeError;
-use crate::line::{Command, Heater, Words, lines};
+use crate::line::{Command, Heater, Words, lines, named_heating};
 
 const AXES: [u8; 3] = *b"XYZ";
 /// Rounding of E, with the carry from the move before, in mm.
@@ -93,7 +93,9 @@ impl<'a> Checker<'a> {
             }
             Command::Wander => machine.position = [None; 3],
             Command::Macro => {
-                (machine.homed, machine.position, machine.may_be_hot) = ([true; 3], [None; 3], true)
+                (machine.homed, machine.position, machine.may_be_hot) = ([true; 3], [None; 3], true);
+                return named_heating(line)
+                    .map_or(Ok(()), |(heater, degrees)| self.check_heat(heater, degrees));
             }
             Command::SetPosition => {
                 machine.position = [0, 1, 2].map(|axis| words.get(AXES[axis]).or(machine.position[axis]));
@@ -105,7 +107,8 @@ impl<'a> Checker<'a> {
             }
             Command::RelativeExtruder(relative) => machine.relative_extruder = relative,
             Command::AllowColdExtrusion => machine.may_be_hot = true,
-            Command::Other => {
+            Command::Other => {}
+            Command::Nothing => {
                 machine.layer += u32::from(author == Author::Slicer && line == b";LAYER_CHANGE")
             }
         }
@@ -113,16 +116,20 @@ impl<'a> Checker<'a> {
     }
 
     fn heat(&mut self, heater: Heater, degrees: f64, waits: bool) -> Verdict {
-        let (key, limit) = match heater {
-            Heater::Nozzle | Heater::OtherNozzle => ("max_temperature", self.settings.max_temperature),
-            Heater::Bed => ("max_bed_temperature", self.settings.max_bed_temperature),
-        };
         if heater == Heater::Nozzle {
             (self.machine.nozzle_target, self.machine.nozzle) = (degrees, self.machine.nozzle.min(degrees));
             if waits {
                 self.wait_for_nozzle();
             }
         }
+        self.check_heat(heater, self.words.get(b'R').map_or(degrees, |standby| standby.max(degrees)))
+    }
+
+    fn check_heat(&self, heater: Heater, degrees: f64) -> Verdict {
+        let (key, limit) = match heater {
+            Heater::Nozzle | Heater::OtherNozzle => ("max_temperature", self.settings.max_temperature),
+            Heater::Bed => ("max_bed_temperature", self.settings.max_bed_temperature),
+        };
         require(degrees <= limit.into(), || format!("heats beyond {key} {limit}"))
     }
 

@@ -39,6 +39,7 @@ pub struct Block {
 
 #[derive(Default)]
 pub struct Survey {
+    pub has_commands: bool,
     pub calls_macro: bool,
     /// It may have changed the position, the speed or a mode.
     pub disturbs: bool,
@@ -94,7 +95,9 @@ impl Survey {
     fn of(code: &str) -> Self {
         let (mut survey, mut words) = (Self::default(), Words::default());
         for line in lines(code.as_bytes()) {
-            match words.read(line) {
+            let command = words.read(line);
+            survey.has_commands |= command != Command::Nothing;
+            match command {
                 Command::Heat { heater: Heater::Nozzle, degrees, waits } => {
                     survey.nozzle = Some(Heating { degrees, is_reached: waits });
                 }

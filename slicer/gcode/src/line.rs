@@ -25,6 +25,8 @@ pub enum Command {
     AllowColdExtrusion,
     Inches,
     Volumetric,
+    /// Blank, a comment, or junk that no firmware runs.
+    Nothing,
     Other,
 }
 
@@ -47,6 +49,21 @@ pub fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|&byte| byte == b'\n' || byte == b'\r')
 }
 
+/// What Klipper's `SET_HEATER_TEMPERATURE` asks of a nozzle or the bed.
+pub fn named_heating(line: &[u8]) -> Option<(Heater, f64)> {
+    let line = String::from_utf8_lossy(line).to_ascii_uppercase();
+    let words: Vec<&str> = line.split(';').next()?.split_ascii_whitespace().collect();
+    let value = |name: &str| {
+        words.iter().rev().find_map(|word| Some(word.strip_prefix(name)?.trim_matches(['"', '\''])))
+    };
+    let heater = match value("HEATER=").filter(|_| words.contains(&"SET_HEATER_TEMPERATURE"))? {
+        "HEATER_BED" => Heater::Bed,
+        name if name.starts_with("EXTRUDER") => Heater::Nozzle,
+        _ => return None,
+    };
+    Some((heater, value("TARGET=")?.parse().ok()?))
+}
+
 impl Words {
     pub fn has(&self, letter: u8) -> bool {
         self.present & 1 << (letter - b'A') != 0
@@ -66,7 +83,9 @@ impl Words {
             plain => plain,
         };
         match line {
-            [] | [b';' | b'(', ..] => Command::Other,
+            _ if !line.first().is_some_and(|&first| first.is_ascii_alphabetic() || first == b'_') => {
+                Command::Nothing
+            }
             [letter, rest @ ..] if rest.first().is_some_and(u8::is_ascii_digit) => {
                 let (code, rest) = number(rest);
                 self.read_parameters(rest);
@@ -100,6 +119,8 @@ impl Words {
         let target = || self.get(b'S').or(self.get(b'R'));
         match (letter, code) {
             (b'G', 0..=3) => Command::Move,
+            // R is the temperature at which a tool stands by.
+            (b'G', 10) | (b'M', 568) if !self.has(b'S') => heat(Heater::OtherNozzle, self.get(b'R'), false),
             (b'G', 10) | (b'M', 568) => heat(nozzle(b'P'), self.get(b'S'), false),
             (b'G', 20) => Command::Inches,
             (b'G', 28) => Command::Home,

@@ -134,8 +134,11 @@ impl<'a> Sequence<'a> {
             self.writer.set_modes();
         }
         let Some(block) = end else { return self.built_in_end(top) };
-        let Survey { bed, nozzle, calls_macro, .. } = block.survey;
+        let Survey { bed, nozzle, calls_macro, has_commands, .. } = block.survey;
         self.insert(block);
+        if !has_commands {
+            return self.built_in_end(top);
+        }
         for (heating, off) in [(nozzle, "M104 S0"), (bed, "M140 S0")] {
             if heating.is_none() && !calls_macro {
                 self.line(off);

@@ -14,6 +14,8 @@ const COLOUR: [f32; 3] = [70.0, 170.0, 235.0];
 const FILL: f32 = 0.94;
 /// Small pictures are drawn at least this wide, and averaged down.
 const MIN_CANVAS: u32 = 160;
+/// As many as one model may have. Copies past that are not drawn, since they would fill the memory.
+const MOST_TRIANGLES: usize = 10_000_000;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Thumbnail {
@@ -37,7 +39,8 @@ fn render(triangles: &mut dyn Iterator<Item = [[Microns; 3]; 3]>, settings: &Set
         return Vec::new();
     }
     let seen = |corner: [Microns; 3]| VIEW.map(|axis| dot(axis, corner.map(|along| along as f32)));
-    let triangles: Vec<[Vector; 3]> = triangles.map(|triangle| triangle.map(seen)).collect();
+    let triangles: Vec<[Vector; 3]> =
+        triangles.take(MOST_TRIANGLES).map(|triangle| triangle.map(seen)).collect();
     let picture = |&[width, height]: &[u32; 2]| {
         let samples = MIN_CANVAS.div_ceil(width.max(height)).max(2) as usize;
         let mut canvas = Canvas::new(width as usize * samples, height as usize * samples);

@@ -27,7 +27,10 @@ impl SettingsBuilder {
         let mut next = self.clone();
         for (file, profile) in profile::read_all(files)? {
             match profile {
-                Profile::Own(object) => next.json(&object).map(drop).map_err(|cause| file.refused(cause))?,
+                Profile::Own(object) => {
+                    next.forget_replaced_material(&object);
+                    next.json(&object).map_err(|cause| file.refused(cause))?;
+                }
                 Profile::Foreign(dialect, values) => {
                     next.import(dialect, values).map_err(|cause| file.refused(cause))?;
                 }
@@ -77,6 +80,15 @@ impl SettingsBuilder {
         Ok(settings)
     }
 
+    /// An earlier profile's first layer was for its own material, and would be too hot or too cold for this one.
+    fn forget_replaced_material(&mut self, profile: &Map<String, Value>) {
+        for key in ["temperature", "bed_temperature"] {
+            if profile.contains_key("filament_type") && profile.contains_key(key) {
+                self.values.remove(&format!("first_layer_{key}"));
+            }
+        }
+    }
+
     /// A file's values may depend on another's, so all imports are translated anew. What this file neither
     /// states nor changes is left to the sources in between.
     fn import(&mut self, dialect: Dialect, values: Values) -> Result<(), String> {
@@ -100,14 +112,11 @@ impl SettingsBuilder {
 
 /// Anything but plain comments may: a macro can end the comment that it stands in.
 fn may_command(gcode: &str) -> bool {
+    let is_comment = |line: &str| line.is_empty() || line.starts_with(';');
+    let are_comments =
+        |ends_line: fn(char) -> bool| gcode.split(ends_line).map(str::trim_ascii).all(is_comment);
+    // Firmware ends a line at CR or LF alone, and some hosts wherever Unicode might.
     gcode.contains(['{', '['])
-        || gcode
-            .split(may_end_line)
-            .map(str::trim_ascii)
-            .any(|line| !line.is_empty() && !line.starts_with(';'))
-}
-
-/// Some hosts split lines as Unicode does.
-fn may_end_line(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}' | '\u{2029}')
+        || !are_comments(|c| matches!(c, '\n' | '\r'))
+        || !are_comments(|c| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'))
 }

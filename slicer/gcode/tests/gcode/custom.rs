@@ -72,10 +72,36 @@ fn unsafe_custom_gcode_is_refused_with_its_key() {
         ("layer_gcode", "M104 S{200 + 200 * layer_num}", "max_temperature 300"),
         ("layer_gcode", "M104 T1 S400", "max_temperature"),
         ("layer_gcode", "M140 S130", "max_bed_temperature"),
+        ("layer_gcode", "G10 P0 S200 R450", "max_temperature"),
+        ("layer_gcode", "M568 P0 R450", "max_temperature"),
+        ("layer_gcode", "M109 S200 R450", "max_temperature"),
+        ("layer_gcode", "SET_HEATER_TEMPERATURE HEATER=extruder TARGET=450", "max_temperature"),
+        ("layer_gcode", "set_heater_temperature target=130 heater=heater_bed ; hot", "max_bed_temperature"),
+        ("start_gcode", "\u{1}", "has not homed"),
+        ("start_gcode", "\u{a0}G28", "has not homed"),
         ("layer_gcode", "M104 S100", "without having waited"),
         ("end_gcode", "G91\nG1 Z240", "takes Z outside"),
     ] {
         assert_refused(write(&[(key, code)], &tower(2)), cause);
+    }
+}
+
+#[test]
+fn end_code_with_no_command_leaves_the_ending_to_us() {
+    for code in ["; done", "\u{1}", "{if false}G28{endif}"] {
+        let text = write(&[("end_gcode", code)], &tower(2)).unwrap();
+        assert_in_order(
+            text.rsplit_once(";TYPE:Custom").unwrap().1,
+            &["M104 S0\nM140 S0\nG1 Z10.4", "M84\n"],
+        );
+    }
+}
+
+#[test]
+fn heating_within_the_limits_passes_in_every_dialect() {
+    for code in ["G10", "G10 P0 S200 R150", "M568 P0 R0", "SET_HEATER_TEMPERATURE HEATER=extruder TARGET=220"]
+    {
+        assert!(write(&[("layer_gcode", code)], &tower(2)).unwrap().contains(code));
     }
 }
 

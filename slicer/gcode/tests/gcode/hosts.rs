@@ -107,3 +107,9 @@ fn no_name_becomes_a_command() {
         assert!(words.all(|word| !word.starts_with("M112")), "{text}");
     }
 }
+
+#[test]
+fn a_plate_of_countless_copies_gets_its_picture() {
+    let endless = pyramid().chain(std::iter::repeat([[0; 3]; 3]));
+    assert_eq!(thumbnails(endless, &settings(&[("thumbnails", "16x16")])).len(), 1);
+}

@@ -122,11 +122,35 @@ fn only_plain_comments_do_not_count_as_custom_gcode() {
     let counts = |key, value| SettingsBuilder::new().set(key, value).unwrap().has_custom_gcode();
     for (key, _) in Settings::default().custom_gcode() {
         assert!(!counts(key, "") && !counts(key, "; a note\n\n  ; another"));
-        for code in ["G28", "; a\rG28", "; {\"\\nG28\"}", "; a\u{b}G28", "\u{a0}; a", "; a\u{2028}G28"] {
+        for code in [
+            "G28",
+            "; a\rG28",
+            "; {\"\\nG28\"}",
+            "; a\u{b}G28",
+            "\u{a0}; a",
+            "; a\u{2028}G28",
+            "\u{1}",
+            "\u{1}; a",
+            "\u{7f}",
+        ] {
             assert!(counts(key, code), "{key} = {code:?}");
         }
     }
     for profile in [file("a", INI), file("b", MACHINE), file("c", TOML)] {
         assert!(SettingsBuilder::new().profiles(&[profile]).unwrap().has_custom_gcode());
     }
+}
+
+#[test]
+fn a_material_replaces_the_first_layer_of_an_earlier_one() {
+    let first_layer = |files: &[ProfileFile]| {
+        let settings = from_files(files).unwrap();
+        [settings.first_layer_temperature, settings.first_layer_bed_temperature]
+    };
+    let (export, pla) = (file("a", INI), built_in_profile("pla").unwrap());
+    assert_eq!(first_layer(&[export.clone(), pla.clone()]), [210, 60]);
+    assert_eq!(first_layer(&[export.clone(), pla.clone(), file("b", MACHINE)]), [210, 60]);
+    assert_eq!(first_layer(&[export.clone(), pla.clone(), file("b", "temperature = 200")]), [200, 60]);
+    assert_eq!(first_layer(&[export.clone(), file("b", "temperature = 200")]), [235, 75]);
+    assert_eq!(first_layer(&[pla, export]), [235, 75]);
 }
