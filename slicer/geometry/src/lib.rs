@@ -10,6 +10,8 @@ mod simplify;
 pub use hull::convex_hull;
 pub use index::{Hit, SegmentIndex};
 pub use lattice::{Lattice, Span};
-pub use point::{Bounds, Microns, Point, Vector, microns, millimetres, nearest_on_segment, segments_cross};
+pub use point::{
+    Bounds, Microns, Point, Vector, length, microns, millimetres, nearest_on_segment, segments_cross,
+};
 pub use region::{Contour, Island, Region, edges, signed_area};
 pub use simplify::{simplify_contour, simplify_line};

@@ -176,3 +176,8 @@ impl Bounds {
         vec![self.min, Point::new(self.max.x, self.min.y), self.max, Point::new(self.min.x, self.max.y)]
     }
 }
+
+/// Of an open line, in micrometres.
+pub fn length(line: &[Point]) -> f64 {
+    line.array_windows().map(|[a, b]| a.distance(*b)).sum()
+}

@@ -6,7 +6,7 @@ mod warnings;
 use std::io::Write;
 
 use sfcdecomp_gcode::{Layer, Program, Stroke};
-use sfcdecomp_geometry::{Point, microns, millimetres};
+use sfcdecomp_geometry::{Point, length, microns, millimetres};
 use sfcdecomp_proto::{LayerReport, LayerView, Report};
 
 use crate::SliceError;
@@ -59,8 +59,7 @@ impl<'a> Assembler<'a> {
             self.seam_overlap.add(figures.seam_overlap(&self.below, microns(settings.line_spacing).into()));
         }
         let travels = view::travels(&layer.strokes, &mut self.position);
-        let length = |way: &Vec<Point>| way.array_windows().map(|[a, b]| a.distance(*b)).sum::<f64>();
-        self.report.travel_mm += millimetres(travels.iter().map(length).sum::<f64>());
+        self.report.travel_mm += millimetres(travels.iter().map(|way| length(way)).sum::<f64>());
         let idle_moves = travels.iter().skip(1).filter(|way| length(way) > 0.0).count() as u64;
         self.report.per_layer.push(LayerReport {
             z: millimetres(section.top),

@@ -1,6 +1,8 @@
 //! Single lines down the middle of parts that are too thin for a wall.
 
-use sfcdecomp_geometry::{Microns, Point, Region, SegmentIndex, edges, segments_cross, simplify_line};
+use sfcdecomp_geometry::{
+    Microns, Point, Region, SegmentIndex, edges, length, segments_cross, simplify_line,
+};
 
 /// The rest are in line spacings. Anything thinner is not printed, and is reported.
 const THINNEST: f64 = 0.25;
@@ -56,10 +58,6 @@ fn chains(chords: &[[Point; 2]], spacing: f64) -> Vec<Vec<Point>> {
         .chunk_by(|p, q| middle(p).distance(middle(q)) < 1.5 * spacing && heading(p).dot(heading(q)) > 0.5);
     runs.map(|run| simplify_line(&run.iter().map(middle).collect::<Vec<_>>(), (spacing / 16.0) as Microns))
         .collect()
-}
-
-fn length(line: &[Point]) -> f64 {
-    line.array_windows().map(|[a, b]| a.distance(*b)).sum()
 }
 
 /// At a junction, a chain may cut a corner of the outline or run across a longer one. It breaks there.

@@ -4,12 +4,12 @@
 use sfcdecomp_gcode::{Feature, Move};
 use sfcdecomp_geometry::{Microns, Point, SegmentIndex, nearest_on_segment};
 
+use super::seam::SNAP;
 use crate::trail::Trail;
 
 // In pitches.
 const LONGEST_LEAD: f64 = 1.8;
 const LEAD_WIDTH: f64 = 0.15;
-const SNAP: f64 = 0.3;
 
 struct Detour {
     host: usize,

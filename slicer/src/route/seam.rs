@@ -11,7 +11,7 @@ const IN_A_CORNER: f64 = 1_000.0;
 const ON_SOLID_GROUND: f64 = 30_000.0;
 const OUT_OF_SIGHT: f64 = 50_000.0;
 /// A seam this near a vertex, in pitches, goes to the vertex rather than leave a tiny move.
-const SNAP: f64 = 0.3;
+pub const SNAP: f64 = 0.3;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Seam {

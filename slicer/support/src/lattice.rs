@@ -54,8 +54,7 @@ impl Lattice {
     }
 
     pub fn is_usable(&self, node: Node) -> bool {
-        let point = self.point(node);
-        self.usable.intersects(Bounds { min: point, max: point })
+        self.usable.contains(self.point(node))
     }
 
     pub fn step(&self, node: Node, heading: Heading) -> Node {

@@ -1,6 +1,6 @@
 //! Where evenly spaced parallel lines run inside a region.
 
-use sfcdecomp_geometry::{Point, Region, Vector, edges};
+use sfcdecomp_geometry::{Point, Region, Vector};
 
 /// Line `n` lies `n * pitch` to the left of `origin`.
 pub struct Scan {
@@ -27,7 +27,7 @@ impl Scan {
     /// Sorted by line, and then along it.
     pub fn runs(&self, region: &Region) -> Vec<Run> {
         let mut crossings = Vec::new();
-        for edge in region.contours().flat_map(|contour| edges(contour)) {
+        for edge in region.edges() {
             let [a, b] = edge.map(|point| {
                 let offset = point - self.origin;
                 Vector::new(self.direction.dot(offset), self.direction.cross(offset) / self.pitch)
