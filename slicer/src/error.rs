@@ -36,6 +36,7 @@ impl From<ModelError> for SliceError {
     fn from(error: ModelError) -> Self {
         match error {
             ModelError::Io(error) => Self::Io(error),
+            ModelError::Stopped => Self::Stopped,
             error => Self::Model(error),
         }
     }

@@ -1,6 +1,6 @@
 //! Model to cells, and routes to G-code.
 //!
-//! The folders follow the flow: `outline`, `cells`, then the solvers behind a [`Host`], then
+//! The modules follow the flow: `intake`, `outline`, `cells`, then the solvers behind a [`Host`], then
 //! `stitch`, `fit`, `route` and `assemble`. `layer` takes one layer through those stages, and
 //! `schedule` keeps many in flight.
 
@@ -9,6 +9,7 @@ mod cells;
 mod error;
 mod fit;
 mod host;
+mod intake;
 mod layer;
 mod outline;
 mod route;
@@ -19,8 +20,6 @@ mod trail;
 use std::io::Write;
 
 use sfcdecomp_gcode::{Program, Scene, thumbnails};
-use sfcdecomp_geometry::microns;
-use sfcdecomp_model::Placement;
 use sfcdecomp_proto::Report;
 
 use assemble::Assembler;
@@ -60,13 +59,7 @@ pub fn slice(
 ) -> Result<Report, SliceError> {
     let Order { name, model, settings, direction_field, solver_version } = order;
     tell(host, Stage::Planning, 0.0)?;
-    let plate = sfcdecomp_model::read(model, settings.plate)?.place(&Placement {
-        scale: settings.scale,
-        rotate_degrees: settings.rotate,
-        copies: settings.copies,
-        bed: settings.bed(),
-        max_height: microns(settings.max_height),
-    })?;
+    let plate = intake::plate(model, settings, host)?;
     let field = direction_field.map(|bytes| DirectionField::read(bytes, &plate)).transpose()?;
     let mut previews = Vec::new();
     let stack = rayon::in_place_scope(|scope| {

@@ -1,6 +1,6 @@
 use crate::{MAX_OBJECTS, MAX_TRIANGLES};
 
-/// All but `Io` name a cause in the user's file or settings.
+/// All but `Io` and `Stopped` name a cause in the user's file or settings.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ModelError {
@@ -43,6 +43,8 @@ pub enum ModelError {
     TooManyCopies { copies: u32, room: u64 },
     #[error("scale must be above 0, rotation finite, and copies from 1 to {MAX_OBJECTS}")]
     BadPlacement,
+    #[error("placing the model was stopped")]
+    Stopped,
 }
 
 pub(crate) fn within(count: usize, limit: usize, what: &'static str) -> Result<(), ModelError> {

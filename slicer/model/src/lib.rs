@@ -16,6 +16,8 @@ pub use plate::{ObjectInfo, Plate};
 
 /// In a file, and in a 3MF build once its components are expanded. Vertices may be three times as many.
 pub const MAX_TRIANGLES: usize = 10_000_000;
+/// In one mesh. A closed one has about half as many as triangles, and loose triangles take much memory to mend.
+pub const MAX_DISTINCT_VERTICES: usize = 10_000_000;
 /// On the bed, copies included.
 pub const MAX_OBJECTS: usize = 1_000;
 /// Of all the parts of a 3MF file that are read.

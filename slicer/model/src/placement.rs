@@ -29,7 +29,17 @@ pub struct Placement {
 
 impl Model {
     /// Centred on the bed, resting on z = 0.
-    pub fn place(mut self, placement: &Placement) -> Result<Plate, ModelError> {
+    pub fn place(self, placement: &Placement) -> Result<Plate, ModelError> {
+        self.place_while(placement, &mut || true)
+    }
+
+    /// Like [`Model::place`], but asks now and then whether to `go_on`.
+    pub fn place_while(
+        mut self,
+        placement: &Placement,
+        go_on: &mut dyn FnMut() -> bool,
+    ) -> Result<Plate, ModelError> {
+        let mut check = || go_on().then_some(()).ok_or(ModelError::Stopped);
         let finite =
             placement.rotate_degrees.iter().chain([&placement.scale]).all(|number| number.is_finite());
         if !finite || placement.scale <= 0.0 || placement.copies == 0 {
@@ -61,16 +71,18 @@ impl Model {
         motion.origin = [low[0] + size[0] / 2.0, low[1] + size[1] / 2.0, low[2]];
         let place = |position: Position| motion.on_bed(position).map(|length| length as Microns);
         let mut repairs = Repairs::default();
-        let mut solids = |meshes: Vec<Mesh>| {
-            meshes.into_iter().map(|mesh| Solid::new(mesh, place, &mut repairs)).collect()
+        let mut solids = |meshes: Vec<Mesh>| -> Result<Vec<Solid>, ModelError> {
+            meshes
+                .into_iter()
+                .map(|mesh| check().and_then(|()| Solid::new(mesh, place, &mut repairs)))
+                .collect()
         };
-        let bodies = self
-            .objects
-            .into_iter()
-            .filter_map(|object| Body::new(object.name, solids(object.parts), solids(object.negatives)));
-        let bodies = bodies.collect();
+        let mut bodies = Vec::new();
+        for object in self.objects {
+            bodies.extend(Body::new(object.name, solids(object.parts)?, solids(object.negatives)?));
+        }
         self.warnings.extend(repairs.warnings());
-        Plate::new(bodies, motion, shifts, self.warnings)
+        Plate::new(bodies, motion, shifts, self.warnings, check)
     }
 }
 

@@ -69,8 +69,8 @@ impl Stack {
         let rules = support_rules(settings);
         let mut supports = Vec::new();
         if settings.supports {
-            supports =
-                sfcdecomp_support::plan(&layers.iter().map(Section::whole).collect::<Vec<_>>(), &rules);
+            let sections: Vec<Region> = layers.iter().map(Section::whole).collect();
+            supports = sfcdecomp_support::try_plan(&sections, &rules, go_on)?;
         }
         Ok(Self { bounds: plate.bounds(), layers, footprint, supports, rules })
     }

@@ -6,14 +6,12 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use rayon::prelude::*;
 use sfcdecomp_geometry::{Microns, Region};
 
-use crate::Rules;
 use crate::lattice::{EAST, Lattice, NORTH, Node, SOUTH, WEST};
 use crate::overhang::{overhangs, tips};
+use crate::{BATCH, Rules, each_layer};
 
 /// A column may be nearer to the model than `xy_gap` only for so long a drop, and only to land on it.
 const LANDING_DROP: Microns = 2_000;
-/// How many layers are surveyed at once, which bounds the memory.
-const BATCH: usize = 32;
 
 /// Its layers include both `bottom` and `top`.
 pub struct Column {
@@ -70,15 +68,20 @@ impl Descent {
 }
 
 /// Sorted by node.
-pub fn grow(sections: &[Region], lattice: &Lattice, rules: &Rules) -> Vec<Column> {
+pub fn grow<E>(
+    sections: &[Region],
+    lattice: &Lattice,
+    rules: &Rules,
+    go_on: &mut impl FnMut() -> Result<(), E>,
+) -> Result<Vec<Column>, E> {
     let z_gap = rules.z_gap_layers as usize;
     let wanted_in = |layer: usize| match sections.get(layer + z_gap..layer + z_gap + 2) {
         Some([below, section]) => contact(section, below, lattice, rules),
         _ => Region::default(),
     };
-    let contacts: Vec<Region> = (0..sections.len()).into_par_iter().map(wanted_in).collect();
+    let contacts = each_layer(sections.len(), wanted_in, go_on)?;
     let Some(highest) = contacts.iter().rposition(|contact| !contact.is_empty()) else {
-        return Vec::new();
+        return Ok(Vec::new());
     };
 
     let (mut columns, mut descents) = (Vec::new(), Vec::<Descent>::new());
@@ -86,6 +89,7 @@ pub fn grow(sections: &[Region], lattice: &Lattice, rules: &Rules) -> Vec<Column
     let mut model_above = vec![usize::MAX; lattice.nodes()];
     let downwards: Vec<usize> = (0..=highest + z_gap).rev().collect();
     for batch in downwards.chunks(BATCH) {
+        go_on()?;
         let surveys: Vec<Vec<Zone>> =
             batch.par_iter().map(|&layer| survey(&sections[layer], lattice, rules)).collect();
         for (&layer, zones) in batch.iter().zip(surveys) {
@@ -114,7 +118,7 @@ pub fn grow(sections: &[Region], lattice: &Lattice, rules: &Rules) -> Vec<Column
         }
     }
     columns.sort_unstable_by_key(|column| (column.node, column.bottom));
-    columns
+    Ok(columns)
 }
 
 /// How far the centre of a bead keeps from the model when it is in each zone but the last.

@@ -12,11 +12,16 @@ mod pattern;
 mod scan;
 mod trace;
 
+use std::convert::Infallible;
+
 use rayon::prelude::*;
 use sfcdecomp_geometry::{Microns, Point, Region, simplify_line};
 
 pub use bridge::{Bridge, bridges};
 pub use overhang::overhangs;
+
+/// How many layers are worked on at once, which bounds the memory and the time to a stop.
+const BATCH: usize = 32;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Rules {
@@ -53,19 +58,42 @@ pub struct SupportLine {
 
 /// `sections[i]` is all of the model in layer i. Lines stay within two line spacings of its bounding box.
 pub fn plan(sections: &[Region], rules: &Rules) -> Vec<SupportLayer> {
+    let Ok(layers) = try_plan(sections, rules, || Ok::<_, Infallible>(()));
+    layers
+}
+
+/// Like [`plan`]. `go_on` is asked now and then, and stops the work with its error.
+pub fn try_plan<E>(
+    sections: &[Region],
+    rules: &Rules,
+    mut go_on: impl FnMut() -> Result<(), E>,
+) -> Result<Vec<SupportLayer>, E> {
     let Some(lattice) = lattice::Lattice::around(sections, rules) else {
-        return vec![SupportLayer::default(); sections.len()];
+        return Ok(vec![SupportLayer::default(); sections.len()]);
     };
-    let columns = columns::grow(sections, &lattice, rules);
+    let columns = columns::grow(sections, &lattice, rules, &mut go_on)?;
     let draw = |layer: usize| pattern::draw(layer, &columns, &lattice, rules);
-    let mut layers: Vec<Vec<pattern::Line>> = (0..sections.len()).into_par_iter().map(draw).collect();
+    let mut layers = each_layer(sections.len(), draw, &mut go_on)?;
     footing::cut_what_hangs(&mut layers, &columns, &lattice);
     let in_microns = |line: pattern::Line| {
         let points: Vec<Point> = line.nodes.into_iter().map(|node| lattice.point(node)).collect();
         SupportLine { points: simplify_line(&points, 0), interface: line.interface }
     };
-    layers
+    Ok(layers
         .into_par_iter()
         .map(|lines| SupportLayer { lines: lines.into_iter().map(in_microns).collect() })
-        .collect()
+        .collect())
+}
+
+fn each_layer<T: Send, E>(
+    layers: usize,
+    work: impl Fn(usize) -> T + Sync,
+    go_on: &mut impl FnMut() -> Result<(), E>,
+) -> Result<Vec<T>, E> {
+    let mut done = Vec::with_capacity(layers);
+    for first in (0..layers).step_by(BATCH) {
+        go_on()?;
+        done.par_extend((first..layers.min(first + BATCH)).into_par_iter().map(&work));
+    }
+    Ok(done)
 }

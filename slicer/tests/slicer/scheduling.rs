@@ -1,11 +1,13 @@
 use std::collections::HashSet;
+use std::io::Cursor;
 use std::ops::ControlFlow;
 
 use sfcdecomp_proto::{Answer, CellJob, CellKey, Solution};
-use sfcdecomp_slicer::{Host, Inbox, Progress, SliceError};
+use sfcdecomp_slicer::settings::Settings;
+use sfcdecomp_slicer::{Host, Inbox, Order, Progress, SliceError, Stage};
 
 use crate::harness::{Prompt, slice, solve, try_slice};
-use crate::shapes::{block, disc, frame};
+use crate::shapes::{block, disc, frame, stl};
 
 /// Answers late, newest first, and twice.
 #[derive(Default)]
@@ -76,6 +78,51 @@ fn a_slow_cell_holds_up_only_the_cells_above_it() {
     assert!(matches!(stopped, Err(SliceError::Stopped)));
     let all = slice(&disc(12.0, 1.0), settings).report.distinct_cells as usize;
     assert!(host.answered < all && 10 * host.answered > 8 * all, "{} of {all}", host.answered);
+}
+
+/// Stops the run at a given report of progress, or when planning is over.
+struct Impatient {
+    patience: usize,
+    reports: usize,
+}
+
+impl Host for Impatient {
+    fn submit(&mut self, _: Vec<CellJob>, _: &Inbox) {}
+
+    fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
+        self.reports += 1;
+        let goes_on = self.reports < self.patience && progress.stage == Stage::Planning;
+        if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+}
+
+#[test]
+fn planning_can_be_stopped_all_along() {
+    let table = [block([0.0; 3], [3.0, 3.0, 20.0]), block([0.0, 0.0, 20.0], [15.0, 15.0, 21.0])];
+    let reports = |settings, patience| {
+        let mut host = Impatient { patience, reports: 0 };
+        assert!(matches!(try_slice(&table, settings, None, &mut host), Err(SliceError::Stopped)));
+        host.reports
+    };
+    let all = reports("supports=true", usize::MAX);
+    assert!(all > reports("", usize::MAX) + 6);
+    assert!((1..all).all(|patience| reports("supports=true", patience) == patience));
+}
+
+#[test]
+fn reading_a_large_model_can_be_stopped() {
+    let mut model = Cursor::new(stl(&vec![block([0.0; 3], [9.0; 3]); 5_000]));
+    let order = Order {
+        name: "",
+        model: &mut model,
+        settings: &Settings::default(),
+        direction_field: None,
+        solver_version: "",
+    };
+    let mut host = Impatient { patience: 2, reports: 0 };
+    let outcome = sfcdecomp_slicer::slice(order, &mut host, &mut Cursor::new(Vec::new()), &mut Vec::new());
+    assert!(matches!(outcome, Err(SliceError::Stopped)));
+    assert!(model.position() < model.get_ref().len() as u64 / 2);
 }
 
 #[test]

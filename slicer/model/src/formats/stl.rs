@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::io::{BufReader, Read};
 
 use super::words::Words;
-use crate::MAX_TRIANGLES;
 use crate::error::{ModelError, within};
 use crate::mesh::{Mesh, Model, Position};
 use crate::solid::is_closed;
+use crate::{MAX_DISTINCT_VERTICES, MAX_TRIANGLES};
 
 const HEADER_BYTES: u64 = 84;
 const RECORD_BYTES: u64 = 50;
@@ -26,6 +26,7 @@ impl Welder {
         if let Some(&index) = self.known.get(&key) {
             return Ok(index);
         }
+        within(self.known.len() + 1, MAX_DISTINCT_VERTICES, "distinct vertices")?;
         let index = self.mesh.add_vertex(position)?;
         self.known.insert(key, index);
         Ok(index)

@@ -68,14 +68,17 @@ impl Plate {
         motion: Motion,
         shifts: Vec<Vector>,
         mut warnings: Vec<String>,
+        mut go_on: impl FnMut() -> Result<(), ModelError>,
     ) -> Result<Self, ModelError> {
         let shells = bodies.iter().flat_map(|body| &body.parts).flat_map(|part| &part.shells);
         let top = shells.map(|shell| shell.high[2]).max().unwrap_or(0);
-        let has_material =
-            |&z: &Microns| bodies.iter().any(|body| !body.section(z).offset(-SLIVER).is_empty());
+        let mut with_material = |z: Microns| {
+            let has_material = || bodies.iter().any(|body| !body.section(z).offset(-SLIVER).is_empty());
+            go_on().map(|()| has_material().then_some(z)).transpose()
+        };
         let heights = (SEARCH_STEP as Microns / 2..top).step_by(SEARCH_STEP);
-        let lowest = heights.clone().find(has_material).ok_or(ModelError::NoVolume)?;
-        let highest = heights.rev().find(has_material).unwrap_or(lowest);
+        let lowest = heights.clone().find_map(&mut with_material).ok_or(ModelError::NoVolume)??;
+        let highest = heights.rev().find_map(with_material).unwrap_or(Ok(lowest))?;
         let floor = lowest - SEARCH_STEP as Microns / 2;
         let ceiling = if top - highest > 2 * SEARCH_STEP as Microns {
             highest + SEARCH_STEP as Microns / 2

@@ -9,6 +9,8 @@ use std::ops::Range;
 
 use sfcdecomp_geometry::{Contour, Microns, Point};
 
+use crate::MAX_DISTINCT_VERTICES;
+use crate::error::{ModelError, within};
 use crate::mesh::{Mesh, Position, Triangle, cross, dot, minus};
 pub use edges::is_closed;
 pub use mend::Repairs;
@@ -44,8 +46,13 @@ pub struct Solid {
 }
 
 impl Solid {
-    pub fn new(mesh: Mesh, place: impl Fn(Position) -> Vertex, repairs: &mut Repairs) -> Self {
+    pub fn new(
+        mesh: Mesh,
+        place: impl Fn(Position) -> Vertex,
+        repairs: &mut Repairs,
+    ) -> Result<Self, ModelError> {
         let (mut vertices, mut triangles) = welded(mesh, place);
+        within(vertices.len(), MAX_DISTINCT_VERTICES, "distinct vertices")?;
         let (shell_of, shells) = mend::mend(&mut vertices, &mut triangles, repairs);
         let heights = |corners: Triangle| {
             let [a, b, c] = corners.map(|at| vertices[at as usize][2]);
@@ -62,7 +69,7 @@ impl Solid {
         });
         let mut solid = Self { tiers: tiers.collect(), vertices, faces, shells };
         repairs.inverted_shells += solid.turn_shells_outwards();
-        solid
+        Ok(solid)
     }
 
     pub fn triangles(&self) -> impl Iterator<Item = [Vertex; 3]> {

@@ -116,6 +116,27 @@ fn a_component_bomb_is_refused() {
     assert_file_refused(bomb(1, 10, 10), "100000 components");
     assert_file_refused(bomb(100, 4, 10), "10000000 triangles");
     assert_file_refused(bomb(1, 1_000, 1), "32 levels");
+    // Never expanded, but held all the same.
+    let unused = |id| object_xml(id, &r#"<component objectid="9"/>"#.repeat(60_000));
+    let objects = object_xml(9, &mesh_xml(&brick())) + &unused(1) + &unused(2);
+    assert_file_refused(
+        zipped(&[(ROOT, model_xml("", &objects, r#"<item objectid="9"/>"#))]),
+        "100000 components",
+    );
     let cycle = object_xml(1, r#"<component objectid="1"/>"#);
     assert_file_refused(zipped(&[(ROOT, model_xml("", &cycle, r#"<item objectid="1"/>"#))]), "of itself");
+}
+
+#[test]
+fn a_heap_of_loose_triangles_is_refused_before_it_is_mended() {
+    const TRIANGLES: u32 = 3_333_334;
+    let mut file = format!(
+        "ply\nformat binary_little_endian 1.0\nelement vertex {}\nproperty uchar x\nproperty uchar y\n\
+         property uchar z\nelement face 1\nproperty list uchar uint vertex_indices\nend_header\n",
+        3 * TRIANGLES
+    )
+    .into_bytes();
+    (0..3 * TRIANGLES).for_each(|n| file.extend(&n.to_le_bytes()[..3]));
+    file.extend([3, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 1, 0]);
+    assert_file_refused(file, "10000000 distinct vertices");
 }

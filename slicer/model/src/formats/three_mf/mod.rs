@@ -14,7 +14,7 @@ use crate::error::{ModelError, quoted, within};
 use crate::mesh::{Mesh, Model, Object};
 use crate::{MAX_COMPONENT_DEPTH, MAX_COMPONENTS, MAX_OBJECTS, MAX_TRIANGLES};
 use package::{Node, Package, malformed};
-use part::{Part, Reference};
+use part::{Part, Records, Reference};
 use project::{Project, Role};
 use transform::Transform;
 
@@ -25,8 +25,15 @@ pub fn read(source: &mut dyn Source, plate: Option<u32>) -> Result<Model, ModelE
     let mut package = Package::open(source)?;
     let root = root_entry(&mut package)?;
     let project = Project::read(&mut package)?;
-    let mut build =
-        Build { package, project: &project, root, parts: HashMap::new(), open: Vec::new(), visits: 0 };
+    let mut build = Build {
+        package,
+        project: &project,
+        root,
+        parts: HashMap::new(),
+        records: Records::default(),
+        open: Vec::new(),
+        visits: 0,
+    };
     let root_part = build.part(root)?;
     let on_plate = project.plate(plate)?;
 
@@ -137,6 +144,7 @@ struct Build<'a> {
     root: usize,
     /// By entry in the archive; each is read when first referred to.
     parts: HashMap<usize, Rc<Part>>,
+    records: Records,
     /// The objects being expanded, outermost first.
     open: Vec<(usize, u32)>,
     visits: usize,
@@ -145,7 +153,7 @@ struct Build<'a> {
 impl Build<'_> {
     fn part(&mut self, entry: usize) -> Result<Rc<Part>, ModelError> {
         if !self.parts.contains_key(&entry) {
-            self.parts.insert(entry, Rc::new(part::read(&mut self.package, entry)?));
+            self.parts.insert(entry, Rc::new(part::read(&mut self.package, entry, &mut self.records)?));
         }
         Ok(Rc::clone(&self.parts[&entry]))
     }

@@ -143,12 +143,6 @@ impl Tag<'_> {
     }
 }
 
-/// Appends a record, within the limit on them.
-pub fn push<T>(records: &mut Vec<T>, record: T) -> Result<(), ModelError> {
-    records.push(record);
-    within(records.len(), MAX_COMPONENTS, "components")
-}
-
 /// Of an XML or a Python boolean.
 pub fn is_true(text: &str) -> bool {
     text.trim() == "1" || text.trim().eq_ignore_ascii_case("true")

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::package::{Node, Package, Tag, is_true, malformed, push};
+use super::package::{Node, Package, Tag, is_true, malformed};
 use super::project::Role;
 use super::transform::Transform;
 use crate::MAX_COMPONENTS;
@@ -43,7 +43,20 @@ pub struct Reference {
     pub printable: bool,
 }
 
-pub fn read(package: &mut Package, entry: usize) -> Result<Part, ModelError> {
+/// How many objects and references the parts read so far hold. A short tag makes a large record.
+#[derive(Default)]
+pub struct Records {
+    objects: usize,
+    components: usize,
+    items: usize,
+}
+
+fn count(records: &mut usize) -> Result<(), ModelError> {
+    *records += 1;
+    within(*records, MAX_COMPONENTS, "components")
+}
+
+pub fn read(package: &mut Package, entry: usize, records: &mut Records) -> Result<Part, ModelError> {
     let mut part = Part::default();
     let mut unit = 1.0;
     let mut current: Option<(u32, Resource)> = None;
@@ -57,7 +70,10 @@ pub fn read(package: &mut Package, entry: usize) -> Result<Part, ModelError> {
                     unit = tag.text("unit").map_or(Ok(1.0), |_| tag.parse("unit", millimetres_in))?;
                 }
                 "object" => current = Some((tag.integer("id")?, resource(&tag))),
-                "item" => push(&mut part.build, reference(&tag, unit)?)?,
+                "item" => {
+                    count(&mut records.items)?;
+                    part.build.push(reference(&tag, unit)?);
+                }
                 _ => {}
             },
             (Node::Open(tag), Some((_, object))) => match tag.name() {
@@ -68,7 +84,10 @@ pub fn read(package: &mut Package, entry: usize) -> Result<Part, ModelError> {
                 "triangle" => {
                     object.mesh.add_polygon(&[tag.integer("v1")?, tag.integer("v2")?, tag.integer("v3")?])?;
                 }
-                "component" => push(&mut object.components, reference(&tag, unit)?)?,
+                "component" => {
+                    count(&mut records.components)?;
+                    object.components.push(reference(&tag, unit)?);
+                }
                 "metadata" | "setting" => {
                     role_if_true =
                         tag.text("name").or(tag.text("key")).and_then(|key| Role::of_cura_setting(&key));
@@ -87,7 +106,7 @@ pub fn read(package: &mut Package, entry: usize) -> Result<Part, ModelError> {
                     if part.objects.insert(id, object).is_some() {
                         return Err(malformed(format_args!("two objects have the id {id}")));
                     }
-                    within(part.objects.len(), MAX_COMPONENTS, "components")?;
+                    count(&mut records.objects)?;
                 }
             }
             _ => role_if_true = None,

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use super::package::{Node, Package, is_true, malformed, push};
+use super::package::{Node, Package, is_true, malformed};
 use crate::MAX_COMPONENTS;
 use crate::error::{ModelError, quoted, within};
 
@@ -115,7 +115,7 @@ impl Project {
                 }
                 ("config", "plate", ..) => self.plates.push(Vec::new()),
                 ("plate", "model_instance", ..) => {
-                    self.plates.last_mut().map_or(Ok(()), |plate| push(plate, (0, 0)))?;
+                    self.plates.last_mut().into_iter().for_each(|plate| plate.push((0, 0)));
                 }
                 ("model_instance", "metadata", "object_id", _, Some((id, _))) => {
                     *id = tag.integer("value")?
