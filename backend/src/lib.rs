@@ -13,7 +13,7 @@ pub use codec::CodecError;
 pub use error::Error;
 pub use quarantine::{MAX_ATTEMPTS, Quarantine};
 pub use queue::{Consumer, Delivery, Message, Queue, QueueStatus};
-pub use retry::persist;
+pub use retry::{hold, persist};
 pub use spool::{CHUNK_BYTES, FileSpool, LayerSpool, SpooledFile};
 pub use store::{
     Accepted, ApiKey, Caller, Claim, DEFAULT_TENANT, Destination, Errand, Event, Events, JobFile, JobFilter,

@@ -18,6 +18,11 @@ impl Default for Quarantine {
 }
 
 impl Quarantine {
+    /// Whether work that has had `attempts` so far runs alone.
+    pub fn isolates(attempts: u32) -> bool {
+        attempts >= SUSPECT_AFTER
+    }
+
     /// Waits for the turn of work that has had `attempts` so far.
     pub async fn admit(&self, attempts: u32) -> OwnedSemaphorePermit {
         self.0.clone().acquire_many_owned(share(attempts)).await.expect("the semaphore is never closed")
@@ -29,7 +34,7 @@ impl Quarantine {
 }
 
 fn share(attempts: u32) -> u32 {
-    if attempts < SUSPECT_AFTER { 1 } else { WHOLE_PROCESS }
+    if Quarantine::isolates(attempts) { WHOLE_PROCESS } else { 1 }
 }
 
 #[cfg(test)]

@@ -9,6 +9,19 @@ use crate::error::Error;
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 const FIRST_PATIENCE: Duration = Duration::from_secs(30);
 
+/// Renews a lease every `gap`, until `renew` says that it no longer holds.
+pub async fn hold<F>(what: &str, gap: Duration, mut renew: impl FnMut() -> F) -> Result<(), Error>
+where
+    F: Future<Output = Result<bool, Error>>,
+{
+    loop {
+        sleep(gap).await;
+        if !persist(what, &mut renew).await? {
+            return Ok(());
+        }
+    }
+}
+
 /// Repeats an idempotent `step`, with backoff, until it succeeds or fails for good.
 pub async fn persist<T, F>(what: &str, mut step: impl FnMut() -> F) -> Result<T, Error>
 where

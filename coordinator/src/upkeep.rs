@@ -12,6 +12,8 @@ use tracing::{error, info, warn};
 use crate::Coordinator;
 
 const MEASURE_INTERVAL: Duration = Duration::from_secs(2);
+/// A few more than a worker allows: one that can read the batch names the cause better.
+const MOST_SENDS: u32 = 110;
 
 pub async fn run(app: &Coordinator) -> Infallible {
     let config = app.config.upkeep;
@@ -49,6 +51,10 @@ async fn resend_overdue(app: &Coordinator) -> Result<(), Error> {
         let messages = app.store.take_overdue_batches(patience, queue.waiting).await?;
         if messages.is_empty() {
             break;
+        }
+        let cause = format!("no worker took the job's cells in {MOST_SENDS} sendings; see the workers' logs");
+        if let jobs @ 1.. = app.store.give_up_ignored_batches(MOST_SENDS, &cause).await? {
+            error!(jobs, cause, "giving jobs up");
         }
         warn!(batches = messages.len(), "sending overdue batches again");
         counter!("sfcdecomp_batches_resent_total").increment(messages.len() as u64);

@@ -15,8 +15,9 @@ spec:
     name: worker
   # Most jobs are over before a pod could start, so one worker always waits.
   minReplicaCount: 1
-  # Each takes two connections to Postgres, which allows 100 unless told otherwise.
-  maxReplicaCount: 24
+  # Each takes two connections to Postgres, and a coordinator 17. With a rollout's extra pods that makes
+  # 91, and Postgres allows 100 unless told otherwise.
+  maxReplicaCount: 16
   pollingInterval: 5
   triggers:
     - type: rabbitmq

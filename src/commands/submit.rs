@@ -169,10 +169,15 @@ async fn send(request: RequestBuilder) -> Result<Response> {
 }
 
 async fn patiently<T>(mut step: impl AsyncFnMut() -> Result<T>) -> Result<T> {
-    let started = Instant::now();
+    // From the first failure, since a transfer may take longer than that by itself.
+    let mut away_since = None;
     loop {
         match step().await {
-            Err(error) if may_pass(&error) && started.elapsed() < OUTAGE => sleep(RETRY_PAUSE).await,
+            Err(error)
+                if may_pass(&error) && away_since.get_or_insert_with(Instant::now).elapsed() < OUTAGE =>
+            {
+                sleep(RETRY_PAUSE).await
+            }
             Err(error) if may_pass(&error) => return Err(error).context("the service stayed away"),
             outcome => return outcome,
         }

@@ -144,6 +144,23 @@ fn connections_are_cut_just_after_commits() {
 }
 
 #[test]
+fn a_connection_falls_silent_for_good() {
+    let servers = Servers::shared();
+    let (mut cluster, cutter) = (Cluster::new(servers), CommitCutter::start(servers.postgres.port, 5));
+    let coordinator = cluster.coordinator(&[]);
+    cluster.route_through(&cutter);
+    cutter.cut_silently(1);
+    let _worker = cluster.worker(&["--database-connections", "1"]);
+    let (api, mut variant) = (coordinator.api(), 0);
+    wait_until("a job after the cut", || {
+        let is_after = cutter.cuts_left() == 0;
+        InFlight::upload(&api, variant).assert_undisturbed(&api);
+        variant += 20;
+        is_after
+    });
+}
+
+#[test]
 fn rabbitmq_and_postgres_crash() {
     let servers = Servers::start();
     for server in [&servers.rabbitmq, &servers.postgres] {

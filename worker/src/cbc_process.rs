@@ -11,6 +11,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
+use rustix::io::Errno;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sfcdecomp_solver::{Cbc, Mip, MipFailure, MipOutcome, MipSolver};
@@ -21,6 +22,7 @@ use tracing::warn;
 pub const CBC_SUBCOMMAND: &str = "cbc-child";
 const TRIES: u32 = 4;
 const TICK: Duration = Duration::from_millis(100);
+const TICKS_BETWEEN_WARNINGS: u32 = 100;
 
 /// The child's whole life: solves each program that arrives, until the parent goes.
 pub fn serve_cbc() -> io::Result<()> {
@@ -49,12 +51,32 @@ impl CbcProcess {
     }
 
     fn ask(&mut self, mip: &Mip) -> io::Result<Result<MipOutcome, String>> {
-        let mut child = self.child.take().map_or_else(Running::start, Ok)?;
+        let mut child = self.child.take().map_or_else(|| self.start_child(), Ok)?;
         send(&mut child.socket, mip)?;
         let outcome = receive(&mut Watch { socket: &child.socket, left: self.time_limit, stop: &self.stop })?;
         self.child = Some(child);
         Ok(outcome)
     }
+
+    /// Waits out a shortage of memory, processes or files, which is no fault of the cell.
+    fn start_child(&self) -> io::Result<Running> {
+        for tick in (0..).take_while(|&tick| TICK * tick < self.time_limit && !self.stop.is_cancelled()) {
+            match Running::start() {
+                Err(error) if is_shortage(&error) => {
+                    if tick % TICKS_BETWEEN_WARNINGS == 0 {
+                        warn!(%error, "cannot start CBC; trying again");
+                    }
+                    thread::sleep(TICK);
+                }
+                outcome => return outcome,
+            }
+        }
+        Err(io::Error::new(ErrorKind::TimedOut, "CBC could not be started"))
+    }
+}
+
+fn is_shortage(error: &io::Error) -> bool {
+    matches!(Errno::from_io_error(error), Some(Errno::AGAIN | Errno::NOMEM | Errno::MFILE | Errno::NFILE))
 }
 
 impl MipSolver for CbcProcess {

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use metrics::{counter, histogram};
-use sfcdecomp_backend::{BATCH_LOG, Delivery, Error, MAX_ATTEMPTS, Quarantine, Queue, Store, persist};
+use sfcdecomp_backend::{BATCH_LOG, Delivery, Error, MAX_ATTEMPTS, Quarantine, Queue, Store, hold, persist};
 use sfcdecomp_proto::{Answer, Batch, CellJob, CellKey};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
-use tokio::time::{sleep, timeout};
+use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 use tracing::{Instrument, error, info, info_span, warn};
 
@@ -143,8 +143,9 @@ impl<S: BatchSolver> Worker<S> {
     }
 
     async fn handle(&self, batch: &Batch) -> Result<Handled, Error> {
-        let store = &self.store;
-        match persist("claim a batch", || store.claim_batch(batch.id, self.config.lease)).await? {
+        let (store, lease) = (&self.store, self.config.lease);
+        let gap = (lease / 4).min(LONGEST_RENEWAL_GAP);
+        match persist("claim a batch", || store.claim_batch(batch.id, lease)).await? {
             None => counter!("sfcdecomp_batches_skipped_total").increment(1),
             Some(MAX_ATTEMPTS..) => {
                 let cause = format!("{MAX_ATTEMPTS} workers died while solving the same cells");
@@ -156,7 +157,7 @@ impl<S: BatchSolver> Worker<S> {
                     let answers = answers?;
                     persist("store answers", || store.finish_batch(batch, &answers)).await?;
                 }
-                unwanted = self.hold(batch) => {
+                unwanted = hold("renew a batch", gap, || store.renew_batch(batch.id, lease)) => {
                     unwanted?;
                     info!("nobody waits for the batch any more");
                 }
@@ -191,16 +192,5 @@ impl<S: BatchSolver> Worker<S> {
             counter!("sfcdecomp_cells_solved_total", "solver" => answer.solver.name()).increment(1);
         }
         Ok(answers)
-    }
-
-    /// Renews the lease for as long as the batch is wanted.
-    async fn hold(&self, batch: &Batch) -> Result<(), Error> {
-        let lease = self.config.lease;
-        loop {
-            sleep((lease / 4).min(LONGEST_RENEWAL_GAP)).await;
-            if !persist("renew a batch", || self.store.renew_batch(batch.id, lease)).await? {
-                return Ok(());
-            }
-        }
     }
 }

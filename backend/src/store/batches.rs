@@ -81,6 +81,15 @@ impl Store {
         self.write(query.bind(id.to_string()).bind(cause.to_owned())).await.map(drop)
     }
 
+    /// Fails the jobs that wait for a batch which no worker has taken in so many `sends`.
+    pub async fn give_up_ignored_batches(&self, sends: u32, cause: &str) -> Result<u64, Error> {
+        let query = self.sql(
+            "UPDATE jobs SET state = 'failed', finished_at = NOW, error = $2
+             WHERE finished_at IS NULL AND (id, fence) IN (SELECT job_id, fence FROM batches WHERE sends >= $1)",
+        );
+        self.write(query.bind(i64::from(sends)).bind(cause.to_owned())).await
+    }
+
     /// Hands the answers to the batch's job and to the cache. The first answers for a batch stand.
     pub async fn finish_batch(&self, batch: &Batch, answers: &[(CellKey, Answer)]) -> Result<(), Error> {
         let update = self.sql("UPDATE batches SET answers = $2 WHERE id = $1 AND answers IS NULL");

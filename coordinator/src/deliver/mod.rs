@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use metrics::counter;
-use sfcdecomp_backend::{Destination, Errand, Error, persist};
+use sfcdecomp_backend::{Destination, Errand, Error, hold, persist};
 use sfcdecomp_proto::delivery::{Channel, DeliveryState};
 use sfcdecomp_proto::rest::{Job, JobState};
 use tokio::task::JoinSet;
@@ -82,9 +82,10 @@ async fn claim_all_due(app: &Arc<Coordinator>, errands: &mut JoinSet<()>) -> Res
 }
 
 async fn run(app: &Coordinator, errand: &Errand) -> Result<(), Error> {
+    let term = app.config.jobs.lease;
     let outcome = tokio::select! {
         outcome = attempt(app, errand) => outcome?,
-        lost = hold(app, errand) => return lost,
+        lost = hold("renew a delivery", term / 4, || app.store.renew_delivery(errand, term)) => return lost,
     };
     match outcome {
         Outcome::Ended(state, cause) => {
@@ -101,17 +102,6 @@ async fn run(app: &Coordinator, errand: &Errand) -> Result<(), Error> {
         Outcome::Abandoned => {}
     }
     Ok(())
-}
-
-/// Renews the claim until it no longer holds.
-async fn hold(app: &Coordinator, errand: &Errand) -> Result<(), Error> {
-    let term = app.config.jobs.lease;
-    loop {
-        sleep(term / 4).await;
-        if !persist("renew a delivery", || app.store.renew_delivery(errand, term)).await? {
-            return Ok(());
-        }
-    }
 }
 
 async fn attempt(app: &Coordinator, errand: &Errand) -> Result<Outcome, Error> {

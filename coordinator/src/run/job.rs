@@ -4,10 +4,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use metrics::{counter, histogram};
-use sfcdecomp_backend::{Claim, Error, JobResult, Lease, MAX_ATTEMPTS, Quarantine, persist};
+use sfcdecomp_backend::{Claim, Error, JobResult, Lease, MAX_ATTEMPTS, Quarantine, hold, persist};
 use sfcdecomp_proto::rest::JobState;
 use tokio::sync::watch;
-use tokio::time::sleep;
 use tokio_util::task::TaskTracker;
 use tracing::{error, info};
 
@@ -16,7 +15,6 @@ use crate::Coordinator;
 
 /// How fresh a job's progress is, and how soon its cancellation is noticed.
 const LONGEST_RENEWAL_GAP: Duration = Duration::from_millis(250);
-const LEASES_OF_REST: u32 = 3;
 
 pub enum Ending {
     Sliced(Box<JobResult>),
@@ -26,9 +24,11 @@ pub enum Ending {
 /// A state and the progress in it.
 pub type Status = (JobState, f64);
 
-pub async fn run(app: Arc<Coordinator>, claim: Claim, quarantine: Quarantine) {
+/// An error is likely this coordinator's trouble rather than the job's.
+pub async fn run(app: Arc<Coordinator>, claim: Claim, quarantine: Quarantine) -> Result<(), Error> {
     let threads = TaskTracker::new();
-    if let Err(error) = attempt(&app, &claim, &quarantine, &threads).await {
+    let outcome = attempt(&app, &claim, &quarantine, &threads).await;
+    if let Err(error) = &outcome {
         // Like a crash: the lease runs out, and the attempt counts.
         error!(%error, "abandoned the job");
         if claim.attempts + 1 == MAX_ATTEMPTS {
@@ -38,12 +38,11 @@ pub async fn run(app: Arc<Coordinator>, claim: Claim, quarantine: Quarantine) {
                 error!(%error, "cannot record the failure");
             }
         }
-        // The trouble is likely this machine's, so leave the job, and the next one, to healthier peers.
-        app.shutdown.run_until_cancelled(sleep(LEASES_OF_REST * app.config.jobs.lease)).await;
     }
     // The job keeps its place until it has stopped using the processor.
     threads.close();
     app.shutdown.run_until_cancelled(threads.wait()).await;
+    outcome
 }
 
 async fn attempt(
@@ -68,27 +67,20 @@ async fn attempt(
         status.send_replace((JobState::Planning, 0.0));
         slicing::slice(app, claim, &status, threads).await
     };
+    let term = app.config.jobs.lease;
+    let renew = || {
+        let (state, progress) = *status.borrow();
+        app.store.renew_job(claim.lease, term, state, progress)
+    };
     tokio::select! {
         ending = work => return record(app, claim.lease, ending?, started).await,
-        lost = hold(app, claim.lease, &status) => {
+        lost = hold("renew a lease", (term / 4).min(LONGEST_RENEWAL_GAP), renew) => {
             lost?;
             info!("the job was cancelled, failed or taken over");
         }
         () = app.shutdown.cancelled() => info!("handing the job back"),
     }
     app.store.hand_back_job(claim.lease, turn.is_some()).await
-}
-
-/// Renews the lease until it no longer holds.
-async fn hold(app: &Coordinator, lease: Lease, status: &watch::Sender<Status>) -> Result<(), Error> {
-    let term = app.config.jobs.lease;
-    loop {
-        sleep((term / 4).min(LONGEST_RENEWAL_GAP)).await;
-        let (state, progress) = *status.borrow();
-        if !persist("renew a lease", || app.store.renew_job(lease, term, state, progress)).await? {
-            return Ok(());
-        }
-    }
 }
 
 async fn record(app: &Coordinator, lease: Lease, ending: Ending, started: Instant) -> Result<(), Error> {

@@ -7,9 +7,9 @@ mod slicing;
 use std::sync::Arc;
 use std::time::Duration;
 
-use sfcdecomp_backend::{Event, Quarantine, persist};
-use tokio::task::JoinSet;
-use tokio::time::timeout;
+use sfcdecomp_backend::{Error, Event, Quarantine, persist};
+use tokio::task::{JoinError, JoinSet};
+use tokio::time::{sleep, timeout};
 use tracing::{Instrument, error, info_span, warn};
 
 use crate::Coordinator;
@@ -19,6 +19,9 @@ pub use dispatch::Dispatcher;
 /// Finds the jobs whose lease ran out, which nothing announces.
 const POLL: Duration = Duration::from_millis(500);
 const HAND_BACK_TIME: Duration = Duration::from_secs(3);
+/// The rest after a breakdown, which doubles while they go on.
+const FEWEST_LEASES_OF_REST: u32 = 3;
+const MOST_LEASES_OF_REST: u32 = 24;
 
 /// Claims jobs while it has room for them, until shutdown.
 pub async fn supervise(app: &Arc<Coordinator>) {
@@ -26,13 +29,25 @@ pub async fn supervise(app: &Arc<Coordinator>) {
     let mut runs = JoinSet::new();
     let claiming = async {
         let mut events = app.store.events();
+        let (mut places, mut leases_of_rest) = (app.config.jobs.at_once, FEWEST_LEASES_OF_REST);
         loop {
-            while runs.try_join_next().is_some() {}
-            if runs.len() >= app.config.jobs.at_once {
-                runs.join_next().await;
+            let ended = make_room(&mut runs, places).await;
+            places = app.config.jobs.at_once;
+            if ended.iter().any(|outcome| matches!(outcome, Ok(Err(_)))) {
+                // Claiming on would use up the attempts of jobs that a healthy peer could do.
+                let rest = leases_of_rest * app.config.jobs.lease;
+                warn!(?rest, "taking no jobs for a while");
+                sleep(rest).await;
+                leases_of_rest = (2 * leases_of_rest).min(MOST_LEASES_OF_REST);
+            } else if !ended.is_empty() {
+                leases_of_rest = FEWEST_LEASES_OF_REST;
             }
             match persist("look for a job", || app.store.claim_job(app.config.jobs.lease)).await {
                 Ok(Some(claim)) => {
+                    // Jobs claimed now would only wait behind it, out of reach of idle peers.
+                    if Quarantine::isolates(claim.attempts) {
+                        places = 1;
+                    }
                     let span = info_span!("job", job = %claim.lease.job);
                     runs.spawn(job::run(app.clone(), claim, quarantine.clone()).instrument(span));
                     continue;
@@ -47,4 +62,16 @@ pub async fn supervise(app: &Arc<Coordinator>) {
     if timeout(app.config.drain.max(HAND_BACK_TIME), runs.join_all()).await.is_err() {
         warn!("some jobs were not handed back; their leases will run out");
     }
+}
+
+/// Waits until fewer runs than `places` go on, and tells how all the others ended.
+async fn make_room(
+    runs: &mut JoinSet<Result<(), Error>>,
+    places: usize,
+) -> Vec<Result<Result<(), Error>, JoinError>> {
+    let mut ended: Vec<_> = std::iter::from_fn(|| runs.try_join_next()).collect();
+    while runs.len() >= places {
+        ended.extend(runs.join_next().await);
+    }
+    ended
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek};
 use std::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
-use sfcdecomp_backend::{Claim, Error, FileSpool, JobFile, JobResult, LayerSpool};
+use sfcdecomp_backend::{Claim, CodecError, Error, FileSpool, JobFile, JobResult, LayerSpool};
 use sfcdecomp_proto::rest::JobState;
 use sfcdecomp_proto::{CellJob, LayerView, SolvedBy};
 use sfcdecomp_slicer::settings::Settings;
@@ -25,12 +25,13 @@ pub async fn slice(
     status: &watch::Sender<Status>,
     threads: &TaskTracker,
 ) -> Result<Ending, Error> {
-    let settings = match serde_json::from_str(&claim.settings) {
-        Ok(settings) => settings,
-        Err(cause) => {
-            return Ok(Ending::Failed(format!("this release cannot read the job's settings: {cause}")));
-        }
-    };
+    // Not the job's failure: in a rolling upgrade, a peer of the release that accepted it can run it.
+    let settings = serde_json::from_str(&claim.settings).map_err(|cause| {
+        let cause = cause.to_string();
+        // The rest is a list of every setting.
+        let cause = cause.split(", expected one of").next().unwrap_or_default();
+        CodecError::Damaged(format!("this release cannot read the job's settings: {cause}"))
+    })?;
     let inputs = Inputs {
         name: claim.name.clone(),
         settings,
