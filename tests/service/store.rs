@@ -31,12 +31,12 @@ fn file() -> SpooledFile {
     spool.finish().unwrap()
 }
 
-async fn claimed_job(store: &Store) -> Lease {
+async fn queued_job(store: &Store, tenant: &str, priority: i32) -> Uuid {
     let job = NewJob {
         id: Uuid::now_v7(),
-        tenant: "t".to_owned(),
+        tenant: tenant.to_owned(),
         name: "n".to_owned(),
-        priority: 0,
+        priority,
         settings: "{}".to_owned(),
         idempotency_key: None,
         model: file(),
@@ -44,6 +44,11 @@ async fn claimed_job(store: &Store) -> Lease {
     };
     assert_eq!(store.create_job(&job, "v", 9).await.unwrap(), Accepted::Queued);
     assert_eq!(store.create_job(&job, "v", 9).await.unwrap(), Accepted::Repeats(job.id));
+    job.id
+}
+
+pub async fn claimed_job(store: &Store) -> Lease {
+    queued_job(store, "t", 0).await;
     store.claim_job(HOUR).await.unwrap().unwrap().lease
 }
 
@@ -82,6 +87,19 @@ fn a_lease_that_was_taken_over_changes_nothing() {
         assert_eq!(store.job("t", new.job).await.unwrap().unwrap().job.progress, 0.5);
         assert!(store.finish_job(new, &result).await.unwrap());
         assert!(!store.finish_job(new, &result).await.unwrap());
+    });
+}
+
+#[test]
+fn among_equal_priorities_the_tenant_with_the_fewest_running_goes_first() {
+    on_both_engines(async |store| {
+        let mut ids = Vec::new();
+        for (tenant, priority) in [("a", 0), ("a", 0), ("a", 0), ("b", 0), ("b", 0), ("c", -1), ("a", 1)] {
+            ids.push(queued_job(store, tenant, priority).await);
+        }
+        for next in [6, 3, 0, 4, 1, 2, 5] {
+            assert_eq!(store.claim_job(HOUR).await.unwrap().unwrap().lease.job, ids[next]);
+        }
     });
 }
 

@@ -5,6 +5,7 @@ use sqlx::any::AnyPoolOptions;
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{AnyConnection, AnyPool, AssertSqlSafe, Connection, SqlSafeStr};
 use tokio::sync::broadcast;
+use tokio::time::timeout;
 use url::Url;
 
 use super::{Engine, Store};
@@ -15,6 +16,7 @@ use crate::retry::persist;
 const MIGRATIONS: &[(&str, &str)] = &[
     ("jobs", include_str!("../../../migrations/0001_jobs.sql")),
     ("deliveries", include_str!("../../../migrations/0002_deliveries.sql")),
+    ("requests", include_str!("../../../migrations/0003_requests.sql")),
 ];
 
 /// A frozen process must not keep its locks; and tables that swing between empty and full outgrow any
@@ -35,7 +37,15 @@ impl Store {
             let expected = "the database URL must look like postgres://USER:PASSWORD@HOST/NAME";
             return Err(Error::Address(expected.to_owned()));
         }
-        let pool = pool(url, connections, POSTGRES_SESSION, CONNECTION_WAIT)?;
+        // sqlx pings a returned connection with no deadline, so one whose server has vanished would keep its
+        // place in the pool.
+        let options = pool(connections, POSTGRES_SESSION, CONNECTION_WAIT).after_release(|connection, _| {
+            Box::pin(async move {
+                timeout(CONNECTION_WAIT, connection.ping()).await.map_err(std::io::Error::from)??;
+                Ok(true)
+            })
+        });
+        let pool = options.connect_lazy(url)?;
         // Not through the pool, which reports a refused connection as a timeout.
         persist("reach the database", || async { Ok(AnyConnection::connect(url).await?.close().await?) })
             .await?;
@@ -47,8 +57,9 @@ impl Store {
         let path = Url::from_file_path(std::path::absolute(file)?)
             .map_err(|()| Error::Address(format!("{} cannot hold a database", file.display())))?;
         let url = format!("sqlite://{}?mode=rwc", path.path());
-        let readers = pool(&url, SQLITE_READERS, "PRAGMA query_only = ON", CONNECTION_WAIT)?;
-        Ok(Self::new(Engine::Sqlite, readers, pool(&url, 1, SQLITE_SESSION, SQLITE_WRITER_WAIT)?))
+        let readers = pool(SQLITE_READERS, "PRAGMA query_only = ON", CONNECTION_WAIT).connect_lazy(&url)?;
+        let writers = pool(1, SQLITE_SESSION, SQLITE_WRITER_WAIT).connect_lazy(&url)?;
+        Ok(Self::new(Engine::Sqlite, readers, writers))
     }
 
     fn new(engine: Engine, readers: AnyPool, writers: AnyPool) -> Self {
@@ -80,9 +91,9 @@ impl Store {
     }
 }
 
-fn pool(url: &str, connections: u32, session: &'static str, wait: Duration) -> Result<AnyPool, Error> {
+fn pool(connections: u32, session: &'static str, wait: Duration) -> AnyPoolOptions {
     sqlx::any::install_default_drivers();
-    let options = AnyPoolOptions::new()
+    AnyPoolOptions::new()
         .max_connections(connections)
         .acquire_timeout(wait)
         // A connection in steady use has just shown that it works.
@@ -97,6 +108,5 @@ fn pool(url: &str, connections: u32, session: &'static str, wait: Duration) -> R
         })
         .after_connect(move |connection, _| {
             Box::pin(async move { sqlx::Executor::execute(connection, session).await.map(drop) })
-        });
-    Ok(options.connect_lazy(url)?)
+        })
 }

@@ -64,11 +64,23 @@ impl Store {
     /// Stores the job whole or not at all; calling it twice is harmless. Only results that were
     /// `made_by` this release are reused.
     pub async fn create_job(&self, new: &NewJob, made_by: &str, queue_limit: u32) -> Result<Accepted, Error> {
+        self.create_requested_job(new, None, made_by, queue_limit).await
+    }
+
+    /// Like [`Store::create_job`], and keeps a hash of the `request` by which a repeat of it is known.
+    pub async fn create_requested_job(
+        &self,
+        new: &NewJob,
+        request: Option<&str>,
+        made_by: &str,
+        queue_limit: u32,
+    ) -> Result<Accepted, Error> {
         let mut transaction = self.writers.begin().await?;
         let insert = self
             .sql(
-                "INSERT INTO jobs (id, tenant, name, priority, settings, fingerprint, idempotency_key, created_at)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7, NOW) ON CONFLICT DO NOTHING",
+                "INSERT INTO jobs (id, tenant, name, priority, settings, fingerprint, idempotency_key, request,
+                                   created_at)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, NOW) ON CONFLICT DO NOTHING",
             )
             .bind(new.id.to_string())
             .bind(new.tenant.clone())
@@ -76,9 +88,10 @@ impl Store {
             .bind(i64::from(new.priority))
             .bind(new.settings.clone())
             .bind(new.fingerprint())
-            .bind(new.idempotency_key.clone());
+            .bind(new.idempotency_key.clone())
+            .bind(request.map(str::to_owned));
         if insert.execute(&mut *transaction).await?.rows_affected() == 0 {
-            return self.earlier_job(&mut transaction, new).await;
+            return self.earlier_job(&mut transaction, new, request).await;
         }
         let reused = self.reuse_result(&mut transaction, new, made_by).await?;
         if !reused {
@@ -97,12 +110,37 @@ impl Store {
         Ok(if reused { Accepted::Reused } else { Accepted::Queued })
     }
 
-    async fn earlier_job(&self, connection: &mut AnyConnection, new: &NewJob) -> Result<Accepted, Error> {
+    /// The job that this very request made earlier.
+    pub async fn requested_job(
+        &self,
+        tenant: &str,
+        idempotency_key: &str,
+        request: &str,
+    ) -> Result<Option<Uuid>, Error> {
+        let query =
+            self.sql("SELECT id FROM jobs WHERE tenant = $1 AND idempotency_key = $2 AND request = $3");
+        let query = [tenant, idempotency_key, request]
+            .into_iter()
+            .fold(query, |query, text| query.bind(text.to_owned()));
+        self.read(query).await?.first().map(|row| uuid(row, "id")).transpose()
+    }
+
+    async fn earlier_job(
+        &self,
+        connection: &mut AnyConnection,
+        new: &NewJob,
+        request: Option<&str>,
+    ) -> Result<Accepted, Error> {
         let query = self
-            .sql("SELECT id FROM jobs WHERE fingerprint = $1 AND (id = $2 OR idempotency_key = $3)")
-            .bind(new.fingerprint())
+            .sql(
+                "SELECT id FROM jobs
+                 WHERE tenant = $1 AND (id = $2 OR idempotency_key = $3) AND (fingerprint = $4 OR request = $5)",
+            )
+            .bind(new.tenant.clone())
             .bind(new.id.to_string())
-            .bind(new.idempotency_key.clone());
+            .bind(new.idempotency_key.clone())
+            .bind(new.fingerprint())
+            .bind(request.map(str::to_owned));
         match query.fetch_all(connection).await?.first() {
             Some(row) => Ok(Accepted::Repeats(uuid(row, "id")?)),
             None => Ok(Accepted::KeyTaken),

@@ -39,12 +39,14 @@ pub struct JobResult {
 }
 
 impl Store {
-    /// Takes the most urgent job that nobody holds.
+    /// Takes the most urgent job that nobody holds; among equals, one of the tenant with the fewest running.
     pub async fn claim_job(&self, term: Duration) -> Result<Option<Claim>, Error> {
         let query = self.sql(
-            "UPDATE jobs SET fence = fence + 1, leased_until = NOW + $1
-             WHERE id = (SELECT id FROM jobs WHERE finished_at IS NULL AND leased_until < NOW
-                         ORDER BY priority DESC, id LIMIT 1 SKIP_LOCKED)
+            "WITH running AS MATERIALIZED (SELECT tenant FROM jobs WHERE finished_at IS NULL AND leased_until >= NOW)
+             UPDATE jobs SET fence = fence + 1, leased_until = NOW + $1
+             WHERE id = (SELECT id FROM jobs j WHERE finished_at IS NULL AND leased_until < NOW
+                         ORDER BY priority DESC, (SELECT count(*) FROM running r WHERE r.tenant = j.tenant), id
+                         LIMIT 1 SKIP_LOCKED)
              RETURNING id, fence, name, priority, settings, attempts",
         );
         let rows = self.write_returning(query.bind(millis(term))).await?;

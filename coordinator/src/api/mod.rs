@@ -8,6 +8,7 @@ mod download;
 mod error;
 mod events;
 mod form;
+mod job_form;
 mod jobs;
 mod json;
 mod layers;

@@ -22,14 +22,20 @@ pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(list_profiles)).routes(routes!(put_profile, delete_profile))
 }
 
+pub struct Found {
+    pub files: Vec<ProfileFile>,
+    pub is_stored: bool,
+}
+
 /// A stored profile hides a built-in one, so that a later release's new names change no one's prints.
-pub async fn files_of(app: &App, caller: &Caller, name: &str) -> Result<Vec<ProfileFile>, ApiError> {
+pub async fn find(app: &App, caller: &Caller, name: &str) -> Result<Found, ApiError> {
     check_name(name)?;
     if let Some(files) = app.store.profile(&caller.tenant, name).await? {
-        return Ok(files.into_iter().map(|(name, bytes)| ProfileFile { name, bytes }).collect());
+        let files = files.into_iter().map(|(name, bytes)| ProfileFile { name, bytes }).collect();
+        return Ok(Found { files, is_stored: true });
     }
     let unknown = || ApiError::bad_request(format!("there is no profile `{name}`; see /v1/profiles"));
-    Ok(vec![built_in_profile(name).ok_or_else(unknown)?])
+    Ok(Found { files: vec![built_in_profile(name).ok_or_else(unknown)?], is_stored: false })
 }
 
 pub fn check_name(name: &str) -> Result<(), ApiError> {

@@ -50,7 +50,8 @@ async fn rerun_job(
         model,
         direction_field,
     };
-    upload::submit(&app, &caller, &new).await
+    let outcome = app.store.create_job(&new, &app.config.release, app.config.upload.queue_limit).await?;
+    upload::answer(&app, &caller, &new, outcome).await
 }
 
 async fn copy(app: &App, job: Uuid, file: JobFile) -> Result<SpooledFile, ApiError> {

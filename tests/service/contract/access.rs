@@ -85,6 +85,15 @@ fn only_an_administrator_supplies_gcode(mode: Mode) {
         admin.accept(over_it(settings));
     }
     user.accept(over_it("temperature=220").text("profile", "petg"));
+    for (name, text) in [("cool", "max_temperature = 240"), ("spool", "temperature = 205")] {
+        let path = format!("/v1/profiles/{name}");
+        admin.with_form(Method::PUT, &path, Form::new().text("file", text)).send().unwrap();
+    }
+    let stacked =
+        |names: [&'static str; 3]| names.into_iter().fold(plain(), |form, name| form.text("profile", name));
+    refusal(user.post(stacked(["cool", "marlin-250", "spool"])), 403);
+    user.accept(stacked(["marlin-250", "cool", "spool"]));
+    user.accept(stacked(["cool", "pla", "spool"]));
 
     refusal(user.send(Method::DELETE, "/v1/profiles/mine"), 403);
     assert_eq!(admin.send(Method::DELETE, "/v1/profiles/mine").status(), 204);

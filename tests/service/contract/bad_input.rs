@@ -12,6 +12,7 @@ in_both_modes!(
     a_bad_request_is_refused_with_its_cause,
     a_bad_model_fails_with_its_cause_and_the_next_job_runs,
     uploads_past_the_limits_are_cut_short,
+    a_large_upload_is_never_held_whole,
 );
 
 fn job_count(api: &Api) -> usize {
@@ -83,4 +84,17 @@ fn uploads_past_the_limits_are_cut_short(mode: Mode) {
     stalled.read_to_string(&mut reply).unwrap();
     assert!(reply.starts_with("HTTP/1.1 408"), "{reply}");
     assert_eq!(job_count(&service), 0);
+}
+
+fn a_large_upload_is_never_held_whole(mode: Mode) {
+    const MEGABYTES: usize = 96;
+    let service = mode.start(&[]);
+    let before = service.server.megabytes("VmHWM");
+    // Noise, so that it is as large when compressed.
+    let mut noise = vec![0; MEGABYTES << 20];
+    blake3::Hasher::new().finalize_xof().fill(&mut noise);
+    let id = service.upload(&Order::new(noise, ""));
+    assert!(service.wait_for_state(id, JobState::Failed).error.unwrap().contains("not a mesh"));
+    let growth = service.server.megabytes("VmHWM") - before;
+    assert!(growth < MEGABYTES as f64 * 0.75, "{growth} MB");
 }

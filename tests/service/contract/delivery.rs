@@ -244,3 +244,17 @@ fn two_coordinators_call_a_webhook_until_it_accepts_each_ending_once() {
         assert_eq!(call.headers["webhook-signature"], format!("v1,{}", signature.trim()));
     }
 }
+
+#[test]
+fn a_print_that_was_asked_for_long_ago_is_not_started() {
+    let cluster = Cluster::new(Servers::shared());
+    let coordinator = cluster.coordinator(&[]);
+    let api = coordinator.api();
+    let printer = moonraker(&api, "bay", || Reply::Json(200, "{}".into()));
+    let job = api.upload(&Order::small(0, ""));
+    assert_eq!(send(&api, job, json!({"printer": "bay", "start": true})).status(), 202);
+    cluster.sql("UPDATE deliveries SET created_at = created_at - 3601000");
+    let _worker = cluster.worker(&[]);
+    assert!(ended(&api, job, "bay").error.unwrap().contains("too late"));
+    assert!(printer.calls(START).is_empty());
+}

@@ -1,4 +1,5 @@
 use reqwest::Method;
+use reqwest::blocking::multipart::Form;
 use sfcdecomp_harness::{Api, Order, refusal, tower, wait_until};
 use sfcdecomp_proto::rest::{Job, JobState};
 use uuid::Uuid;
@@ -10,6 +11,7 @@ in_both_modes!(
     a_small_job_passes_a_huge_one,
     a_higher_priority_goes_first_and_a_full_queue_refuses,
     an_idempotency_key_makes_one_job,
+    a_repeat_gets_its_job_whatever_became_of_the_profile,
     a_repeated_upload_is_answered_from_the_store,
     finished_jobs_expire,
 );
@@ -68,6 +70,25 @@ fn an_idempotency_key_makes_one_job(mode: Mode) {
     });
     assert_eq!(ids, [ids[0]; 4]);
     assert!(refusal(post(1), 422).contains("Idempotency-Key"));
+}
+
+fn a_repeat_gets_its_job_whatever_became_of_the_profile(mode: Mode) {
+    let service = mode.start(&[]);
+    let put = |text| {
+        let request = service.with_form(Method::PUT, "/v1/profiles/mine", Form::new().text("file", text));
+        assert_eq!(request.send().unwrap().status(), 200);
+    };
+    let post = |settings| {
+        let form = Order::small(0, settings).form().text("profile", "mine");
+        service.posting(form).header("Idempotency-Key", "k").send().unwrap()
+    };
+    put("walls = 1");
+    let id = post("").json::<Job>().unwrap().id;
+    put("walls = 3");
+    assert_eq!(post("").json::<Job>().unwrap().id, id);
+    refusal(post("walls=4"), 422);
+    assert_eq!(service.send(Method::DELETE, "/v1/profiles/mine").status(), 204);
+    assert_eq!(post("").json::<Job>().unwrap().id, id);
 }
 
 fn a_repeated_upload_is_answered_from_the_store(mode: Mode) {

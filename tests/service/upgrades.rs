@@ -1,0 +1,105 @@
+//! Releases that follow or overlap one another.
+//!
+//! `released/` holds what the first release stored, with migrations 0001 and 0002: the profile `bay-3`, a job that
+//! is done, and one that was running when the service was killed. Both slice `part.stl`.
+
+use std::fs;
+
+use sfcdecomp_backend::{MAX_ATTEMPTS, Message, Store};
+use sfcdecomp_harness::{Api, Cluster, Order, Process, Servers, command, run, wait_for};
+use sfcdecomp_proto::rest::{JobList, JobState};
+use sfcdecomp_proto::{Batch, LayerView};
+use uuid::Uuid;
+
+use crate::store::claimed_job;
+
+const FOR_EVER: [&str; 2] = ["--retention", "99years"];
+
+fn assert_opens_whole(api: &Api) {
+    let model = include_bytes!("released/part.stl").to_vec();
+    let [interrupted, done] = &api.get("/v1/jobs").json::<JobList>().unwrap().jobs[..] else { panic!() };
+
+    let download = api.get(&format!("/v1/jobs/{}/gcode", done.id));
+    let etag = download.headers()["etag"].to_str().unwrap().to_owned();
+    let gcode = download.text().unwrap();
+    assert_eq!(etag, format!("\"{}\"", blake3::hash(gcode.as_bytes())));
+    assert!(gcode.contains("\nM117 farewell\n"));
+    assert_eq!(api.job(done.id).report.unwrap().per_layer.len(), 2);
+    let layer: LayerView = api.get(&format!("/v1/jobs/{}/layers/2.json", done.id)).json().unwrap();
+    assert!(layer.z == 400 && !layer.lines.is_empty());
+
+    api.assert_undisturbed(interrupted.id, &Order::new(model.clone(), "preset=paper solver=cbc"));
+    let with_profile = api.accept(Order::new(model, "").form().text("profile", "bay-3"));
+    assert!(api.gcode(with_profile.id).contains("\nM117 farewell\n"));
+}
+
+#[test]
+fn the_sqlite_file_of_the_first_release_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("sfcdecomp.db"), include_bytes!("released/sfcdecomp.db")).unwrap();
+    let mut serve = command(&["serve", "--listen", "127.0.0.1:0", "--data-dir"]);
+    let service = Process::start(serve.arg(folder.path()).args(FOR_EVER));
+    assert_opens_whole(&service.api());
+}
+
+#[test]
+fn the_postgres_database_of_the_first_release_opens_whole() {
+    let cluster = Cluster::new(Servers::shared());
+    let mut psql = std::process::Command::new("psql");
+    run(
+        psql.args([&cluster.database_url, "-Xq", "-v", "ON_ERROR_STOP=1"]),
+        include_str!("released/postgres.sql"),
+    )
+    .success();
+    // A lease is a time of day, and this machine's clock may be behind that of the dump.
+    cluster.sql("UPDATE jobs SET leased_until = 0");
+    let (coordinator, _worker) = (cluster.coordinator(&FOR_EVER), cluster.worker(&[]));
+    assert_opens_whole(&coordinator.api());
+}
+
+#[test]
+fn settings_of_a_later_release_are_left_to_it_but_not_for_ever() {
+    let cluster = Cluster::new(Servers::shared());
+    let old = cluster.coordinator(&[]);
+    let (api, order) = (old.api(), Order::small(0, "preset=paper"));
+    let id = api.upload(&order);
+    api.wait_for_state(id, JobState::Solving);
+    let make_newer = r#"settings = '{"ironing":true,' || substr(settings, 2)"#;
+    cluster.sql(&format!("UPDATE jobs SET {make_newer}, fence = fence + 1, leased_until = 0"));
+    old.wait_for_line("abandoned the job");
+    assert!(!api.job(id).state.is_final());
+
+    cluster.sql(&format!("UPDATE jobs SET attempts = {}", MAX_ATTEMPTS - 1));
+    let _as_old = cluster.coordinator(&[]);
+    let cause = api.wait_for_state(id, JobState::Failed).error.unwrap();
+    assert!(cause.ends_with("unknown field `ironing`"), "{cause}");
+}
+
+#[test]
+fn a_job_whose_batch_no_worker_can_serve_fails_in_the_end() {
+    for (format_ahead, cause) in [(0, "needs solver other, but the workers have"), (1, "no worker took")] {
+        let mut cluster = Cluster::new(Servers::shared());
+        cluster.resend_after = "100ms";
+        tokio::runtime::Runtime::new().unwrap().block_on(async {
+            let store = Store::postgres(&cluster.database_url, 2).await.unwrap();
+            store.migrate().await.unwrap();
+            let lease = claimed_job(&store).await;
+            let batch = Batch {
+                id: Uuid::now_v7(),
+                job: lease.job,
+                solver_version: "other".to_owned(),
+                cells: Vec::new(),
+            };
+            let mut message = Message::new(&batch, 0);
+            message.body[0] += format_ahead;
+            store.add_batches(lease, &[(batch.id, message)]).await.unwrap();
+        });
+        cluster.sql("UPDATE batches SET sends = 98");
+        let worker = cluster.worker(&[]);
+        worker.wait_for_line("consuming");
+        let _coordinator = cluster.coordinator(&[]);
+        let error = || cluster.sql("SELECT error FROM jobs WHERE state = 'failed'");
+        let error = wait_for("the job to fail", || Some(error()).filter(|error| !error.is_empty()));
+        assert!(error.contains(cause), "{error}");
+    }
+}
