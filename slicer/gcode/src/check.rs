@@ -4,7 +4,7 @@ use sfcdecomp_geometry::{Bounds, Point, microns, millimetres};
 use sfcdecomp_settings::{Firmware, Settings};
 
 use crate::error::GcodeError;
-use crate::line::{Command, Heater, Words, lines, named_heating};
+use crate::line::{Command, Heater, Words, from_first_letter, lines, named_heating};
 
 const AXES: [u8; 3] = *b"XYZ";
 /// Rounding of E, with the carry from the move before, in mm.
@@ -94,8 +94,11 @@ impl<'a> Checker<'a> {
             Command::Wander => machine.position = [None; 3],
             Command::Macro => {
                 (machine.homed, machine.position, machine.may_be_hot) = ([true; 3], [None; 3], true);
-                return named_heating(line)
-                    .map_or(Ok(()), |(heater, degrees)| self.check_heat(heater, degrees));
+                return self.check_unsure_heating(line);
+            }
+            Command::Garbled => {
+                machine.position = [None; 3];
+                return self.check_unsure_heating(line);
             }
             Command::SetPosition => {
                 machine.position = [0, 1, 2].map(|axis| words.get(AXES[axis]).or(machine.position[axis]));
@@ -123,6 +126,17 @@ impl<'a> Checker<'a> {
             }
         }
         self.check_heat(heater, self.words.get(b'R').map_or(degrees, |standby| standby.max(degrees)))
+    }
+
+    /// For a line whose heating cannot be counted on, but must be within the limits.
+    fn check_unsure_heating(&mut self, line: &[u8]) -> Verdict {
+        let line = from_first_letter(line).unwrap_or_default();
+        match (self.words.read(line), named_heating(line)) {
+            (Command::Heat { heater, degrees, .. }, _) | (_, Some((heater, degrees))) => {
+                self.check_heat(heater, degrees)
+            }
+            _ => Ok(()),
+        }
     }
 
     fn check_heat(&self, heater: Heater, degrees: f64) -> Verdict {

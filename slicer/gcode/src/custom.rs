@@ -105,9 +105,10 @@ impl Survey {
                     survey.bed = Some(Heating { degrees, is_reached: waits });
                 }
                 Command::WaitForHeaters => survey.heatings().for_each(|heating| heating.is_reached = true),
-                Command::Macro => {
+                Command::Macro | Command::Garbled => {
                     survey.heatings().for_each(|heating| heating.is_reached = false);
-                    (survey.calls_macro, survey.disturbs) = (true, true);
+                    survey.calls_macro |= command == Command::Macro;
+                    survey.disturbs = true;
                 }
                 Command::Move => {
                     (survey.disturbs, survey.extrudes) = (true, survey.extrudes || words.has(b'E'))

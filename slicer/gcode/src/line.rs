@@ -25,8 +25,10 @@ pub enum Command {
     AllowColdExtrusion,
     Inches,
     Volumetric,
-    /// Blank, a comment, or junk that no firmware runs.
+    /// No letter comes before its comment.
     Nothing,
+    /// Stray characters come before its first letter. One firmware runs the rest, and another nothing.
+    Garbled,
     Other,
 }
 
@@ -64,6 +66,12 @@ pub fn named_heating(line: &[u8]) -> Option<(Heater, f64)> {
     Some((heater, value("TARGET=")?.parse().ok()?))
 }
 
+/// The line from its first letter on, unless that is in a comment.
+pub fn from_first_letter(line: &[u8]) -> Option<&[u8]> {
+    let first = line.iter().position(|byte| byte.is_ascii_alphabetic() || b"_;(".contains(byte))?;
+    Some(&line[first..]).filter(|rest| !matches!(rest[0], b';' | b'('))
+}
+
 impl Words {
     pub fn has(&self, letter: u8) -> bool {
         self.present & 1 << (letter - b'A') != 0
@@ -82,10 +90,9 @@ impl Words {
             }
             plain => plain,
         };
+        let Some(lettered) = from_first_letter(line) else { return Command::Nothing };
         match line {
-            _ if !line.first().is_some_and(|&first| first.is_ascii_alphabetic() || first == b'_') => {
-                Command::Nothing
-            }
+            _ if lettered.len() < line.len() => Command::Garbled,
             [letter, rest @ ..] if rest.first().is_some_and(u8::is_ascii_digit) => {
                 let (code, rest) = number(rest);
                 self.read_parameters(rest);

@@ -77,6 +77,7 @@ fn unsafe_custom_gcode_is_refused_with_its_key() {
         ("layer_gcode", "M109 S200 R450", "max_temperature"),
         ("layer_gcode", "SET_HEATER_TEMPERATURE HEATER=extruder TARGET=450", "max_temperature"),
         ("layer_gcode", "set_heater_temperature target=130 heater=heater_bed ; hot", "max_bed_temperature"),
+        ("layer_gcode", "\u{a0}M104 S450", "max_temperature"),
         ("start_gcode", "\u{1}", "has not homed"),
         ("start_gcode", "\u{a0}G28", "has not homed"),
         ("layer_gcode", "M104 S100", "without having waited"),
@@ -95,6 +96,17 @@ fn end_code_with_no_command_leaves_the_ending_to_us() {
             &["M104 S0\nM140 S0\nG1 Z10.4", "M84\n"],
         );
     }
+}
+
+#[test]
+fn a_garbled_line_may_do_anything_and_is_trusted_with_nothing() {
+    for code in ["\u{a0}G91", "@pause"] {
+        let text = write(&[("before_layer_gcode", code)], &tower(2)).unwrap();
+        assert_in_order(&text, &[&format!("{code}\nG90\nM83\n")]);
+    }
+    let text = write(&[("end_gcode", "\u{a0}PRINT_END")], &tower(2)).unwrap();
+    let ending = text.split_once("PRINT_END\n").unwrap().1;
+    assert!(ending.starts_with("M104 S0\nM140 S0\n") && !ending.contains("G1 "));
 }
 
 #[test]

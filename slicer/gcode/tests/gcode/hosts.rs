@@ -110,6 +110,7 @@ fn no_name_becomes_a_command() {
 
 #[test]
 fn a_plate_of_countless_copies_gets_its_picture() {
-    let endless = pyramid().chain(std::iter::repeat([[0; 3]; 3]));
+    let copies = std::iter::repeat_n([[0; 3]; 3], 10_000_000);
+    let endless = pyramid().chain(copies).chain(std::iter::from_fn(|| panic!("every copy was taken")));
     assert_eq!(thumbnails(endless, &settings(&[("thumbnails", "16x16")])).len(), 1);
 }
