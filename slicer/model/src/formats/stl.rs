@@ -26,9 +26,11 @@ impl Welder {
         if let Some(&index) = self.known.get(&key) {
             return Ok(index);
         }
-        within(self.known.len() + 1, MAX_DISTINCT_VERTICES, "distinct vertices")?;
         let index = self.mesh.add_vertex(position)?;
-        self.known.insert(key, index);
+        // Bounds the memory. Placing the mesh welds the rest.
+        if self.known.len() < MAX_DISTINCT_VERTICES {
+            self.known.insert(key, index);
+        }
         Ok(index)
     }
 
