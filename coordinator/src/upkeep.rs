@@ -52,13 +52,17 @@ async fn resend_overdue(app: &Coordinator) -> Result<(), Error> {
         if messages.is_empty() {
             break;
         }
+        warn!(batches = messages.len(), "sending overdue batches again");
+        counter!("sfcdecomp_batches_resent_total").increment(messages.len() as u64);
+        if let Err(error) = app.queue.publish(messages).await {
+            // As under a disk alarm. Sendings that reached no worker must not count against their jobs.
+            app.store.forget_sends().await?;
+            return Err(error);
+        }
         let cause = format!("no worker took the job's cells in {MOST_SENDS} sendings; see the workers' logs");
         if let jobs @ 1.. = app.store.give_up_ignored_batches(MOST_SENDS, &cause).await? {
             error!(jobs, cause, "giving jobs up");
         }
-        warn!(batches = messages.len(), "sending overdue batches again");
-        counter!("sfcdecomp_batches_resent_total").increment(messages.len() as u64);
-        app.queue.publish(messages).await?;
     }
     Ok(())
 }

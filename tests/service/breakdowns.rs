@@ -79,7 +79,7 @@ fn a_cell_on_which_cbc_keeps_dying_gets_its_constructive_route() {
     let cluster = Cluster::new(Servers::shared());
     let (coordinator, worker) = (cluster.coordinator(&[]), cluster.worker(&[]));
     let api = coordinator.api();
-    let id = api.upload(&Order::new(tower(7.0, 0.2), "preset=paper solver=mtz"));
+    let id = api.upload(&Order::new(tower(12.0, 0.2), "preset=paper solver=mtz"));
     let job = wait_for("the job to end", || {
         worker.children().into_iter().for_each(|cbc| _ = signal("KILL", cbc));
         Some(api.job(id)).filter(|job| job.state.is_final())

@@ -126,6 +126,22 @@ fn a_batch_is_sent_again_only_when_no_worker_holds_it() {
 }
 
 #[test]
+fn a_job_is_given_up_only_for_sendings_that_count() {
+    on_both_engines(async |store| {
+        added_batch(store, claimed_job(store).await).await;
+        let resend = async || {
+            tick().await;
+            assert_eq!(store.take_overdue_batches(Duration::ZERO, 0).await.unwrap().len(), 1);
+        };
+        resend().await;
+        store.forget_sends().await.unwrap();
+        assert_eq!(store.give_up_ignored_batches(2, "ignored").await.unwrap(), 0);
+        resend().await;
+        assert_eq!(store.give_up_ignored_batches(2, "ignored").await.unwrap(), 1);
+    });
+}
+
+#[test]
 fn the_cache_keeps_its_newest_cells_within_its_cap() {
     on_both_engines(async |store| {
         let batch = added_batch(store, claimed_job(store).await).await;

@@ -59,18 +59,22 @@ fn the_postgres_database_of_the_first_release_opens_whole() {
 
 #[test]
 fn settings_of_a_later_release_are_left_to_it_but_not_for_ever() {
-    let cluster = Cluster::new(Servers::shared());
-    let old = cluster.coordinator(&[]);
-    let (api, order) = (old.api(), Order::small(0, "preset=paper"));
-    let id = api.upload(&order);
-    api.wait_for_state(id, JobState::Solving);
+    let mut cluster = Cluster::new(Servers::shared());
+    cluster.lease = "1h";
+    let mut newer = cluster.coordinator(&[]);
+    let id = newer.api().upload(&Order::small(0, "preset=paper"));
+    newer.api().wait_for_state(id, JobState::Solving);
+    newer.signal("TERM");
+    assert!(newer.wait().success());
     let make_newer = r#"settings = '{"ironing":true,' || substr(settings, 2)"#;
-    cluster.sql(&format!("UPDATE jobs SET {make_newer}, fence = fence + 1, leased_until = 0"));
+    cluster.sql(&format!("UPDATE jobs SET {make_newer}, attempts = 1"));
+
+    let old = cluster.coordinator(&[]);
+    let api = old.api();
     old.wait_for_line("abandoned the job");
     assert!(!api.job(id).state.is_final());
-
-    cluster.sql(&format!("UPDATE jobs SET attempts = {}", MAX_ATTEMPTS - 1));
-    let _as_old = cluster.coordinator(&[]);
+    // A job that has had trouble before sends no coordinator to rest.
+    cluster.sql(&format!("UPDATE jobs SET attempts = {}, leased_until = 0", MAX_ATTEMPTS - 1));
     let cause = api.wait_for_state(id, JobState::Failed).error.unwrap();
     assert!(cause.ends_with("unknown field `ironing`"), "{cause}");
 }

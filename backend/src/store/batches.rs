@@ -81,6 +81,12 @@ impl Store {
         self.write(query.bind(id.to_string()).bind(cause.to_owned())).await.map(drop)
     }
 
+    /// Counts every batch as sent once at most.
+    pub async fn forget_sends(&self) -> Result<(), Error> {
+        let resent = "SELECT id FROM batches WHERE sends > 1 SKIP_LOCKED";
+        self.write(self.sql(&format!("UPDATE batches SET sends = 1 WHERE id IN ({resent})"))).await.map(drop)
+    }
+
     /// Fails the jobs that wait for a batch which no worker has taken in so many `sends`.
     pub async fn give_up_ignored_batches(&self, sends: u32, cause: &str) -> Result<u64, Error> {
         let query = self.sql(

@@ -38,7 +38,7 @@ impl Store {
             return Err(Error::Address(expected.to_owned()));
         }
         // sqlx pings a returned connection with no deadline, so one whose server has vanished would keep its
-        // place in the pool.
+        // place in the pool. Ours comes first, and finds those that were given up in mid-query.
         let options = pool(connections, POSTGRES_SESSION, CONNECTION_WAIT).after_release(|connection, _| {
             Box::pin(async move {
                 timeout(CONNECTION_WAIT, connection.ping()).await.map_err(std::io::Error::from)??;

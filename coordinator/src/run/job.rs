@@ -24,8 +24,16 @@ pub enum Ending {
 /// A state and the progress in it.
 pub type Status = (JobState, f64);
 
-/// An error is likely this coordinator's trouble rather than the job's.
-pub async fn run(app: Arc<Coordinator>, claim: Claim, quarantine: Quarantine) -> Result<(), Error> {
+/// What a run says about the coordinator that made it.
+#[derive(PartialEq)]
+pub enum Health {
+    Sound,
+    BrokenDown,
+    /// It broke down, but the job has had trouble before.
+    Unknown,
+}
+
+pub async fn run(app: Arc<Coordinator>, claim: Claim, quarantine: Quarantine) -> Health {
     let threads = TaskTracker::new();
     let outcome = attempt(&app, &claim, &quarantine, &threads).await;
     if let Err(error) = &outcome {
@@ -42,7 +50,11 @@ pub async fn run(app: Arc<Coordinator>, claim: Claim, quarantine: Quarantine) ->
     // The job keeps its place until it has stopped using the processor.
     threads.close();
     app.shutdown.run_until_cancelled(threads.wait()).await;
-    outcome
+    match (outcome, claim.attempts) {
+        (Ok(()), _) => Health::Sound,
+        (Err(_), 0) => Health::BrokenDown,
+        (Err(_), _) => Health::Unknown,
+    }
 }
 
 async fn attempt(

@@ -7,12 +7,13 @@ mod slicing;
 use std::sync::Arc;
 use std::time::Duration;
 
-use sfcdecomp_backend::{Error, Event, Quarantine, persist};
-use tokio::task::{JoinError, JoinSet};
+use sfcdecomp_backend::{Event, Quarantine, persist};
+use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 use tracing::{Instrument, error, info_span, warn};
 
 use crate::Coordinator;
+use job::Health;
 
 pub use dispatch::Dispatcher;
 
@@ -32,16 +33,18 @@ pub async fn supervise(app: &Arc<Coordinator>) {
         let (mut places, mut leases_of_rest) = (app.config.jobs.at_once, FEWEST_LEASES_OF_REST);
         loop {
             let ended = make_room(&mut runs, places).await;
-            places = app.config.jobs.at_once;
-            if ended.iter().any(|outcome| matches!(outcome, Ok(Err(_)))) {
+            if ended.contains(&Health::BrokenDown) {
                 // Claiming on would use up the attempts of jobs that a healthy peer could do.
                 let rest = leases_of_rest * app.config.jobs.lease;
                 warn!(?rest, "taking no jobs for a while");
                 sleep(rest).await;
+                // Runs that ended meanwhile met the same trouble.
+                make_room(&mut runs, places).await;
                 leases_of_rest = (2 * leases_of_rest).min(MOST_LEASES_OF_REST);
-            } else if !ended.is_empty() {
+            } else if ended.contains(&Health::Sound) {
                 leases_of_rest = FEWEST_LEASES_OF_REST;
             }
+            places = app.config.jobs.at_once;
             match persist("look for a job", || app.store.claim_job(app.config.jobs.lease)).await {
                 Ok(Some(claim)) => {
                     // Jobs claimed now would only wait behind it, out of reach of idle peers.
@@ -65,13 +68,10 @@ pub async fn supervise(app: &Arc<Coordinator>) {
 }
 
 /// Waits until fewer runs than `places` go on, and tells how all the others ended.
-async fn make_room(
-    runs: &mut JoinSet<Result<(), Error>>,
-    places: usize,
-) -> Vec<Result<Result<(), Error>, JoinError>> {
+async fn make_room(runs: &mut JoinSet<Health>, places: usize) -> Vec<Health> {
     let mut ended: Vec<_> = std::iter::from_fn(|| runs.try_join_next()).collect();
     while runs.len() >= places {
         ended.extend(runs.join_next().await);
     }
-    ended
+    ended.into_iter().flatten().collect()
 }
