@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use sfcdecomp_harness::{Order, Servers, assert_same_gcode};
+use sfcdecomp_harness::{Order, Process, Servers, assert_same_gcode};
 
 use crate::cold_cluster;
 
@@ -25,8 +25,10 @@ fn through_cluster(servers: &Servers, workers: usize, order: &Order) -> Timed {
     let outcome = timed(|| api.gcode(api.upload(order)));
     let (cells, batches) = (api.metric("sfcdecomp_cache_misses_total"), coordinator.logged("sent").len());
     println!(
-        "  {cells} cells in {batches} batches; the coordinator's peak: {:.0} MB",
-        coordinator.megabytes("VmHWM")
+        "  {cells} cells in {batches} batches; the coordinator: {:.0} MB, {:.1} s of CPU; workers, CBC aside: {:.1} s",
+        coordinator.megabytes("VmHWM"),
+        coordinator.cpu_seconds(),
+        workers.iter().map(Process::cpu_seconds).sum::<f64>()
     );
     outcome
 }

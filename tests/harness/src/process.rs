@@ -101,6 +101,14 @@ impl Process {
         listed.stdout.split_whitespace().map(|id| id.parse().unwrap()).collect()
     }
 
+    /// Processor time so far, without that of its CBC processes.
+    pub fn cpu_seconds(&self) -> f64 {
+        const TICKS_A_SECOND: f64 = 100.0;
+        let stat = fs::read_to_string(format!("/proc/{}/stat", self.id())).unwrap();
+        let user_and_system = stat.rsplit_once(')').unwrap().1.split_whitespace().skip(11).take(2);
+        user_and_system.map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_A_SECOND
+    }
+
     /// A figure of `/proc/PID/status`, such as `VmRSS`.
     pub fn megabytes(&self, figure: &str) -> f64 {
         let status = fs::read_to_string(format!("/proc/{}/status", self.id())).unwrap();
