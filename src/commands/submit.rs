@@ -50,7 +50,8 @@ async fn submit(args: &Args) -> Result<()> {
     while !job.state.is_final() {
         meter.show(job.state.name(), job.progress);
         sleep(POLL).await;
-        job = patiently(async || Ok(send(service.request(Method::GET, &path)).await?.json().await?)).await?;
+        job = patiently(OUTAGE, async || Ok(send(service.request(Method::GET, &path)).await?.json().await?))
+            .await?;
     }
     let Some(report) = job.report else {
         bail!(
@@ -60,7 +61,7 @@ async fn submit(args: &Args) -> Result<()> {
             job.error.as_deref().unwrap_or("no G-code was made")
         );
     };
-    patiently(async || service.download(&format!("{path}/gcode"), outputs.gcode()).await).await?;
+    patiently(OUTAGE, async || service.download(&format!("{path}/gcode"), outputs.gcode()).await).await?;
     outputs.commit(&report)?;
     meter.summarise(&args.job.output, &report);
     Ok(())
@@ -91,7 +92,7 @@ impl Service<'_> {
         // The same key on each try, so that a reply that got lost does not make a second job.
         let key = Uuid::now_v7().to_string();
         let mut is_first = true;
-        patiently(async || {
+        patiently(OUTAGE, async || {
             let request =
                 self.request(Method::POST, "/v1/jobs").header("Idempotency-Key", &key).timeout(TRANSFER_TIME);
             let reply = send(request.multipart(self.form()?)).await;
@@ -168,13 +169,13 @@ async fn send(request: RequestBuilder) -> Result<Response> {
     Err(Refusal { status, detail }.into())
 }
 
-async fn patiently<T>(mut step: impl AsyncFnMut() -> Result<T>) -> Result<T> {
+async fn patiently<T>(outage: Duration, mut step: impl AsyncFnMut() -> Result<T>) -> Result<T> {
     // From the first failure, since a transfer may take longer than that by itself.
     let mut away_since = None;
     loop {
         match step().await {
             Err(error)
-                if may_pass(&error) && away_since.get_or_insert_with(Instant::now).elapsed() < OUTAGE =>
+                if may_pass(&error) && away_since.get_or_insert_with(Instant::now).elapsed() < outage =>
             {
                 sleep(RETRY_PAUSE).await
             }
@@ -187,4 +188,23 @@ async fn patiently<T>(mut step: impl AsyncFnMut() -> Result<T>) -> Result<T> {
 fn may_pass(error: &anyhow::Error) -> bool {
     error.downcast_ref().is_some_and(|error: &reqwest::Error| !error.is_builder())
         || error.downcast_ref().is_some_and(|refusal: &Refusal| matches!(refusal.status.as_u16(), 502..=504))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_transfer_longer_than_the_outage_is_still_tried_again() {
+        let (outage, mut tries) = (Duration::from_millis(500), 0);
+        let transfer = async || {
+            tries += 1;
+            if tries > 1 {
+                return Ok(tries);
+            }
+            sleep(2 * outage).await;
+            Err(Refusal { status: StatusCode::BAD_GATEWAY, detail: String::new() }.into())
+        };
+        assert_eq!(patiently(outage, transfer).await.unwrap(), 2);
+    }
 }
