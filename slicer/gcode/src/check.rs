@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
                 self.wait_for_nozzle();
             }
         }
-        self.check_heat(heater, self.words.get(b'R').map_or(degrees, |standby| standby.max(degrees)))
+        self.check_heat(heater, degrees)
     }
 
     /// For a line whose heating cannot be counted on, but must be within the limits.
@@ -144,7 +144,8 @@ impl<'a> Checker<'a> {
             Heater::Nozzle | Heater::OtherNozzle => ("max_temperature", self.settings.max_temperature),
             Heater::Bed => ("max_bed_temperature", self.settings.max_bed_temperature),
         };
-        require(degrees <= limit.into(), || format!("heats beyond {key} {limit}"))
+        let hottest = self.words.get(b'R').map_or(degrees, |standby| standby.max(degrees));
+        require(hottest <= limit.into(), || format!("heats beyond {key} {limit}"))
     }
 
     fn wait_for_nozzle(&mut self) {

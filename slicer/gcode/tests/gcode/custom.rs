@@ -78,6 +78,7 @@ fn unsafe_custom_gcode_is_refused_with_its_key() {
         ("layer_gcode", "SET_HEATER_TEMPERATURE HEATER=extruder TARGET=450", "max_temperature"),
         ("layer_gcode", "set_heater_temperature target=130 heater=heater_bed ; hot", "max_bed_temperature"),
         ("layer_gcode", "\u{a0}M104 S450", "max_temperature"),
+        ("layer_gcode", "\u{a0}G10 P0 S200 R450", "max_temperature"),
         ("start_gcode", "\u{1}", "has not homed"),
         ("start_gcode", "\u{a0}G28", "has not homed"),
         ("layer_gcode", "M104 S100", "without having waited"),
