@@ -7,7 +7,7 @@ use sfcdecomp_proto::{Answer, Batch, CellKey};
 use sqlx::Row;
 use uuid::Uuid;
 
-use super::{Event, Lease, Store, millis, number, placeholders};
+use super::{Event, Lease, Sql, Store, millis, number, placeholders};
 use crate::codec;
 use crate::error::Error;
 use crate::queue::Message;
@@ -74,11 +74,7 @@ impl Store {
 
     /// Fails the job that waits for this batch.
     pub async fn give_up_batch(&self, id: Uuid, cause: &str) -> Result<(), Error> {
-        let query = self.sql(
-            "UPDATE jobs SET state = 'failed', finished_at = NOW, error = $2
-             WHERE finished_at IS NULL AND (id, fence) IN (SELECT job_id, fence FROM batches WHERE id = $1)",
-        );
-        self.write(query.bind(id.to_string()).bind(cause.to_owned())).await.map(drop)
+        self.write(self.give_up("id = $2", cause).bind(id.to_string())).await.map(drop)
     }
 
     /// Counts every batch as sent once at most.
@@ -89,11 +85,16 @@ impl Store {
 
     /// Fails the jobs that wait for a batch which no worker has taken in so many `sends`.
     pub async fn give_up_ignored_batches(&self, sends: u32, cause: &str) -> Result<u64, Error> {
-        let query = self.sql(
-            "UPDATE jobs SET state = 'failed', finished_at = NOW, error = $2
-             WHERE finished_at IS NULL AND (id, fence) IN (SELECT job_id, fence FROM batches WHERE sends >= $1)",
-        );
-        self.write(query.bind(i64::from(sends)).bind(cause.to_owned())).await
+        self.write(self.give_up("sends >= $2", cause).bind(i64::from(sends))).await
+    }
+
+    /// Fails the jobs that wait for the batches which meet `condition`, whose parameter is `$2`.
+    fn give_up(&self, condition: &str, cause: &str) -> Sql {
+        self.sql(&format!(
+            "UPDATE jobs SET state = 'failed', finished_at = NOW, error = $1
+             WHERE finished_at IS NULL AND (id, fence) IN (SELECT job_id, fence FROM batches WHERE {condition})"
+        ))
+        .bind(cause.to_owned())
     }
 
     /// Hands the answers to the batch's job and to the cache. The first answers for a batch stand.

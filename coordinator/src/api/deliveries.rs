@@ -38,10 +38,7 @@ async fn create_delivery(
 ) -> Result<(StatusCode, Json<Delivery>), ApiError> {
     let job = jobs::find(&app, &caller, &id).await?.job;
     if matches!(job.state, JobState::Failed | JobState::Cancelled) {
-        return Err(ApiError::new(
-            StatusCode::CONFLICT,
-            format!("the job has ended as {}", job.state.name()),
-        ));
+        return Err(ApiError::job_has_ended(job.state));
     }
     profiles::check_name(&request.printer)?;
     let printer = app.store.destination::<PrinterConfig>(&caller.tenant, &request.printer).await?;

@@ -6,7 +6,7 @@ use axum::Json;
 use axum::body::{Body, to_bytes};
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use sfcdecomp_proto::rest::ProblemDetails;
+use sfcdecomp_proto::rest::{JobState, ProblemDetails};
 use sfcdecomp_slicer::settings::SettingsError;
 use tracing::error;
 use utoipa::openapi::{Content, OpenApi, Ref, RefOr, ResponseBuilder};
@@ -36,6 +36,10 @@ impl ApiError {
 
     pub fn not_found(what: &str) -> Self {
         Self::new(StatusCode::NOT_FOUND, format!("there is no such {what}"))
+    }
+
+    pub fn job_has_ended(state: JobState) -> Self {
+        Self::new(StatusCode::CONFLICT, format!("the job has ended as {}", state.name()))
     }
 }
 

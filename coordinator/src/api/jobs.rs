@@ -106,7 +106,7 @@ async fn cancel_job(
     match job.state {
         JobState::Cancelled => Ok(Json(job)),
         JobState::Done if app.store.withdraw_deliveries(job.id).await? => Ok(Json(job)),
-        state => Err(ApiError::new(StatusCode::CONFLICT, format!("the job has ended as {}", state.name()))),
+        state => Err(ApiError::job_has_ended(state)),
     }
 }
 

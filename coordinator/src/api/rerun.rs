@@ -50,8 +50,7 @@ async fn rerun_job(
         model,
         direction_field,
     };
-    let outcome = app.store.create_job(&new, &app.config.release, app.config.upload.queue_limit).await?;
-    upload::answer(&app, &caller, &new, outcome).await
+    upload::submit(&app, &caller, &new, None).await
 }
 
 async fn copy(app: &App, job: Uuid, file: JobFile) -> Result<SpooledFile, ApiError> {

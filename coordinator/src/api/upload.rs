@@ -64,13 +64,7 @@ async fn create_job(
         model,
         direction_field: form.direction_field,
     };
-    let outcome = app.store.create_requested_job(
-        &new,
-        Some(&request),
-        &app.config.release,
-        app.config.upload.queue_limit,
-    );
-    answer(&app, &caller, &new, outcome.await?).await
+    submit(&app, &caller, &new, Some(&request)).await
 }
 
 async fn accepted(app: &App, caller: &Caller, id: Uuid) -> Result<Response, ApiError> {
@@ -78,14 +72,14 @@ async fn accepted(app: &App, caller: &Caller, id: Uuid) -> Result<Response, ApiE
     Ok((StatusCode::ACCEPTED, [(header::LOCATION, format!("/v1/jobs/{id}"))], Json(job)).into_response())
 }
 
-pub async fn answer(
+pub async fn submit(
     app: &App,
     caller: &Caller,
     new: &NewJob,
-    outcome: Accepted,
+    request: Option<&str>,
 ) -> Result<Response, ApiError> {
     let limit = app.config.upload.queue_limit;
-    let outcome = match outcome {
+    let outcome = match app.store.create_requested_job(new, request, &app.config.release, limit).await? {
         Accepted::Queued => "queued",
         Accepted::Reused => "reused",
         Accepted::Repeats(earlier) => return accepted(app, caller, earlier).await,
