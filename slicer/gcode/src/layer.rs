@@ -59,6 +59,10 @@ pub enum Feature {
     Brim,
     Support,
     SupportInterface,
+    /// An outer wall with this percentage of its width on air: 25, 50, 75 or 100.
+    OuterOverhang(u8),
+    /// The same of an inner wall.
+    InnerOverhang(u8),
 }
 
 /// Of the layers alone: heating, priming and custom G-code are not counted.

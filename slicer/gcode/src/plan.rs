@@ -146,8 +146,10 @@ pub fn cross_section(width: Microns, height: Microns, settings: &Settings) -> f6
 
 fn feature_speed(feature: Feature, settings: &Settings) -> f64 {
     match feature {
-        Feature::OuterWall | Feature::ThinWall => settings.outer_wall_speed,
-        Feature::InnerWall | Feature::Skirt | Feature::Brim => settings.wall_speed,
+        Feature::OuterWall | Feature::OuterOverhang(_) | Feature::ThinWall => settings.outer_wall_speed,
+        Feature::InnerWall | Feature::InnerOverhang(_) | Feature::Skirt | Feature::Brim => {
+            settings.wall_speed
+        }
         Feature::Fill => settings.fill_speed,
         Feature::TopFill => settings.top_fill_speed,
         Feature::Bridge => settings.bridge_speed,

@@ -145,8 +145,8 @@ impl<'a> Writer<'a> {
 /// As PrusaSlicer spells them, since viewers know no other names.
 fn viewer_name(feature: Feature) -> &'static str {
     match feature {
-        Feature::OuterWall => "External perimeter",
-        Feature::InnerWall => "Perimeter",
+        Feature::OuterWall | Feature::OuterOverhang(_) => "External perimeter",
+        Feature::InnerWall | Feature::InnerOverhang(_) => "Perimeter",
         Feature::Fill => "Solid infill",
         Feature::TopFill => "Top solid infill",
         Feature::Bridge => "Bridge infill",

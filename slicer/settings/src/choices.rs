@@ -47,6 +47,7 @@ choices! {
     Curve: Hilbert, Moore, Peano;
     Corner: FrontLeft, FrontRight, BackLeft, BackRight;
     EdgeWeights: Uniform, Random;
+    SeamPosition: Aligned, Nearest, Rear, Random;
     SupportPlacement: Everywhere, Bed;
     Firmware: Marlin, Klipper, Reprap;
     ObjectLabels: Firmware, Comments, None;

@@ -17,7 +17,9 @@ mod variables;
 pub use builder::SettingsBuilder;
 pub use built_in::{built_in_profile, built_in_profile_names};
 pub use catalogue::{SettingInfo, SettingType, catalogue};
-pub use choices::{Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SupportPlacement};
+pub use choices::{
+    Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SeamPosition, SupportPlacement,
+};
 pub use encoding::{TextError, decode_text};
 pub use error::SettingsError;
 pub use profile::ProfileFile;

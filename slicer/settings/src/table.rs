@@ -3,7 +3,9 @@
 use sfcdecomp_proto::Method;
 
 use crate::catalogue::settings;
-use crate::choices::{Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SupportPlacement};
+use crate::choices::{
+    Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SeamPosition, SupportPlacement,
+};
 
 impl Default for Settings {
     fn default() -> Self {
@@ -57,6 +59,24 @@ settings! {
         walls: u32 where 0..=20 = 2;
         /// How far the first layer's outline is drawn in, mm.
         elephant_foot: f64 where 0..=2;
+        /// Moves outlines outwards, or inwards if negative, mm.
+        xy_compensation: f64 where -2..=2;
+        /// Widens holes by this much on every side, or narrows them if negative, mm.
+        hole_compensation: f64 where -2..=2;
+        /// Where a wall's loop starts. `aligned`: in a corner, over the seam below. `rear`: at the back.
+        seam_position: SeamPosition;
+    }
+    "Line widths" {
+        /// The width of outer walls, mm. With `auto`, here and below, lines lie `line_spacing` apart.
+        outer_wall_width: Option<f64> where 0.15..=4;
+        /// The width of inner walls, mm.
+        wall_width: Option<f64> where 0.15..=4;
+        /// The width of the lines of top faces, mm.
+        top_fill_width: Option<f64> where 0.15..=4;
+        /// The width of supports' lines, mm.
+        support_width: Option<f64> where 0.15..=4;
+        /// The width of all lines in the first layer, mm. `auto` keeps each feature's own.
+        first_layer_width: Option<f64> where 0.15..=4;
     }
     "Placement" {
         /// Multiplies the model's size.

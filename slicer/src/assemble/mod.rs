@@ -70,6 +70,7 @@ impl<'a> Assembler<'a> {
             turns: figures.turns,
             turn_ratio: Share { part: figures.turns, whole: figures.pixels }.ratio(),
             overlap_ratio: overlap.ratio(),
+            printed_overlap_ratio: 0.0,
             islands: finished.islands,
             strokes: idle_moves + u64::from(!layer.strokes.is_empty()),
             idle_moves,

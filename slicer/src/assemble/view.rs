@@ -63,6 +63,7 @@ fn line(kind: LineKind, points: impl IntoIterator<Item = Point>) -> Line {
 fn kind(feature: Feature) -> LineKind {
     match feature {
         Feature::OuterWall | Feature::InnerWall | Feature::ThinWall => LineKind::Wall,
+        Feature::OuterOverhang(_) | Feature::InnerOverhang(_) => LineKind::Wall,
         Feature::Fill | Feature::TopFill | Feature::Bridge => LineKind::Fill,
         Feature::Skirt | Feature::Brim | Feature::Support | Feature::SupportInterface => LineKind::Support,
     }
