@@ -11,7 +11,7 @@ const LEVELS: Microns = 100;
 
 impl Settings {
     /// The corners of the bed, anticlockwise.
-    fn bed_outline(&self) -> Contour {
+    pub fn bed_outline(&self) -> Contour {
         let mut outline: Contour =
             self.bed_shape.iter().map(|&[x, y]| Point::new(microns(x), microns(y))).collect();
         if signed_area(&outline) < 0.0 {

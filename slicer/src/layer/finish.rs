@@ -49,9 +49,10 @@ impl PlannedLayer {
             let in_order = trails.split_off(trails.len() - in_order);
             layer.parts.extend(Part::island(island.object, island.outline.section, trails, in_order, pitch));
         }
-        for line in context.stack.supports.get(self.index).iter().flat_map(|supports| &supports.lines) {
+        for (object, line) in context.stack.support_lines(self.index) {
             let feature = if line.interface { Feature::SupportInterface } else { Feature::Support };
-            layer.parts.extend(Part::loose(Trail::through(&line.points, pitch, feature)));
+            let part = Part::loose(Trail::through(&line.points, context.stack.support_pitch, feature));
+            layer.parts.extend(part.map(|part| Part { object: Some(object), ..part }));
         }
         layer.figures.sort();
         layer

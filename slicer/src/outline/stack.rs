@@ -2,7 +2,7 @@ use rayon::prelude::*;
 use sfcdecomp_geometry::{Bounds, Microns, Region, microns, millimetres};
 use sfcdecomp_model::Plate;
 use sfcdecomp_settings::{Settings, SupportPlacement};
-use sfcdecomp_support::{Rules, SupportLayer};
+use sfcdecomp_support::{Rules, Site, SupportLayer, SupportLine, Supports};
 
 use crate::{MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
 
@@ -18,6 +18,10 @@ pub struct Stack {
     pub footprint: Vec<Region>,
     /// One for each layer, or none.
     pub supports: Vec<SupportLayer>,
+    /// For each layer, the object of each line of support.
+    supported: Vec<Vec<usize>>,
+    /// Between the beads of a support, were they to touch.
+    pub support_pitch: Microns,
     pub rules: Rules,
 }
 
@@ -67,12 +71,26 @@ impl Stack {
         let shrunk = |object| without_elephant_foot(object, microns(settings.elephant_foot), pitch);
         let footprint = layers[0].objects.iter().map(shrunk).collect();
         let rules = support_rules(settings);
-        let mut supports = Vec::new();
+        let support_pitch = support_pitch(settings);
+        let mut supports = Supports::default();
         if settings.supports {
-            let sections: Vec<Region> = layers.iter().map(Section::whole).collect();
-            supports = sfcdecomp_support::try_plan(&sections, &rules, go_on)?;
+            let site = Site {
+                layers: layers.iter().map(|layer| &layer.objects[..]).collect(),
+                marks: Vec::new(),
+                only_enforced: false,
+                bed: Some(Region::enclosed_by([&settings.bed_outline()])),
+                line_spacing: support_pitch,
+            };
+            supports = sfcdecomp_support::plan_site(&site, &rules, go_on)?;
         }
-        Ok(Self { bounds: plate.bounds(), layers, footprint, supports, rules })
+        let Supports { layers: supports, objects: supported } = supports;
+        Ok(Self { bounds: plate.bounds(), layers, footprint, supports, supported, support_pitch, rules })
+    }
+
+    /// A layer's lines of support, each with the object that it holds up.
+    pub fn support_lines(&self, index: usize) -> impl Iterator<Item = (usize, &SupportLine)> {
+        let lines = self.supports.get(index).into_iter().flat_map(|layer| &layer.lines);
+        self.supported.get(index).into_iter().flatten().copied().zip(lines)
     }
 }
 
@@ -101,6 +119,13 @@ fn without_elephant_foot(section: &Region, foot: Microns, pitch: Microns) -> Reg
     let shrunk = section.inset(foot, 2 * pitch);
     let thin = section.minus(&shrunk.offset(foot + RESOLUTION)).opened(pitch / 4);
     shrunk.union(&thin.offset(foot + 2 * RESOLUTION).intersection(section))
+}
+
+fn support_pitch(settings: &Settings) -> Microns {
+    let rounding = settings.layer_height * (1.0 - std::f64::consts::FRAC_PI_4);
+    // A bead is never narrower than it is high.
+    let spacing = |width: f64| width.max(settings.layer_height) - rounding;
+    microns(settings.support_width.map_or(settings.line_spacing, spacing))
 }
 
 fn support_rules(settings: &Settings) -> Rules {

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use sfcdecomp_geometry::{Microns, Region};
 
 use crate::lattice::{EAST, Lattice, NORTH, Node, SOUTH, WEST};
-use crate::overhang::{overhangs, tips};
-use crate::{BATCH, Rules, each_layer};
+use crate::site::{Need, Site};
+use crate::{BATCH, Rules};
 
 /// A column may be nearer to the model than `xy_gap` only for so long a drop, and only to land on it.
 const LANDING_DROP: Microns = 2_000;
@@ -16,6 +16,8 @@ const LANDING_DROP: Microns = 2_000;
 /// Its layers include both `bottom` and `top`.
 pub struct Column {
     pub node: Node,
+    /// The one that it holds up.
+    pub object: usize,
     pub bottom: usize,
     pub top: usize,
 }
@@ -67,20 +69,17 @@ impl Descent {
     }
 }
 
-/// Sorted by node.
+/// Sorted by node. `needs[i]` is met by columns whose top is layer i.
 pub fn grow<E>(
+    site: &Site,
     sections: &[Region],
+    needs: &[Vec<Need>],
     lattice: &Lattice,
     rules: &Rules,
     go_on: &mut impl FnMut() -> Result<(), E>,
 ) -> Result<Vec<Column>, E> {
     let z_gap = rules.z_gap_layers as usize;
-    let wanted_in = |layer: usize| match sections.get(layer + z_gap..layer + z_gap + 2) {
-        Some([below, section]) => contact(section, below, lattice, rules),
-        _ => Region::default(),
-    };
-    let contacts = each_layer(sections.len(), wanted_in, go_on)?;
-    let Some(highest) = contacts.iter().rposition(|contact| !contact.is_empty()) else {
+    let Some(highest) = needs.iter().rposition(|needs| !needs.is_empty()) else {
         return Ok(Vec::new());
     };
 
@@ -90,15 +89,24 @@ pub fn grow<E>(
     let downwards: Vec<usize> = (0..=highest + z_gap).rev().collect();
     for batch in downwards.chunks(BATCH) {
         go_on()?;
-        let surveys: Vec<Vec<Zone>> =
-            batch.par_iter().map(|&layer| survey(&sections[layer], lattice, rules)).collect();
-        for (&layer, zones) in batch.iter().zip(surveys) {
+        let look = |&layer: &usize| {
+            (survey(&sections[layer], lattice, rules), contact(&needs[layer], lattice, rules))
+        };
+        let surveys: Vec<_> = batch.par_iter().map(look).collect();
+        for (&layer, (zones, contact)) in batch.iter().zip(surveys) {
+            let mut barred = HashSet::new();
+            if !contact.is_empty() {
+                barred.extend(lattice.inside(&site.barred(layer + z_gap + 1)));
+            }
             let is_free = |node: Node| {
-                zones[node] == Zone::Free && model_above[node] > layer + z_gap && lattice.is_usable(node)
+                zones[node] == Zone::Free
+                    && model_above[node] > layer + z_gap
+                    && lattice.is_usable(node)
+                    && !barred.contains(&node)
             };
-            for node in whole_cells(&contacts[layer], lattice, is_free) {
+            for (node, object) in whole_cells(contact, lattice, is_free) {
                 if !std::mem::replace(&mut descending[node], true) {
-                    let column = Column { node, bottom: layer, top: layer };
+                    let column = Column { node, object, bottom: layer, top: layer };
                     descents.push(Descent { column, layers_in_gap: 0, stopped: false });
                 }
             }
@@ -129,13 +137,17 @@ fn clearances(lattice: &Lattice, rules: &Rules) -> [Microns; 3] {
     [beside.max(half_bead + rules.xy_gap), beside, half_bead]
 }
 
-/// Where columns are wanted under `section`.
-fn contact(section: &Region, below: &Region, lattice: &Lattice, rules: &Rules) -> Region {
+/// Where columns are wanted, and by which object. Nodes right under an object come first, so that it gets them.
+fn contact(needs: &[Need], lattice: &Lattice, rules: &Rules) -> Vec<(Node, usize)> {
     // Under a slope a node is only clear of the gap some layers down, when the overhang has moved on.
     let margin = clearances(lattice, rules)[0] + lattice.pitch / 2;
     // A lone tip gets more than one cell, lest its tower snap.
     let wide = margin + lattice.cell_side as Microns * lattice.pitch / 2;
-    overhangs(section, below, rules).offset(margin).union(&tips(section, below, rules).offset(wide))
+    let nodes = |area: &Region, object: usize| lattice.inside(area).map(move |node| (node, object));
+    let under = needs.iter().flat_map(|need| nodes(&need.overhang, need.object));
+    let around =
+        |need: &Need| nodes(&need.overhang.offset(margin).union(&need.tips.offset(wide)), need.object);
+    under.chain(needs.iter().flat_map(around)).collect()
 }
 
 fn survey(section: &Region, lattice: &Lattice, rules: &Rules) -> Vec<Zone> {
@@ -149,21 +161,26 @@ fn survey(section: &Region, lattice: &Lattice, rules: &Rules) -> Vec<Zone> {
 }
 
 /// The free nodes of `contact`, and all that they reach within their cells without crossing the model.
-fn whole_cells(contact: &Region, lattice: &Lattice, is_free: impl Fn(Node) -> bool) -> Vec<Node> {
-    let seeds = lattice.inside(contact).filter(|&node| is_free(node));
-    let mut found: Vec<(Node, Node)> = seeds.map(|node| (lattice.cell(node), node)).collect();
-    let mut seen: HashSet<(Node, Node)> = found.iter().copied().collect();
+fn whole_cells(
+    contact: Vec<(Node, usize)>,
+    lattice: &Lattice,
+    is_free: impl Fn(Node) -> bool,
+) -> Vec<(Node, usize)> {
+    let mut seen = HashSet::new();
+    let seeds = contact.into_iter().map(|(node, object)| (lattice.cell(node), node, object));
+    let mut found: Vec<_> =
+        seeds.filter(|&(cell, node, _)| is_free(node) && seen.insert((cell, node))).collect();
     let mut next = 0;
-    while let Some(&(cell, node)) = found.get(next) {
+    while let Some(&(cell, node, object)) = found.get(next) {
         next += 1;
         for neighbour in [EAST, NORTH, WEST, SOUTH].map(|heading| lattice.step(node, heading)) {
             if is_free(neighbour)
                 && lattice.cells_at(neighbour).contains(&cell)
                 && seen.insert((cell, neighbour))
             {
-                found.push((cell, neighbour));
+                found.push((cell, neighbour, object));
             }
         }
     }
-    found.into_iter().map(|(_, node)| node).collect()
+    found.into_iter().map(|(_, node, object)| (node, object)).collect()
 }

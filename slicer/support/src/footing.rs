@@ -39,10 +39,5 @@ fn resting_parts(line: &Line, rests: impl Fn(Node) -> bool, lattice: &Lattice) -
             || bend < most_bend && (1.0..=lattice.cell_side as f64 * pitch).contains(&a.distance(b))
     };
     let parts = resting.chunk_by(spanned).filter(|part| part.len() > 1);
-    parts
-        .map(|part| Line {
-            nodes: line.nodes[part[0]..=part[part.len() - 1]].to_vec(),
-            interface: line.interface,
-        })
-        .collect()
+    parts.map(|part| Line { nodes: line.nodes[part[0]..=part[part.len() - 1]].to_vec(), ..*line }).collect()
 }

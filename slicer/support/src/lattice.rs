@@ -26,14 +26,14 @@ pub struct Lattice {
     width: usize,
     height: usize,
     /// Where columns may stand. A margin of nodes lies around it, so that no step leaves the lattice.
-    usable: Bounds,
+    usable: Vec<bool>,
     pub pitch: Microns,
     /// In pitches.
     pub cell_side: usize,
 }
 
 impl Lattice {
-    pub fn around(sections: &[Region], rules: &Rules) -> Option<Self> {
+    pub fn around(sections: &[Region], bed: Option<&Region>, rules: &Rules) -> Option<Self> {
         // Dense lines do not quite touch, which lets them break away.
         let pitch = (rules.line_spacing * 5 / 4).max(1);
         let usable = sections.iter().filter_map(Region::bounds).reduce(Bounds::union)?.grown(pitch);
@@ -41,7 +41,22 @@ impl Lattice {
         let Bounds { min, max } = usable.grown(2 * cell_side * pitch);
         let nodes = |length: Microns| (length / pitch) as usize + 1;
         let (width, height) = (nodes(max.x - min.x), nodes(max.y - min.y));
-        Some(Self { origin: min, width, height, usable, pitch, cell_side: cell_side as usize })
+        let mut lattice = Self {
+            origin: min,
+            width,
+            height,
+            usable: vec![false; width * height],
+            pitch,
+            cell_side: cell_side as usize,
+        };
+        let on_bed: Vec<Node> = match bed {
+            Some(bed) => lattice.inside(&bed.offset(-pitch / 2)).collect(),
+            None => (0..lattice.nodes()).collect(),
+        };
+        for node in on_bed {
+            lattice.usable[node] = usable.contains(lattice.point(node));
+        }
+        Some(lattice)
     }
 
     pub fn nodes(&self) -> usize {
@@ -54,7 +69,7 @@ impl Lattice {
     }
 
     pub fn is_usable(&self, node: Node) -> bool {
-        self.usable.contains(self.point(node))
+        self.usable[node]
     }
 
     pub fn step(&self, node: Node, heading: Heading) -> Node {

@@ -10,15 +10,20 @@ mod lattice;
 mod overhang;
 mod pattern;
 mod scan;
+mod site;
 mod trace;
 
 use std::convert::Infallible;
 
 use rayon::prelude::*;
-use sfcdecomp_geometry::{Microns, Point, Region, simplify_line};
+use sfcdecomp_geometry::{Microns, Point, Region, Vector, simplify_line};
 
 pub use bridge::{Bridge, bridges};
 pub use overhang::overhangs;
+pub use site::{Marks, Site};
+
+/// The way that the dense lines at the top of every support run.
+pub const INTERFACE_DIRECTION: Vector = Vector::new(0.0, 1.0);
 
 /// How many layers are worked on at once, which bounds the memory and the time to a stop.
 const BATCH: usize = 32;
@@ -56,6 +61,13 @@ pub struct SupportLine {
     pub interface: bool,
 }
 
+#[derive(Debug, Default)]
+pub struct Supports {
+    pub layers: Vec<SupportLayer>,
+    /// For each layer, the object that each line holds up. No line serves two.
+    pub objects: Vec<Vec<usize>>,
+}
+
 /// `sections[i]` is all of the model in layer i. Lines stay within two line spacings of its bounding box.
 pub fn plan(sections: &[Region], rules: &Rules) -> Vec<SupportLayer> {
     let Ok(layers) = try_plan(sections, rules, || Ok::<_, Infallible>(()));
@@ -66,23 +78,52 @@ pub fn plan(sections: &[Region], rules: &Rules) -> Vec<SupportLayer> {
 pub fn try_plan<E>(
     sections: &[Region],
     rules: &Rules,
-    mut go_on: impl FnMut() -> Result<(), E>,
+    go_on: impl FnMut() -> Result<(), E>,
 ) -> Result<Vec<SupportLayer>, E> {
-    let Some(lattice) = lattice::Lattice::around(sections, rules) else {
-        return Ok(vec![SupportLayer::default(); sections.len()]);
+    let site = Site {
+        layers: sections.iter().map(std::slice::from_ref).collect(),
+        marks: Vec::new(),
+        only_enforced: false,
+        bed: None,
+        line_spacing: rules.line_spacing,
     };
-    let columns = columns::grow(sections, &lattice, rules, &mut go_on)?;
+    Ok(plan_site(&site, rules, go_on)?.layers)
+}
+
+/// Like [`try_plan`], for several objects on a bed.
+pub fn plan_site<E>(
+    site: &Site,
+    rules: &Rules,
+    mut go_on: impl FnMut() -> Result<(), E>,
+) -> Result<Supports, E> {
+    let together = |objects: &&[Region]| Region {
+        islands: objects.iter().flat_map(|own| own.islands.clone()).collect(),
+    };
+    let sections: Vec<Region> = site.layers.iter().map(together).collect();
+    let count = sections.len();
+    let needs_above = |layer: usize| site.needs(layer + 1 + rules.z_gap_layers as usize, &sections, rules);
+    let needs = each_layer(count, needs_above, &mut go_on)?;
+    let rules = &Rules { line_spacing: site.line_spacing, ..*rules };
+    let Some(lattice) = lattice::Lattice::around(&sections, site.bed.as_ref(), rules) else {
+        return Ok(Supports {
+            layers: vec![SupportLayer::default(); count],
+            objects: vec![Vec::new(); count],
+        });
+    };
+    let columns = columns::grow(site, &sections, &needs, &lattice, rules, &mut go_on)?;
     let draw = |layer: usize| pattern::draw(layer, &columns, &lattice, rules);
-    let mut layers = each_layer(sections.len(), draw, &mut go_on)?;
+    let mut layers = each_layer(count, draw, &mut go_on)?;
     footing::cut_what_hangs(&mut layers, &columns, &lattice);
     let in_microns = |line: pattern::Line| {
         let points: Vec<Point> = line.nodes.into_iter().map(|node| lattice.point(node)).collect();
-        SupportLine { points: simplify_line(&points, 0), interface: line.interface }
+        (SupportLine { points: simplify_line(&points, 0), interface: line.interface }, line.object)
     };
-    Ok(layers
-        .into_par_iter()
-        .map(|lines| SupportLayer { lines: lines.into_iter().map(in_microns).collect() })
-        .collect())
+    let finished = |lines: Vec<pattern::Line>| {
+        let (lines, objects): (Vec<_>, Vec<_>) = lines.into_iter().map(in_microns).unzip();
+        (SupportLayer { lines }, objects)
+    };
+    let (layers, objects) = layers.into_par_iter().map(finished).unzip();
+    Ok(Supports { layers, objects })
 }
 
 fn each_layer<T: Send, E>(

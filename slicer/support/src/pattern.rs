@@ -16,27 +16,29 @@ const LINGER: usize = 2;
 pub struct Line {
     pub nodes: Vec<Node>,
     pub interface: bool,
+    pub object: usize,
 }
 
 struct Layer<'a> {
     lattice: &'a Lattice,
-    present: Vec<bool>,
+    /// For each node that a column passes, its object. Nodes of different objects are no neighbours.
+    owners: Vec<Option<u32>>,
     dense_cells: Vec<bool>,
 }
 
 pub fn draw(index: usize, columns: &[Column], lattice: &Lattice, rules: &Rules) -> Vec<Line> {
     let passing = columns.iter().filter(|column| (column.bottom..=column.top).contains(&index));
-    let nodes: Vec<Node> = passing.map(|column| column.node).collect();
+    let nodes: Vec<Node> = passing.clone().map(|column| column.node).collect();
     if nodes.is_empty() {
         return Vec::new();
     }
     // The first layer is dense throughout, to stick to the bed.
     let mut layer = Layer {
         lattice,
-        present: vec![false; lattice.nodes()],
+        owners: vec![None; lattice.nodes()],
         dense_cells: vec![index == 0; lattice.nodes()],
     };
-    nodes.iter().for_each(|&node| layer.present[node] = true);
+    passing.for_each(|column| layer.owners[column.node] = Some(column.object as u32));
     let near_tops = index.saturating_sub(LINGER)..index + rules.interface_layers.max(1) as usize;
     for column in columns.iter().filter(|column| near_tops.contains(&column.top)) {
         lattice.cells_at(column.node).into_iter().for_each(|cell| layer.dense_cells[cell] = true);
@@ -52,8 +54,11 @@ pub fn draw(index: usize, columns: &[Column], lattice: &Lattice, rules: &Rules) 
             }
         }
     }
+    let owners = &layer.owners;
     let lines = |graph: Graph, interface: bool| {
-        graph.trace(&nodes).into_iter().map(move |nodes| Line { nodes, interface })
+        let owned =
+            move |nodes: Vec<Node>| Some(Line { object: owners[nodes[0]]? as usize, nodes, interface });
+        graph.trace(&nodes).into_iter().filter_map(owned)
     };
     lines(sparse, false).chain(lines(dense, index > 0 && rules.interface_layers > 0)).collect()
 }
@@ -62,8 +67,7 @@ pub fn draw(index: usize, columns: &[Column], lattice: &Lattice, rules: &Rules) 
 impl Layer<'_> {
     fn add_dense(&self, graph: &mut Graph, node: Node, heading: Heading) {
         let other = self.lattice.step(node, heading);
-        let line_from =
-            |node: Node| self.present[node] && self.has(node, NORTH) && self.is_dense(node, NORTH);
+        let line_from = |node: Node| self.has(node, NORTH) && self.is_dense(node, NORTH);
         let alone = |node: Node| !line_from(node) && !line_from(self.lattice.step(node, SOUTH));
         if heading == NORTH || self.is_outline(node, heading) && (alone(node) || alone(other)) {
             graph.require(node, heading);
@@ -85,7 +89,7 @@ impl Layer<'_> {
     }
 
     fn has(&self, node: Node, heading: Heading) -> bool {
-        self.present[self.lattice.step(node, heading)]
+        self.owners[node].is_some() && self.owners[node] == self.owners[self.lattice.step(node, heading)]
     }
 
     fn is_dense(&self, node: Node, heading: Heading) -> bool {
@@ -104,8 +108,7 @@ impl Layer<'_> {
     fn is_plain_side(&self, start: Node) -> bool {
         let side = std::iter::successors(Some(start), |&node| Some(self.lattice.step(node, NORTH)));
         side.take(self.lattice.cell_side).all(|node| {
-            self.present[node]
-                && self.has(node, NORTH)
+            self.has(node, NORTH)
                 && self.is_outline(node, NORTH)
                 && (node == start || self.has(node, EAST) != self.has(node, WEST))
         })
@@ -114,9 +117,9 @@ impl Layer<'_> {
     /// Squares with three nodes count as half full, which spares the outline most of its steps.
     fn is_outline(&self, node: Node, heading: Heading) -> bool {
         if heading % 2 == 1 {
-            let [left, right] = [1, 7].map(|eighths| self.lattice.step(node, turned(heading, eighths)));
-            return self.present[left] != self.present[right]
-                && self.is_rounded(if self.present[left] { left } else { right });
+            let [left, right] = [1, 7].map(|eighths| turned(heading, eighths));
+            let inner = self.lattice.step(node, if self.has(node, left) { left } else { right });
+            return self.has(node, left) != self.has(node, right) && self.is_rounded(inner);
         }
         let other = self.lattice.step(node, heading);
         let full_towards = |side: Heading| match (self.has(node, side), self.has(other, side)) {
