@@ -30,7 +30,7 @@ use host::tell;
 pub use host::{Host, Inbox, Progress, Stage};
 use layer::Context;
 use outline::Stack;
-pub use sfcdecomp_gcode::Scratch;
+pub use sfcdecomp_gcode::{Scratch, Unfit, check_for_printer};
 pub use sfcdecomp_model::Source;
 pub use sfcdecomp_settings as settings;
 

@@ -180,7 +180,7 @@ impl<'a> Checker<'a> {
         let [x, y, z] = machine.position;
         require(machine.relative_extruder && !machine.relative_axes, || "runs in the wrong mode".to_owned())?;
         require(machine.speed > 0.0, || "has no speed".to_owned())?;
-        if let Some(z) = z.filter(|_| words.has(b'Z')) {
+        if let Some(z) = z.filter(|_| words.has(b'Z') || fed > 0.0) {
             require(z > settings.z_offset, || "goes into the bed".to_owned())?;
             require(z <= settings.max_height + 5e-4, || {
                 format!("goes above max_height {}", settings.max_height)
@@ -194,13 +194,14 @@ impl<'a> Checker<'a> {
         }
         let lost = || "starts from an unknown place".to_owned();
         let (Some(x), Some(y), Some(_)) = (x, y, z) else { return Err(lost()) };
-        require(self.is_on_bed(x, y), || {
-            "leaves the bed: the model, its skirt, brim or supports do not fit bed_shape".to_owned()
-        })?;
+        let off_bed =
+            || "leaves the bed: the model, its skirt, brim or supports do not fit bed_shape".to_owned();
+        require(self.is_on_bed(x, y), off_bed)?;
         if fed == 0.0 {
             return Ok(());
         }
         let [Some(from_x), Some(from_y), _] = from else { return Err(lost()) };
+        require(self.is_on_bed(from_x, from_y), off_bed)?;
         let length = ((x - from_x).powi(2) + (y - from_y).powi(2)).sqrt();
         let section = (fed - E_ROUNDING) * settings.filament_area() / length;
         require(section <= self.max_cross_section, || {

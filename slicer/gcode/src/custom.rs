@@ -22,6 +22,8 @@ pub struct Hooks {
     pub after_layer: Option<Hook>,
     pub filament_end: Option<Hook>,
     pub end: Option<Hook>,
+    pub pause: Option<Hook>,
+    pub colour_change: Option<Hook>,
 }
 
 /// What templates can read.
@@ -58,12 +60,14 @@ pub struct Heating {
 
 impl Hooks {
     pub fn parse(settings: &Settings) -> Result<Self, GcodeError> {
+        let parse = |(key, source): (&'static str, &str)| {
+            let template = Template::parse(source).map_err(|cause| GcodeError::Macro { key, cause })?;
+            let hook = Hook { key, template, absolute_e: settings.custom_absolute_e };
+            Ok::<_, GcodeError>((!source.trim().is_empty()).then_some(hook))
+        };
         let [start, filament_start, before_layer, after_layer, filament_end, end] =
-            settings.custom_gcode().map(|(key, source)| {
-                let template = Template::parse(source).map_err(|cause| GcodeError::Macro { key, cause })?;
-                let hook = Hook { key, template, absolute_e: settings.custom_absolute_e };
-                Ok::<_, GcodeError>((!source.trim().is_empty()).then_some(hook))
-            });
+            settings.custom_gcode().map(parse);
+        let [pause, colour_change] = settings.interruption_gcode().map(parse);
         Ok(Self {
             start: start?,
             filament_start: filament_start?,
@@ -71,6 +75,8 @@ impl Hooks {
             after_layer: after_layer?,
             filament_end: filament_end?,
             end: end?,
+            pause: pause?,
+            colour_change: colour_change?,
         })
     }
 }

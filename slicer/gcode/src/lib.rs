@@ -7,6 +7,8 @@ mod check;
 mod cooling;
 mod custom;
 mod error;
+mod fitness;
+mod interruption;
 mod labels;
 mod layer;
 mod line;
@@ -22,6 +24,8 @@ mod variables;
 mod writer;
 
 pub use error::GcodeError;
+pub use fitness::{Unfit, check_for_printer};
+pub use interruption::Interruption;
 pub use layer::{Approach, Feature, Layer, Move, Scene, Stroke, Totals};
 pub use program::Program;
 pub use spool::Scratch;

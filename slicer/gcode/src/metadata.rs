@@ -1,7 +1,7 @@
 //! The comments that hosts and printers read. Their spelling and spacing are Moonraker's.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use sfcdecomp_settings::Settings;
+use sfcdecomp_settings::{Firmware, Settings};
 
 use crate::layer::{Scene, Totals};
 use crate::text::{Text, tamed};
@@ -42,6 +42,7 @@ pub fn footer(settings: &Settings, totals: &Totals, layer_count: u32, text: &mut
         ("num_layers", layer_count.to_string()),
         ("layer_height", settings.layer_height.to_string()),
         ("first_layer_height", settings.first_layer_height.to_string()),
+        ("firmware", firmware_name(settings.firmware).to_owned()),
         ("nozzle_diameter", settings.nozzle_diameter.to_string()),
         ("filament_diameter", settings.filament_diameter.to_string()),
         ("temperature", settings.temperature.to_string()),
@@ -54,6 +55,14 @@ pub fn footer(settings: &Settings, totals: &Totals, layer_count: u32, text: &mut
     ];
     for (key, value) in values.iter().filter(|(_, value)| !value.trim_matches(['"', ' ']).is_empty()) {
         text.line(format_args!("; {key} = {value}"));
+    }
+}
+
+pub fn firmware_name(firmware: Firmware) -> &'static str {
+    match firmware {
+        Firmware::Marlin => "marlin",
+        Firmware::Klipper => "klipper",
+        Firmware::Reprap => "reprap",
     }
 }
 

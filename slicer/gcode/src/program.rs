@@ -8,9 +8,10 @@ use crate::check::{Author, Checker};
 use crate::cooling::Cooling;
 use crate::custom::{Block, Context, Hooks};
 use crate::error::GcodeError;
+use crate::interruption::Interruption;
 use crate::labels::Labels;
 use crate::layer::{Feature, Layer, Move, Scene, Totals};
-use crate::plan::{Action, Planner, cross_section};
+use crate::plan::{Action, Planner, ceiling, cross_section};
 use crate::sequences::{Footprint, Sequence};
 use crate::spool::{Scratch, Spool};
 use crate::writer::Writer;
@@ -18,6 +19,8 @@ use crate::{metadata, variables};
 
 /// How often progress can be reported within a layer.
 const PIECE_SECONDS: f64 = 30.0;
+/// Keeps a waiting nozzle from melting the print.
+const PAUSE_LIFT: Microns = 10_000;
 
 /// A G-code file in the making.
 pub struct Program<'a> {
@@ -33,6 +36,9 @@ pub struct Program<'a> {
     layer_count: u32,
     top: Microns,
     seconds: f64,
+    /// For the next layer.
+    interruptions: Vec<Interruption>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Program<'a> {
@@ -60,7 +66,16 @@ impl<'a> Program<'a> {
             layer_count: 0,
             top: 0,
             seconds: 0.0,
+            interruptions: Vec::new(),
+            warnings: Vec::new(),
         })
+    }
+
+    /// Makes the next layer begin with a stop for the operator.
+    pub fn interrupt(&mut self, interruption: Interruption) {
+        if !self.interruptions.contains(&interruption) {
+            self.interruptions.push(interruption);
+        }
     }
 
     /// Takes the layers from the bottom up, and returns each one's seconds.
@@ -102,6 +117,7 @@ impl<'a> Program<'a> {
         variables::set_progress(&mut self.context.variables, settings, &totals);
         let mut start = self.start(footprint)?;
         totals.warnings.append(&mut start.warnings);
+        totals.warnings.append(&mut self.warnings);
         let mut end = Sequence::new(settings, self.writer);
         end.end(
             self.context.expand(&self.hooks.filament_end)?,
@@ -190,23 +206,55 @@ impl<'a> Program<'a> {
         self.insert(before)?;
         self.writer.go_to_height(layer.top);
         let after = self.context.expand(&self.hooks.after_layer)?;
-        self.insert(after)
+        self.insert(after)?;
+        std::mem::take(&mut self.interruptions)
+            .into_iter()
+            .try_for_each(|interruption| self.stop(interruption))
     }
 
-    /// Layer code, and the way back from wherever it went: the new layer's height clears all that is printed.
+    fn stop(&mut self, interruption: Interruption) -> Result<(), GcodeError> {
+        let hook = match interruption {
+            Interruption::Pause => &self.hooks.pause,
+            Interruption::ColourChange => &self.hooks.colour_change,
+        };
+        let custom = self.context.expand(hook)?.filter(|block| block.survey.has_commands);
+        self.writer.text.line(match interruption {
+            Interruption::Pause => ";PAUSE_PRINT",
+            Interruption::ColourChange => ";COLOR_CHANGE,T0",
+        });
+        if let Some(mut block) = custom {
+            block.survey.disturbs = true;
+            return self.insert(Some(block));
+        }
+        let (code, warning) = interruption.built_in(self.settings.firmware);
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+        self.writer.go_to_height((self.top + PAUSE_LIFT).min(ceiling(self.settings)));
+        self.writer.text.line(code);
+        self.come_back();
+        Ok(())
+    }
+
+    /// Layer code, and the way back from wherever it went.
     fn insert(&mut self, block: Option<Block>) -> Result<(), GcodeError> {
         let Some(mut block) = block else { return Ok(()) };
         self.spool.take(&mut self.writer.text, Author::Slicer, self.seconds)?;
         self.spool.take(&mut block.text, block.author, self.seconds)?;
         if block.survey.disturbs {
-            self.writer.forget_motion();
-            self.writer.set_modes();
-            self.writer.go_to_height(self.top);
-            if let Some(position) = self.writer.position {
-                self.writer.travel(position);
-            }
+            self.come_back();
         }
         Ok(())
+    }
+
+    /// The new layer's height clears all that is printed.
+    fn come_back(&mut self) {
+        self.writer.forget_motion();
+        self.writer.set_modes();
+        self.writer.go_to_height(self.top);
+        if let Some(position) = self.writer.position {
+            self.writer.travel(position);
+        }
     }
 
     fn extend_footprint(&mut self, layer: &Layer) {

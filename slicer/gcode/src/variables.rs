@@ -7,7 +7,8 @@ use sfcdecomp_settings::Settings;
 use crate::layer::{Scene, Totals};
 use crate::text::tamed;
 
-const FIRST_EXTRUDER: [&str; 9] = [
+const FIRST_EXTRUDER: [&str; 10] = [
+    "color_change_extruder",
     "initial_tool",
     "initial_extruder",
     "initial_no_support_tool",

@@ -10,7 +10,7 @@ const DENT: f64 = 20.0;
 const LEVELS: Microns = 100;
 
 impl Settings {
-    /// The corners of the bed, anticlockwise.
+    /// The corners of the convex bed, anticlockwise.
     pub fn bed_outline(&self) -> Contour {
         let mut outline: Contour =
             self.bed_shape.iter().map(|&[x, y]| Point::new(microns(x), microns(y))).collect();

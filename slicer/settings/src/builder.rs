@@ -8,6 +8,9 @@ use crate::kind::text_of;
 use crate::profile::{self, Profile, ProfileFile};
 use crate::table::Settings;
 
+/// Every export of PrusaSlicer holds these, even one with no code of its own.
+const STOCK_GCODE: [(&str, &str); 2] = [("pause_gcode", "M601"), ("colour_change_gcode", "M600")];
+
 /// Gathers values from several sources, of which the later win. A source that is refused changes nothing.
 #[derive(Debug, Clone, Default)]
 pub struct SettingsBuilder {
@@ -98,7 +101,11 @@ impl SettingsBuilder {
         self.values.retain(|key, _| after.contains_key(key.as_str()) || !before.contains_key(key.as_str()));
         for (key, translated @ Translated { source, value }) in &after {
             if stated.contains(*source) || before.get(key) != Some(translated) {
+                let had_custom_gcode = self.has_custom_gcode;
                 self.set(key, value).map_err(|cause| format!("from {source}: {cause}"))?;
+                if STOCK_GCODE.contains(&(key, value)) {
+                    self.has_custom_gcode = had_custom_gcode;
+                }
             }
         }
         Ok(())

@@ -14,6 +14,11 @@ fn require(holds: bool, cause: impl Into<String>) -> Result<(), SettingsError> {
     if holds { Ok(()) } else { Err(SettingsError::Conflict(cause.into())) }
 }
 
+/// Lines have round sides and overlap by them. This is the width of a rectangle of the same area.
+pub fn spacing_of(width: f64, height: f64) -> f64 {
+    width - height * (1.0 - std::f64::consts::FRAC_PI_4)
+}
+
 impl Settings {
     /// `max_cross_section` with `auto` worked out, in mm².
     pub fn cross_section_limit(&self) -> f64 {
@@ -31,7 +36,7 @@ impl Settings {
             Self::catalogue().into_iter().filter(|info| ["Printer", "Custom G-code"].contains(&&*info.group));
         let differing = of_machine.map(|info| info.key).find(|key| ours[key] != theirs[key]);
         // Custom G-code can read any imported value, and move or heat by it.
-        let is_read = |name: &&String| self.custom_gcode().iter().any(|(_, source)| source.contains(*name));
+        let is_read = |name: &&String| self.all_gcode().any(|(_, source)| source.contains(*name));
         let names = self.imported.keys().chain(other.imported.keys());
         differing.or_else(|| {
             names.filter(is_read).find(|&name| self.imported.get(name) != other.imported.get(name)).cloned()
@@ -70,7 +75,7 @@ impl Settings {
             "z_offset would put the first layer 2 mm or more below zero",
         )?;
         self.check_temperatures()?;
-        for (key, source) in self.custom_gcode() {
+        for (key, source) in self.all_gcode() {
             Template::parse(source).map_err(|cause| SettingsError::Macro { key, cause })?;
         }
         let nozzle = self.nozzle_diameter;
@@ -80,6 +85,7 @@ impl Settings {
                 format!("{key} {height} is more than twice nozzle_diameter {nozzle}: layers would not touch"),
             )?;
         }
+        self.check_widths()?;
         let (line, limit) = (self.line_cross_section(), self.cross_section_limit());
         require(
             line <= limit,
@@ -87,6 +93,34 @@ impl Settings {
                 "line_spacing and layer_height make lines of {line:.2} mm², over max_cross_section {limit:.2}"
             ),
         )
+    }
+
+    /// Each width that is set, with its key and the height of its lines.
+    fn widths(&self) -> impl Iterator<Item = (&'static str, f64, f64)> {
+        [
+            ("outer_wall_width", self.outer_wall_width, self.layer_height),
+            ("wall_width", self.wall_width, self.layer_height),
+            ("top_fill_width", self.top_fill_width, self.layer_height),
+            ("support_width", self.support_width, self.layer_height),
+            ("first_layer_width", self.first_layer_width, self.first_layer_height),
+        ]
+        .into_iter()
+        .filter_map(|(key, width, height)| Some((key, width?, height)))
+    }
+
+    fn check_widths(&self) -> Result<(), SettingsError> {
+        let limit = self.cross_section_limit();
+        self.widths().try_for_each(|(key, width, height)| {
+            require(
+                width > height / 2.0,
+                format!("{key} {width} is too narrow for a layer {height} high: lines would not form"),
+            )?;
+            let line = spacing_of(width, height) * height * self.flow_ratio;
+            require(
+                line <= limit,
+                format!("{key} {width} makes lines of {line:.2} mm², over max_cross_section {limit:.2}"),
+            )
+        })
     }
 
     fn check_temperatures(&self) -> Result<(), SettingsError> {
@@ -128,6 +162,14 @@ impl Settings {
             doubts.push(format!(
                 "line_spacing {spacing} is far from nozzle_diameter {nozzle}: lines may be uneven"
             ));
+        }
+        for (key, width, height) in self.widths() {
+            if width < height {
+                doubts.push(format!("{key} {width} is less than its layer's height: lines may not bond"));
+            } else if !(0.7 * nozzle..=2.0 * nozzle).contains(&width) {
+                doubts
+                    .push(format!("{key} {width} is far from nozzle_diameter {nozzle}: lines may be uneven"));
+            }
         }
         let usual = Self::of_preset(self.preset);
         let unused = [

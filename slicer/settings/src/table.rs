@@ -232,6 +232,10 @@ settings! {
         before_layer_gcode: String where 0..=65536;
         /// Runs after the nozzle has risen to each layer.
         layer_gcode: String where 0..=65536;
+        /// Runs where a project pauses. Empty for the firmware's usual command.
+        pause_gcode: String where 0..=65536;
+        /// Runs where a project changes colour. Empty for the firmware's usual command.
+        colour_change_gcode: String where 0..=65536;
         /// Turns on, before `start_gcode`, each heater that it does not mention.
         heat_before_start: bool = true;
         /// The custom G-code was written for absolute extrusion (`M82`), and runs in that mode.

@@ -30,7 +30,7 @@ const COMPUTED_BY_ORCA: [(&str, &str); 2] = [
 const NEVER_ON: [&str; 4] = ["complete_objects", "spiral_mode", "spiral_vase", "wipe_tower"];
 
 impl Settings {
-    /// The keys and sources of all custom G-code, in the order in which it runs.
+    /// The keys and sources of the custom G-code that every print runs, in the order in which it runs.
     pub fn custom_gcode(&self) -> [(&'static str, &str); 6] {
         [
             ("start_gcode", &self.start_gcode),
@@ -40,6 +40,15 @@ impl Settings {
             ("filament_end_gcode", &self.filament_end_gcode),
             ("end_gcode", &self.end_gcode),
         ]
+    }
+
+    /// The keys and sources of the code for a pause and for a colour change.
+    pub fn interruption_gcode(&self) -> [(&'static str, &str); 2] {
+        [("pause_gcode", &self.pause_gcode), ("colour_change_gcode", &self.colour_change_gcode)]
+    }
+
+    pub(crate) fn all_gcode(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        self.custom_gcode().into_iter().chain(self.interruption_gcode())
     }
 
     /// Imported values, and over them our own: by our names and by the other slicers', so that a macro sees
@@ -55,6 +64,8 @@ impl Settings {
         let names = Self::KEYS.iter().map(|&key| (key, key)).chain(aliases()).chain(COMPUTED_BY_ORCA);
         for (key, name) in names {
             match (variables.get_mut(name), own_value(&own[key])) {
+                // `auto` is no value that their macros could compute with.
+                (Some(_), Value::Nil) => {}
                 (Some(Value::List(extruders)), value)
                     if extruders.len() > 1 && !matches!(value, Value::List(_)) =>
                 {

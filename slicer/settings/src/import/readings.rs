@@ -1,9 +1,8 @@
 //! Foreign values that mean something other than ours.
 
-use std::f64::consts::FRAC_PI_4;
-
 use super::Config;
 use super::rules::Reading;
+use crate::checks::spacing_of;
 use crate::error::excerpt;
 
 /// The text of our setting, unless it is to be left alone.
@@ -14,8 +13,13 @@ const USUAL_NOZZLE: f64 = 0.4;
 const USUAL_LAYER: f64 = 0.2;
 const USUAL_SPEED: f64 = 60.0;
 
-fn some(value: impl ToString) -> Outcome {
+pub fn some(value: impl ToString) -> Outcome {
     Ok(Some(value.to_string()))
+}
+
+/// Without the noise that percentages leave in the last digits.
+pub fn or_auto(number: f64) -> Outcome {
+    if number == 0.0 { some("auto") } else { some((number * 1e4).round() / 1e4) }
 }
 
 fn unless_zero(number: f64) -> Outcome {
@@ -75,13 +79,37 @@ pub fn first_layer_height(config: &Config, key: &str) -> Outcome {
     some(config.amount(key, config.number("layer_height", USUAL_LAYER)?)?)
 }
 
-/// Their lines have round sides and overlap by them; ours are rectangles of the same area.
+/// A percentage is of the nozzle in OrcaSlicer, and of the layer's height in PrusaSlicer.
+fn stated_width(config: &Config, key: &str, height: f64) -> Result<f64, String> {
+    let is_orcas = key.ends_with("line_width");
+    config.amount(key, if is_orcas { config.number("nozzle_diameter", USUAL_NOZZLE)? } else { height })
+}
+
 pub fn spacing(config: &Config, key: &str) -> Outcome {
     let height = config.number("layer_height", USUAL_LAYER)?;
-    let is_orcas = key.ends_with("line_width");
-    let width = config
-        .amount(key, if is_orcas { config.number("nozzle_diameter", USUAL_NOZZLE)? } else { height })?;
-    Ok((width != 0.0).then(|| format!("{:.2}", width - height * (1.0 - FRAC_PI_4))))
+    let width = stated_width(config, key, height)?;
+    Ok((width != 0.0).then(|| format!("{:.2}", spacing_of(width, height))))
+}
+
+/// 0 is the profile's general width.
+pub fn width(config: &Config, key: &str) -> Outcome {
+    let height = config.number("layer_height", USUAL_LAYER)?;
+    let general = if key.ends_with("line_width") { "line_width" } else { "extrusion_width" };
+    let own = stated_width(config, key, height)?;
+    or_auto(if own == 0.0 { stated_width(config, general, height)? } else { own })
+}
+
+pub fn first_layer_width(config: &Config, key: &str) -> Outcome {
+    let usual = config.number("layer_height", USUAL_LAYER)?;
+    let height = config.amount("first_layer_height", usual)?;
+    or_auto(stated_width(config, key, if height == 0.0 { usual } else { height })?)
+}
+
+pub fn seam(config: &Config, key: &str) -> Outcome {
+    match config.text(key).unwrap_or_default() {
+        "back" | "aligned_back" => some("rear"),
+        other => some(other),
+    }
 }
 
 pub fn brim_width(config: &Config, key: &str) -> Outcome {

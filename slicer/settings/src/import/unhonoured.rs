@@ -19,7 +19,7 @@ const UNSAFE: [(&str, &[&str], &str); 9] = [
 ];
 
 /// Keys that change a print so much that each gets a warning of its own.
-const NOTABLE: [(&[&str], &str); 14] = [
+const NOTABLE: [(&[&str], &str); 13] = [
     (&["post_process"], "scripts are never run"),
     (&["gcode_substitutions"], "the G-code is not rewritten"),
     (&["spiral_vase", "spiral_mode"], "the part is printed solid"),
@@ -27,10 +27,6 @@ const NOTABLE: [(&[&str], &str); 14] = [
     (&["complete_objects"], "all objects rise together"),
     (&["ironing", "ironing_type"], "nothing is ironed"),
     (&["fuzzy_skin"], "walls are smooth"),
-    (
-        &["xy_size_compensation", "xy_contour_compensation", "xy_hole_compensation"],
-        "outlines keep their size",
-    ),
     (&["use_firmware_retraction"], "retractions are written as moves, of retract_length"),
     (&["retract_restart_extra"], "as much is fed as was retracted"),
     (&["enable_pressure_advance"], "put the command in the filament's start G-code"),
