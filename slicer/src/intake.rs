@@ -26,7 +26,11 @@ pub fn plate(source: &mut dyn Source, settings: &Settings, host: &mut dyn Host) 
         bed: settings.bed(),
         max_height: microns(settings.max_height),
     };
-    Ok(model?.place_while(&placement, &mut go_on)?)
+    let mut model = model?;
+    if !settings.supports {
+        model.leave_supports_to_project();
+    }
+    Ok(model.place_on(&settings.bed_outline(), &placement, &mut go_on)?)
 }
 
 struct Watched<'a> {

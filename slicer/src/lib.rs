@@ -72,7 +72,7 @@ pub fn slice(
         layer_count: stack.layers.len() as u32,
         thumbnails: previews,
     };
-    let warnings = [&settings.warnings, plate.warnings()].concat();
+    let warnings = [&settings.warnings, plate.warnings(), &stack.warnings].concat();
     drop(plate);
 
     let context = Context { settings, stack, field, solver_version };

@@ -10,6 +10,14 @@ pub enum ModelError {
     Empty,
     #[error("the file is not a mesh in STL, OBJ, PLY or 3MF format")]
     UnknownFormat,
+    #[error("the file is {0}, which is not read: export the model as STL, OBJ, PLY or 3MF")]
+    ForeignFormat(&'static str),
+    #[error("the file is {0}, which is not opened: unpack the model first")]
+    ForeignArchive(&'static str),
+    #[error("the file is a zip archive with no 3D model part, and no STL, OBJ, PLY or 3MF file")]
+    NoModelInArchive,
+    #[error("the zip archive holds several models ({0}): send one at a time")]
+    SeveralModels(String),
     #[error(
         "the file is not a mesh that can be read: as a binary STL it declares {0} triangles, \
          and the limit is {MAX_TRIANGLES}"
@@ -49,6 +57,13 @@ pub enum ModelError {
 
 pub(crate) fn within(count: usize, limit: usize, what: &'static str) -> Result<(), ModelError> {
     if count > limit { Err(ModelError::PastLimit { what, limit: limit as u64 }) } else { Ok(()) }
+}
+
+/// The first few of `names`, for a message.
+pub(crate) fn listed<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 12;
+    let more = names.len().checked_sub(SHOWN).filter(|&more| more > 0).map(|more| format!("and {more} more"));
+    names.take(SHOWN).map(String::from).chain(more).collect::<Vec<_>>().join(", ")
 }
 
 /// Text from a file, short and with no control characters, to go in a message.

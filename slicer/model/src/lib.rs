@@ -1,18 +1,22 @@
 //! From a model file to its sections: [`read`], [`Model::place`], [`Plate::section`].
 
+mod bed;
 mod error;
 mod formats;
+mod heights;
 mod mesh;
 mod motion;
 mod placement;
 mod plate;
 mod solid;
+mod stops;
 
 pub use error::ModelError;
 pub use formats::{Source, read};
 pub use mesh::Model;
 pub use placement::Placement;
 pub use plate::{ObjectInfo, Plate};
+pub use stops::Stop;
 
 /// In a file, and in a 3MF build once its components are expanded. Vertices may be three times as many.
 pub const MAX_TRIANGLES: usize = 10_000_000;
@@ -20,9 +24,9 @@ pub const MAX_TRIANGLES: usize = 10_000_000;
 pub const MAX_DISTINCT_VERTICES: usize = 10_000_000;
 /// On the bed, copies included.
 pub const MAX_OBJECTS: usize = 1_000;
-/// Of all the parts of a 3MF file that are read.
+/// Of a packed model, or of all the parts of a 3MF file that are read.
 pub const MAX_UNZIPPED_BYTES: u64 = 1 << 30;
-/// How many times their zipped size those parts may be, once past 8 MiB. Meshes shrink 5 to 20 times.
+/// How many times their zipped size those may be, once past 8 MiB. Meshes shrink 5 to 20 times.
 pub const MAX_ZIP_RATIO: u64 = 100;
 /// Of one tag or run of text in a 3MF file.
 pub const MAX_XML_TOKEN_BYTES: u64 = 16 << 20;

@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use crate::MAX_TRIANGLES;
-use crate::error::{ModelError, within};
+use crate::error::{ModelError, listed, quoted, within};
+use crate::stops::Stops;
 
 pub(crate) type Position = [f64; 3];
 /// Indices of vertices, anticlockwise when seen from outside.
@@ -13,6 +14,32 @@ pub(crate) type Triangle = [u32; 3];
 pub struct Model {
     pub(crate) objects: Vec<Object>,
     pub(crate) warnings: Vec<String>,
+    /// Whether z = 0 is the bed, as it is in a slicer's project.
+    pub(crate) knows_bed: bool,
+    pub(crate) stops: Stops,
+}
+
+impl Model {
+    /// For a print with `supports=false`: support enforcers stay only where the project turns supports on.
+    pub fn leave_supports_to_project(&mut self) {
+        let (mut kept, mut dropped) = (Vec::new(), Vec::new());
+        for object in self.objects.iter_mut().filter(|object| !object.enforcers.is_empty()) {
+            if object.asks_for_supports {
+                kept.push(quoted(&object.name));
+            } else {
+                object.enforcers = Guides::default();
+                dropped.push(quoted(&object.name));
+            }
+        }
+        for (names, fate) in [
+            (kept, "get supports, since the project turns them on; nothing else does"),
+            (dropped, "have no effect: they need supports=true"),
+        ] {
+            let objects = listed(names.iter().map(String::as_str));
+            let warning = format!("the project's support enforcers on {objects} {fate}");
+            self.warnings.extend((!names.is_empty()).then_some(warning));
+        }
+    }
 }
 
 /// What is printed is the union of the parts, less the negatives.
@@ -21,11 +48,41 @@ pub(crate) struct Object {
     pub name: String,
     pub parts: Vec<Mesh>,
     pub negatives: Vec<Mesh>,
+    pub enforcers: Guides,
+    pub blockers: Guides,
+    pub asks_for_supports: bool,
+}
+
+impl Object {
+    pub fn positions_mut(&mut self) -> impl Iterator<Item = &mut Position> {
+        let Self { parts, negatives, enforcers, blockers, .. } = self;
+        let meshes = [parts, negatives, &mut enforcers.volumes, &mut blockers.volumes].into_iter().flatten();
+        let painted = enforcers.painted.iter_mut().chain(&mut blockers.painted).flatten();
+        meshes.flat_map(|mesh| &mut mesh.vertices).chain(painted)
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = [Position; 3]> {
+        self.parts.iter().flat_map(Mesh::faces)
+    }
+}
+
+/// Where an object's supports are enforced, or blocked.
+#[derive(Debug, Default)]
+pub(crate) struct Guides {
+    pub volumes: Vec<Mesh>,
+    /// Pieces of the object's surface.
+    pub painted: Vec<[Position; 3]>,
+}
+
+impl Guides {
+    pub fn is_empty(&self) -> bool {
+        self.volumes.is_empty() && self.painted.is_empty()
+    }
 }
 
 impl From<Mesh> for Model {
     fn from(mesh: Mesh) -> Self {
-        Self { objects: vec![Object { parts: vec![mesh], ..Object::default() }], warnings: Vec::new() }
+        Self { objects: vec![Object { parts: vec![mesh], ..Object::default() }], ..Self::default() }
     }
 }
 
@@ -63,11 +120,26 @@ impl Mesh {
         Err(ModelError::Malformed { format, detail })
     }
 
-    /// The corners of every triangle that is more than a line.
-    pub fn corners(&self) -> impl Iterator<Item = Position> {
+    /// Every triangle that is more than a line.
+    fn faces(&self) -> impl Iterator<Item = [Position; 3]> {
         let triangles = self.triangles.iter().map(|triangle| triangle.map(|at| self.vertices[at as usize]));
-        triangles.filter(|[a, b, c]| a != b && b != c && c != a).flatten()
+        triangles.filter(|[a, b, c]| a != b && b != c && c != a)
     }
+}
+
+/// The corners, in order, of the part of a triangle that lies from one height to another.
+pub(crate) fn between([a, b, c]: [Position; 3], [low, high]: [f64; 2]) -> impl Iterator<Item = Position> {
+    [[a, b], [b, c], [c, a]].into_iter().flat_map(move |[from, to]| {
+        let crossing = |z: f64| {
+            let point =
+                || from_fn(|axis| from[axis] + (to[axis] - from[axis]) * (z - from[2]) / (to[2] - from[2]));
+            (from[2].min(to[2]) < z && z < from[2].max(to[2])).then(point)
+        };
+        let [first, second] = if from[2] < to[2] { [low, high] } else { [high, low] };
+        [(low..=high).contains(&from[2]).then_some(from), crossing(first), crossing(second)]
+            .into_iter()
+            .flatten()
+    })
 }
 
 pub(crate) fn minus(a: Position, b: Position) -> Position {

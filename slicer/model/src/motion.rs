@@ -1,7 +1,6 @@
 use sfcdecomp_geometry::Point;
 
 use crate::mesh::{Position, minus};
-use crate::placement::Placement;
 
 /// Polygon operations need coordinates within 2^30 micrometres, which a negative volume may exceed.
 const FARTHEST: f64 = 5e8;
@@ -9,7 +8,7 @@ const FARTHEST: f64 = 5e8;
 /// The way from a file's coordinates to the bed's.
 #[derive(Debug)]
 pub struct Motion {
-    scale: f64,
+    pub scale: f64,
     /// The sine and cosine of the angle about each axis.
     turns: [(f64, f64); 3],
     /// The point of the scaled and turned model that goes to the bed's centre.
@@ -18,9 +17,14 @@ pub struct Motion {
 }
 
 impl Motion {
-    pub fn new(placement: &Placement) -> Self {
-        let turns = placement.rotate_degrees.map(|degrees| degrees.to_radians().sin_cos());
-        Self { scale: placement.scale, turns, origin: [0.0; 3], centre: placement.bed.centre() }
+    pub fn new(scale: f64, rotate_degrees: [f64; 3], centre: Point) -> Self {
+        let turns = rotate_degrees.map(|degrees| degrees.to_radians().sin_cos());
+        Self { scale, turns, origin: [0.0; 3], centre }
+    }
+
+    /// Whether what was upright is no longer.
+    pub fn tilts(&self) -> bool {
+        self.scaled_and_turned([0.0, 0.0, 1.0])[2] < self.scale * (1.0 - 1e-12)
     }
 
     pub fn scaled_and_turned(&self, position: Position) -> Position {

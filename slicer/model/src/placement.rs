@@ -1,13 +1,14 @@
 //! Scales and turns a model, checks its size, and lays its copies out on the bed.
 
-use sfcdecomp_geometry::{Bounds, Microns, Vector, millimetres};
+use sfcdecomp_geometry::{Bounds, Microns, Point, Vector, millimetres, signed_area};
 
 use crate::MAX_OBJECTS;
+use crate::bed::{Fitting, describe};
 use crate::error::{ModelError, within};
-use crate::mesh::{Mesh, Model, Position, extent, minus};
+use crate::mesh::{Model, Object, Position, between, extent, minus};
 use crate::motion::Motion;
 use crate::plate::{Body, Plate};
-use crate::solid::{Repairs, Solid};
+use crate::solid::Repairs;
 
 /// Between the bounding boxes of copies, in millimetres.
 const COPY_GAP: f64 = 6.0;
@@ -35,7 +36,18 @@ impl Model {
 
     /// Like [`Model::place`], but asks now and then whether to `go_on`.
     pub fn place_while(
+        self,
+        placement: &Placement,
+        go_on: &mut dyn FnMut() -> bool,
+    ) -> Result<Plate, ModelError> {
+        self.place_on(&placement.bed.contour(), placement, go_on)
+    }
+
+    /// Like [`Model::place_while`], on a convex `bed` whose corners run anticlockwise. What fits on
+    /// `placement.bed`, a rectangle within it, goes there.
+    pub fn place_on(
         mut self,
+        bed: &[Point],
         placement: &Placement,
         go_on: &mut dyn FnMut() -> bool,
     ) -> Result<Plate, ModelError> {
@@ -46,47 +58,76 @@ impl Model {
             return Err(ModelError::BadPlacement);
         }
         within(self.objects.len().saturating_mul(placement.copies as usize), MAX_OBJECTS, "objects")?;
-        let mut motion = Motion::new(placement);
-        for object in &mut self.objects {
-            for vertex in
-                object.parts.iter_mut().chain(&mut object.negatives).flat_map(|mesh| &mut mesh.vertices)
-            {
-                *vertex = motion.scaled_and_turned(*vertex);
-                if !vertex.iter().all(|coordinate| coordinate.is_finite()) {
-                    return Err(ModelError::NotFinite);
-                }
+        let mut motion = Motion::new(placement.scale, placement.rotate_degrees, placement.bed.centre());
+        if motion.tilts() {
+            self.forget_heights();
+        }
+        for position in self.objects.iter_mut().flat_map(Object::positions_mut) {
+            *position = motion.scaled_and_turned(*position);
+            if !position.iter().all(|coordinate| coordinate.is_finite()) {
+                return Err(ModelError::NotFinite);
             }
         }
-        let corners = self.objects.iter().flat_map(|object| &object.parts).flat_map(Mesh::corners);
-        let [low, high] = extent(corners).ok_or(ModelError::NoMesh)?;
+        let mut level = f64::NEG_INFINITY;
+        if self.knows_bed {
+            self.keep_heights();
+            level = 0.0;
+        }
+        let corners = || {
+            self.objects.iter().flat_map(Object::faces).flat_map(|face| between(face, [level, f64::INFINITY]))
+        };
+        let [low, high] = extent(corners()).ok_or(ModelError::NoMesh)?;
         let size = minus(high, low);
-        placement.check_size(size)?;
-        let shifts = placement.arrange(size)?;
+        motion.origin = [low[0] + size[0] / 2.0, low[1] + size[1] / 2.0, low[2]];
+        check()?;
+        let shifts = placement.lay_out(bed, size, corners().map(|corner| minus(corner, motion.origin)))?;
         self.warnings.extend(
             placement
                 .unit_hint(size)
                 .map(|hint| format!("the model measures only {} mm: {hint}", dimensions(size))),
         );
 
-        motion.origin = [low[0] + size[0] / 2.0, low[1] + size[1] / 2.0, low[2]];
         let place = |position: Position| motion.on_bed(position).map(|length| length as Microns);
         let mut repairs = Repairs::default();
-        let mut solids = |meshes: Vec<Mesh>| -> Result<Vec<Solid>, ModelError> {
-            meshes
-                .into_iter()
-                .map(|mesh| check().and_then(|()| Solid::new(mesh, place, &mut repairs)))
-                .collect()
-        };
         let mut bodies = Vec::new();
         for object in self.objects {
-            bodies.extend(Body::new(object.name, solids(object.parts)?, solids(object.negatives)?));
+            bodies.extend(Body::new(object, &place, &mut repairs, &mut check)?);
         }
         self.warnings.extend(repairs.warnings());
-        Plate::new(bodies, motion, shifts, self.warnings, check)
+        Plate::new(bodies, motion, shifts, self.stops, self.warnings, check)
     }
 }
 
 impl Placement {
+    /// How far each copy lies from the bed's centre. `corners` are measured from the model's own.
+    fn lay_out(
+        &self,
+        bed: &[Point],
+        size: Position,
+        corners: impl Iterator<Item = Position>,
+    ) -> Result<Vec<Vector>, ModelError> {
+        let in_grid = self
+            .check_size(size, self.slack(size), dimensions(self.room()))
+            .and_then(|()| self.arrange(size));
+        let lacks_room =
+            matches!(in_grid, Err(ModelError::TooLarge { .. } | ModelError::TooManyCopies { .. }));
+        if !lacks_room || signed_area(bed) <= signed_area(&self.bed.contour()) {
+            return in_grid;
+        }
+        let fitting = Fitting::new(bed, self.bed.centre(), corners, longest(size));
+        let max_height = self.room()[2];
+        self.check_size(
+            size,
+            fitting.slack().min((max_height + 0.0005) / size[2]),
+            describe(bed, max_height),
+        )?;
+        let pitch = Vector::new(size[0] + COPY_GAP, size[1] + COPY_GAP) * 1000.0;
+        fitting.arrange(self.copies as usize, pitch).map_err(|room| {
+            let in_grid = if let Err(ModelError::TooManyCopies { room, .. }) = in_grid { room } else { 0 };
+            ModelError::TooManyCopies { copies: self.copies, room: in_grid.max(room as u64) }
+        })
+    }
+
     /// In millimetres.
     fn room(&self) -> Position {
         let bed = self.bed.max - self.bed.min;
@@ -99,8 +140,7 @@ impl Placement {
         self.room().iter().zip(size).map(|(room, size)| (room + 0.0005) / size).fold(f64::INFINITY, f64::min)
     }
 
-    fn check_size(&self, size: Position) -> Result<(), ModelError> {
-        let slack = self.slack(size);
+    fn check_size(&self, size: Position, slack: f64, room: String) -> Result<(), ModelError> {
         if size.iter().any(|&side| side <= longest(size) * 1e-9) && longest(size).is_finite() {
             Err(ModelError::NoVolume)
         } else if longest(size) < SMALLEST || size[2] < THINNEST {
@@ -117,7 +157,7 @@ impl Placement {
             } else {
                 String::new()
             };
-            Err(ModelError::TooLarge { size: dimensions(size), room: dimensions(self.room()), hint })
+            Err(ModelError::TooLarge { size: dimensions(size), room, hint })
         } else {
             Ok(())
         }

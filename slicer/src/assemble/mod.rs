@@ -5,8 +5,9 @@ mod warnings;
 
 use std::io::Write;
 
-use sfcdecomp_gcode::{Layer, Program, Stroke};
+use sfcdecomp_gcode::{Interruption, Layer, Program, Stroke};
 use sfcdecomp_geometry::{Point, length, microns, millimetres};
+use sfcdecomp_model::Stop;
 use sfcdecomp_proto::{LayerReport, LayerView, Report};
 
 use crate::SliceError;
@@ -50,6 +51,12 @@ impl<'a> Assembler<'a> {
         self.concerns.note(&finished, section);
         let strokes = self.strokes(&finished);
         let layer = Layer { index: finished.index as u32, top: section.top, height: section.height, strokes };
+        for (_, stop) in stack.stops.iter().filter(|(before, _)| *before == finished.index) {
+            self.program.interrupt(match stop {
+                Stop::Pause => Interruption::Pause,
+                Stop::ColourChange => Interruption::ColourChange,
+            });
+        }
         let print_seconds = self.program.add_layer(&layer)?;
 
         let figures = finished.figures;

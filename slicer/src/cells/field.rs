@@ -10,6 +10,15 @@ pub const MAX_FIELD_BYTES: usize = 64 << 20;
 const COLUMNS: [&str; 6] = ["x", "y", "z", "dx", "dy", "dz"];
 /// A comma may be a decimal mark, so it separates only when nothing else does.
 const DELIMITERS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
+/// The names of each unit of length, and the millimetres in it.
+const UNITS: [(&[&str], f64); 6] = [
+    (&["mm", "millimetre", "millimeter"], 1.0),
+    (&["um", "\u{b5}m", "\u{3bc}m", "micron", "micrometre", "micrometer"], 0.001),
+    (&["cm", "centimetre", "centimeter"], 10.0),
+    (&["m", "metre", "meter"], 1000.0),
+    (&["in", "inch", "inches"], 25.4),
+    (&["ft", "foot", "feet"], 304.8),
+];
 const LARGEST_NUMBER: f64 = 1e15;
 /// A field further than this from the model's box, in micrometres, is in other units or axes.
 const FARTHEST: f64 = 5_000.0;
@@ -49,8 +58,12 @@ impl DirectionField {
             let length = (dx * dx + dy * dy + dz * dz).sqrt().max(f64::MIN_POSITIVE);
             GeomWithData::new(plate.placed([x, y, z]), Vector::new(dx / length, dy / length))
         };
-        let samples: Vec<_> = rows(bytes)?.into_iter().map(sample).collect();
+        let scale = plate.turned([1.0, 0.0, 0.0]).iter().map(|part| part * part).sum::<f64>().sqrt();
+        let samples: Vec<_> = rows(bytes, scale)?.into_iter().map(sample).collect();
+        let shifts = plate.shifts();
+        // Samples are placed before any shift.
         let Bounds { min, max } = plate.bounds();
+        let [min, max] = [min, max].map(|corner| corner + -shifts[0]);
         let limits = [[min.x, max.x], [min.y, max.y], [0, plate.height()]].map(|ends| ends.map(f64::from));
         let is_near = |place: &[f64; 3]| {
             place.iter().zip(limits).all(|(at, [low, high])| (low - FARTHEST..high + FARTHEST).contains(at))
@@ -58,7 +71,7 @@ impl DirectionField {
         if !samples.iter().any(|sample| is_near(sample.geom())) {
             return Err(FieldError::Elsewhere);
         }
-        Ok(Self { samples: RTree::bulk_load(samples), shifts: plate.shifts() })
+        Ok(Self { samples: RTree::bulk_load(samples), shifts })
     }
 
     /// From 0.5 along the nearest sample's direction to 1.5 across it, in eighths.
@@ -70,7 +83,8 @@ impl DirectionField {
     }
 }
 
-fn rows(bytes: &[u8]) -> Result<Vec<[f64; 6]>, FieldError> {
+/// In the units of a model that is printed at `scale`.
+fn rows(bytes: &[u8], scale: f64) -> Result<Vec<[f64; 6]>, FieldError> {
     if bytes.len() > MAX_FIELD_BYTES {
         return Err(FieldError::TooLarge);
     }
@@ -78,11 +92,17 @@ fn rows(bytes: &[u8]) -> Result<Vec<[f64; 6]>, FieldError> {
     let lines: Vec<&str> = text.lines().collect();
     let layout = Layout::find(&lines).ok_or(FieldError::NoColumns)?;
     let mut mark = None;
-    let mut rows = Vec::new();
+    let (mut rows, mut units) = (Vec::new(), layout.units);
     for (row, line) in (1..).zip(&lines).skip(layout.first_row) {
         let cells = cells(line, layout.delimiter);
         // A comment needs its space, since a spreadsheet's error, such as #N/A, begins with the same mark.
         if cells.is_empty() || line.starts_with("# ") || line.starts_with("% ") {
+            continue;
+        }
+        if rows.is_empty()
+            && let Some(named) = row_of_units(&cells, layout.columns)
+        {
+            units = named;
             continue;
         }
         if cells.len() > layout.width || layout.columns.iter().any(|&column| column >= cells.len()) {
@@ -102,6 +122,12 @@ fn rows(bytes: &[u8]) -> Result<Vec<[f64; 6]>, FieldError> {
                 return Err(FieldError::MixedMarks { row, text: text() });
             }
         }
+        // A model is in millimetres, unless its scale says that it is in the field's unit.
+        for (value, unit) in
+            values.iter_mut().zip(units).filter(|(_, unit)| (unit / scale - 1.0).abs() > 1e-6)
+        {
+            *value *= unit;
+        }
         rows.push(values);
     }
     if rows.is_empty() { Err(FieldError::Empty) } else { Ok(rows) }
@@ -112,6 +138,8 @@ struct Layout {
     first_row: usize,
     columns: [usize; 6],
     width: usize,
+    /// The millimetres in the unit of x, y and z.
+    units: [f64; 3],
 }
 
 impl Layout {
@@ -130,13 +158,19 @@ impl Layout {
         };
         let header = ways().find_map(|(row, delimiter, cells)| {
             let found = COLUMNS.iter().map(|name| cells.iter().position(|cell| column_name(cell) == *name));
-            let columns = found.collect::<Option<Vec<_>>>()?.try_into().ok()?;
-            Some(Self { delimiter, first_row: row + 1, columns, width: cells.len() })
+            let columns: [usize; 6] = found.collect::<Option<Vec<_>>>()?.try_into().ok()?;
+            let units = [0, 1, 2].map(|axis| {
+                cells[columns[axis]].split_once(['(', '[']).and_then(|(_, rest)| unit(rest)).unwrap_or(1.0)
+            });
+            Some(Self { delimiter, first_row: row + 1, columns, width: cells.len(), units })
         });
         header.or_else(|| {
             let (first_row, delimiter, _) =
                 ways().find(|(_, _, cells)| cells.iter().filter_map(|cell| number(cell)).count() > 3)?;
-            Some(Self { delimiter, first_row, columns: [0, 1, 2, 3, 4, 5], width: 6 })
+            let columns = [0, 1, 2, 3, 4, 5];
+            let mut title = lines[..first_row].iter().map(|line| cells(line, delimiter));
+            let units = title.find_map(|cells| row_of_units(&cells, columns)).unwrap_or([1.0; 3]);
+            Some(Self { delimiter, first_row, columns, width: 6, units })
         })
     }
 }
@@ -163,6 +197,20 @@ fn cells(line: &str, delimiter: u8) -> Vec<String> {
 /// `X (mm)` and `# x` name the column x.
 fn column_name(cell: &str) -> String {
     cell.split(['(', '[']).next().unwrap_or(cell).trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase()
+}
+
+/// Those of x, y and z. A direction's length does not matter, so neither does its unit.
+fn row_of_units(cells: &[String], [x, y, z, ..]: [usize; 6]) -> Option<[f64; 3]> {
+    let of = |column: usize| unit(cells.get(column)?);
+    Some([of(x)?, of(y)?, of(z)?])
+}
+
+/// `mm`, `[mm]` and `(Millimetres)` all name one.
+fn unit(cell: &str) -> Option<f64> {
+    let name = cell.trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase();
+    let singular = name.strip_suffix('s').filter(|name| name.len() > 2).unwrap_or(&name);
+    let is_named = |(names, _): &(&[&str], f64)| names.contains(&&*name) || names.contains(&singular);
+    UNITS.into_iter().find(is_named).map(|(_, millimetres)| millimetres)
 }
 
 fn number(cell: &str) -> Option<f64> {

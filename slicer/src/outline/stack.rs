@@ -1,8 +1,8 @@
 use rayon::prelude::*;
 use sfcdecomp_geometry::{Bounds, Microns, Region, microns, millimetres};
-use sfcdecomp_model::Plate;
+use sfcdecomp_model::{Plate, Stop};
 use sfcdecomp_settings::{Settings, SupportPlacement};
-use sfcdecomp_support::{Rules, Site, SupportLayer, SupportLine, Supports};
+use sfcdecomp_support::{Marks, Rules, Site, SupportLayer, SupportLine, Supports};
 
 use crate::{MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
 
@@ -23,6 +23,9 @@ pub struct Stack {
     /// Between the beads of a support, were they to touch.
     pub support_pitch: Microns,
     pub rules: Rules,
+    /// Each with the layer that it comes before.
+    pub stops: Vec<(usize, Stop)>,
+    pub warnings: Vec<String>,
 }
 
 pub struct Section {
@@ -73,18 +76,31 @@ impl Stack {
         let rules = support_rules(settings);
         let support_pitch = support_pitch(settings);
         let mut supports = Supports::default();
-        if settings.supports {
+        let mut warnings = Vec::new();
+        if settings.supports || plate.has_support_enforcers() {
+            warnings.extend(rounded_gap(settings, &rules));
             let site = Site {
                 layers: layers.iter().map(|layer| &layer.objects[..]).collect(),
-                marks: Vec::new(),
-                only_enforced: false,
+                marks: marks(plate, &layers, &mut go_on)?,
+                only_enforced: !settings.supports,
                 bed: Some(Region::enclosed_by([&settings.bed_outline()])),
                 line_spacing: support_pitch,
             };
             supports = sfcdecomp_support::plan_site(&site, &rules, go_on)?;
         }
         let Supports { layers: supports, objects: supported } = supports;
-        Ok(Self { bounds: plate.bounds(), layers, footprint, supports, supported, support_pitch, rules })
+        let stops = stops(plate, &layers, rules.layer_height, &mut warnings);
+        Ok(Self {
+            bounds: plate.bounds(),
+            layers,
+            footprint,
+            supports,
+            supported,
+            support_pitch,
+            rules,
+            stops,
+            warnings,
+        })
     }
 
     /// A layer's lines of support, each with the object that it holds up.
@@ -119,6 +135,48 @@ fn without_elephant_foot(section: &Region, foot: Microns, pitch: Microns) -> Reg
     let shrunk = section.inset(foot, 2 * pitch);
     let thin = section.minus(&shrunk.offset(foot + RESOLUTION)).opened(pitch / 4);
     shrunk.union(&thin.offset(foot + 2 * RESOLUTION).intersection(section))
+}
+
+fn stops(
+    plate: &Plate,
+    layers: &[Section],
+    layer_height: Microns,
+    warnings: &mut Vec<String>,
+) -> Vec<(usize, Stop)> {
+    let tops: Vec<Microns> = layers.iter().map(|layer| layer.top).collect();
+    let stops = plate.stops(&tops, layer_height);
+    if let Some(&(_, z, _)) = stops.iter().find(|(.., layer)| layer.is_none()) {
+        warnings.push(format!(
+            "the project's pauses and colour changes from z = {} mm up are left out: they lie above the model",
+            millimetres(z)
+        ));
+    }
+    stops.into_iter().filter_map(|(stop, _, layer)| Some((layer?, stop))).collect()
+}
+
+fn marks(
+    plate: &Plate,
+    layers: &[Section],
+    mut go_on: impl FnMut() -> Result<(), SliceError>,
+) -> Result<Vec<Marks>, SliceError> {
+    let under = |[below, layer]: &[Section; 2]| {
+        let cuts = [below.middle(), layer.middle()];
+        Marks { enforced: plate.enforced(cuts), blocked: plate.blocked(cuts) }
+    };
+    let mut marks = vec![Marks::default()];
+    for chunk in Vec::from_iter(layers.array_windows()).chunks(LAYERS_BETWEEN_CHECKS) {
+        go_on()?;
+        marks.par_extend(chunk.par_iter().copied().map(under));
+    }
+    Ok(marks)
+}
+
+fn rounded_gap(settings: &Settings, rules: &Rules) -> Option<String> {
+    let (asked, printed) =
+        (microns(settings.support_z_gap), rules.z_gap_layers as Microns * rules.layer_height);
+    let [from, to] = [asked, printed].map(millimetres);
+    (asked != printed)
+        .then(|| format!("support_z_gap is rounded from {from} to {to} mm, a whole number of layers"))
 }
 
 fn support_pitch(settings: &Settings) -> Microns {

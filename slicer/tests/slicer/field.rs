@@ -34,6 +34,9 @@ fn a_field_reads_the_same_however_it_was_saved() {
         european.split_once('\n').unwrap().1.to_owned(),
         FIELD.replace(',', "\t").replace('\n', "\r"),
         FIELD.replace(',', "   "),
+        FIELD.replace("dz\n", "dz\n[mm],[mm],[mm],-,-,-\n"),
+        "x;y;z;dx;dy;dz\nm;m;cm\n1,0005;0,008;0,02;1;0,25;0\n1,0155;0,008;0,02;2,5;0;0".to_owned(),
+        "x (cm),y (cm),z (cm),dx,dy,dz\n100.05,0.8,0.02,1,0.25,0\n101.55,0.8,0.02,2.5,0,0".to_owned(),
         "Node,DX,DY,DZ,X (mm),Y (mm),Z (mm)\n1,1,\"0,25\",0,\"1000,5\",8,\"0,2\"\n2,\"2,5\",0,0,\"1015,5\",8,\"0,2\"".to_owned(),
     ];
     let utf16: Vec<u8> = format!("\u{feff}{european}").encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -57,6 +60,7 @@ fn a_bad_field_is_refused_with_its_row() {
         (format!("{FIELD}1,5,2,3,4,5,6"), "row 4 has 7 values"),
         (format!("{FIELD}\"1,005\",2,3,4,5,6"), "row 4: \"1,005\" has another decimal mark"),
         ("x,y,z,dx,dy,dz\n".to_owned(), "no rows of numbers"),
+        (FIELD.replace("dz\n", "dz\nyd,yd,yd,,,1\n"), "row 2: x is \"yd\""),
         ("x,y,stress\n1,2,3".to_owned(), "no row names the columns"),
         ("1.0,0.008,0,1,0,0".to_owned(), "none of its points is near the model"),
     ] {

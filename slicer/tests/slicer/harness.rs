@@ -32,6 +32,15 @@ pub fn try_slice(
     field: Option<&[u8]>,
     host: &mut dyn Host,
 ) -> Result<Sliced, SliceError> {
+    try_slice_file(&stl(model), settings, field, host)
+}
+
+pub fn try_slice_file(
+    file: &[u8],
+    settings: &str,
+    field: Option<&[u8]>,
+    host: &mut dyn Host,
+) -> Result<Sliced, SliceError> {
     let mut builder = SettingsBuilder::new();
     for (key, value) in ["skirt_loops=0"]
         .into_iter()
@@ -43,7 +52,7 @@ pub fn try_slice(
     let settings = &builder.build().unwrap();
     let order = Order {
         name: "test",
-        model: &mut Cursor::new(stl(model)),
+        model: &mut Cursor::new(file),
         settings,
         direction_field: field,
         solver_version: "test",

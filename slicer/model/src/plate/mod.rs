@@ -1,12 +1,16 @@
 //! The objects on the bed, and their sections.
 
+mod body;
 mod floating;
 
-use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, Vector, convex_hull};
+use sfcdecomp_geometry::{Bounds, Contour, Microns, Region, Vector, millimetres};
 
 use crate::error::ModelError;
 use crate::motion::Motion;
 use crate::solid::{Solid, Vertex};
+use crate::stops::{Stop, Stops};
+pub use body::Body;
+use body::Marker;
 
 /// The step in which the lowest and highest material are looked for.
 const SEARCH_STEP: usize = 50;
@@ -21,34 +25,6 @@ pub struct ObjectInfo {
     pub hull: Contour,
 }
 
-/// One object of the model, before it is copied.
-#[derive(Debug)]
-pub(crate) struct Body {
-    info: ObjectInfo,
-    bounds: Bounds,
-    parts: Vec<Solid>,
-    negatives: Vec<Solid>,
-}
-
-impl Body {
-    /// None if it has no faces.
-    pub fn new(name: String, parts: Vec<Solid>, negatives: Vec<Solid>) -> Option<Self> {
-        let corners = parts.iter().flat_map(Solid::triangles).flatten();
-        let hull = convex_hull(corners.map(|[x, y, _]| Point::new(x, y)));
-        let bounds = Bounds::around(hull.iter().copied())?;
-        Some(Self { info: ObjectInfo { name, hull }, bounds, parts, negatives })
-    }
-
-    fn section(&self, z: Microns) -> Region {
-        let enclosed = |solids: &[Solid]| {
-            let contours: Vec<Contour> =
-                solids.iter().flat_map(|solid| solid.contours(z, |_| true)).collect();
-            if contours.is_empty() { Region::default() } else { Region::enclosed_by(&contours) }
-        };
-        enclosed(&self.parts).minus(&enclosed(&self.negatives))
-    }
-}
-
 #[derive(Debug)]
 pub struct Plate {
     bodies: Vec<Body>,
@@ -59,6 +35,7 @@ pub struct Plate {
     floor: Microns,
     height: Microns,
     bounds: Bounds,
+    stops: Stops,
     warnings: Vec<String>,
 }
 
@@ -67,6 +44,7 @@ impl Plate {
         bodies: Vec<Body>,
         motion: Motion,
         shifts: Vec<Vector>,
+        mut stops: Stops,
         mut warnings: Vec<String>,
         mut go_on: impl FnMut() -> Result<(), ModelError>,
     ) -> Result<Self, ModelError> {
@@ -90,6 +68,7 @@ impl Plate {
         let bounds =
             Bounds::around(corners.flat_map(|corner| shifts.iter().map(move |&shift| corner + shift)));
         warnings.extend(floating::warning(&bodies, floor));
+        stops.follow(motion.scale, motion.origin[2] + millimetres(floor));
         Ok(Self {
             bounds: bounds.ok_or(ModelError::NoVolume)?,
             bodies,
@@ -97,6 +76,7 @@ impl Plate {
             shifts,
             floor,
             height: ceiling - floor,
+            stops,
             warnings,
         })
     }
@@ -132,8 +112,8 @@ impl Plate {
     /// All objects of the first copy, then those of the second, and so on.
     pub fn objects(&self) -> Vec<ObjectInfo> {
         let shifted = |(body, shift): (&Body, Vector)| ObjectInfo {
-            name: body.info.name.clone(),
-            hull: body.info.hull.iter().map(|&point| point + shift).collect(),
+            name: body.name.clone(),
+            hull: body.hull.iter().map(|&point| point + shift).collect(),
         };
         self.copies().map(shifted).collect()
     }
@@ -151,12 +131,50 @@ impl Plate {
         self.shifts.iter().flat_map(copy).collect()
     }
 
-    /// The faces of the printed parts, anticlockwise from outside. Negative volumes are not cut from them.
+    pub fn has_support_enforcers(&self) -> bool {
+        self.bodies.iter().any(|body| !body.enforcers.is_empty())
+    }
+
+    /// Where supports are enforced on the underside that lies between two cuts, the lower one first.
+    pub fn enforced(&self, cuts: [Microns; 2]) -> Region {
+        self.marked(|body| &body.enforcers, cuts)
+    }
+
+    /// Like [`Plate::enforced`], for where they are blocked.
+    pub fn blocked(&self, cuts: [Microns; 2]) -> Region {
+        self.marked(|body| &body.blockers, cuts)
+    }
+
+    fn marked(&self, marker: fn(&Body) -> &Marker, cuts: [Microns; 2]) -> Region {
+        let cuts = cuts.map(|z| z.saturating_add(self.floor));
+        let own: Vec<Region> = self.bodies.iter().map(|body| body.marked(marker(body), cuts)).collect();
+        let copy = |&shift: &Vector| own.iter().map(move |region| region.mapped(|point| point + shift));
+        let all: Vec<Region> =
+            self.shifts.iter().flat_map(copy).filter(|region| !region.is_empty()).collect();
+        if all.is_empty() {
+            Region::default()
+        } else {
+            Region::enclosed_by(all.iter().flat_map(Region::contours))
+        }
+    }
+
+    /// The project's pauses and colour changes, lowest first. Each has its height, and the layer that it comes
+    /// before, if it is not above them all. `tops` are those of layers `layer_height` apart.
+    pub fn stops(&self, tops: &[Microns], layer_height: Microns) -> Vec<(Stop, Microns, Option<usize>)> {
+        let layer =
+            |least: Microns| Some(tops.partition_point(|&top| top < least)).filter(|&at| at < tops.len());
+        self.stops.among_layers_of(layer_height).map(|(stop, z, least)| (stop, z, layer(least))).collect()
+    }
+
+    /// The faces of the printed parts, anticlockwise from outside. Negative volumes are not cut from them,
+    /// and what lies below the bed is pressed flat on it.
     pub fn triangles(&self) -> impl Iterator<Item = [[Microns; 3]; 3]> {
         self.copies().flat_map(move |(body, shift)| {
-            let moved =
-                move |[x, y, z]: Vertex| [x + shift.x as Microns, y + shift.y as Microns, z - self.floor];
-            body.parts.iter().flat_map(Solid::triangles).map(move |corners| corners.map(moved))
+            let moved = move |[x, y, z]: Vertex| {
+                [x + shift.x as Microns, y + shift.y as Microns, (z - self.floor).max(0)]
+            };
+            let shows = move |face: &[Vertex; 3]| face.iter().any(|corner| corner[2] >= self.floor);
+            body.parts.iter().flat_map(Solid::triangles).filter(shows).map(move |corners| corners.map(moved))
         })
     }
 

@@ -4,11 +4,13 @@ use std::array::from_fn;
 use std::collections::{BTreeMap, HashSet};
 
 use super::edges::{Edges, Sets};
-use super::{Shell, Vertex, area, normal, position};
+use super::{Check, Shell, Vertex, area, normal, position};
+use crate::error::ModelError;
 use crate::mesh::{Triangle, dot, minus};
 
 /// A shell whose holes are larger than this share of it is a loose sheet, which a cover would only cancel.
 const MOST_COVERED: f64 = 0.45;
+const STEPS_BETWEEN_CHECKS: u32 = 1 << 18;
 
 #[derive(Debug, Default)]
 pub struct Repairs {
@@ -38,12 +40,17 @@ pub fn mend(
     vertices: &mut Vec<Vertex>,
     triangles: &mut Vec<Triangle>,
     repairs: &mut Repairs,
-) -> (Vec<u32>, Vec<Shell>) {
+    check: Check,
+) -> Result<(Vec<u32>, Vec<Shell>), ModelError> {
+    check()?;
     repairs.back_faces += drop_backs(triangles);
+    check()?;
     let edges = Edges::of(triangles);
+    check()?;
     let flipped = outvoted(vertices, triangles, &edges);
+    check()?;
     let (mut shell_of, count) = shell_numbers(triangles.len(), &edges);
-    let holes = rims(&edges, &flipped, &shell_of);
+    let holes = rims(&edges, &flipped, &shell_of, check)?;
     drop(edges);
 
     let blank = Shell { low: [i32::MAX; 3], high: [i32::MIN; 3], volume: 0.0, closed: true, rewound: false };
@@ -74,7 +81,7 @@ pub fn mend(
         shell_of.resize(triangles.len(), shell);
     }
     measure(vertices, triangles, &shell_of, &mut shells);
-    (shell_of, shells)
+    Ok((shell_of, shells))
 }
 
 /// Some programs write every face twice, once for each side, which would enclose nothing.
@@ -137,10 +144,18 @@ fn shell_numbers(triangles: usize, edges: &Edges) -> (Vec<u32>, usize) {
     (numbers, count as usize)
 }
 
-/// The loops of edges that lack a face on one side, each with its shell.
-fn rims(edges: &Edges, flipped: &[bool], shell_of: &[u32]) -> Vec<(u32, Vec<[u32; 2]>)> {
+/// A loop of edges that lack a face on one side, with its shell.
+type Rim = (u32, Vec<[u32; 2]>);
+
+fn rims(edges: &Edges, flipped: &[bool], shell_of: &[u32], check: Check) -> Result<Vec<Rim>, ModelError> {
     let mut leaving: BTreeMap<(u32, u32), Vec<u32>> = BTreeMap::new();
+    let mut steps = 0_u32;
+    let mut step = || {
+        steps += 1;
+        if steps.is_multiple_of(STEPS_BETWEEN_CHECKS) { check() } else { Ok(()) }
+    };
     for sides in edges.iter() {
+        step()?;
         let backwards = sides.iter().filter(|side| side.backwards != flipped[side.triangle as usize]).count();
         let forwards = sides.len() - backwards;
         let [low, high] = sides[0].ends;
@@ -154,6 +169,7 @@ fn rims(edges: &Edges, flipped: &[bool], shell_of: &[u32]) -> Vec<(u32, Vec<[u32
     while let Some((&(shell, mut at), _)) = leaving.first_key_value() {
         let (start, mut walk, mut reached) = (at, Vec::new(), BTreeMap::new());
         while let Some(to) = leaving.get_mut(&(shell, at)).and_then(Vec::pop) {
+            step()?;
             reached.insert(at, walk.len());
             walk.push([at, to]);
             if let Some(&since) = reached.get(&to) {
@@ -165,7 +181,7 @@ fn rims(edges: &Edges, flipped: &[bool], shell_of: &[u32]) -> Vec<(u32, Vec<[u32
         }
         leaving.remove(&(shell, start));
     }
-    rims
+    Ok(rims)
 }
 
 fn centre(vertices: &[Vertex], rim: &[[u32; 2]]) -> Vertex {

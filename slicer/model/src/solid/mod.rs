@@ -16,6 +16,8 @@ pub use edges::is_closed;
 pub use mend::Repairs;
 
 pub type Vertex = [Microns; 3];
+/// Asked between the passes over a mesh, and stops the work with its error.
+pub type Check<'a> = &'a mut dyn FnMut() -> Result<(), ModelError>;
 
 #[derive(Debug, Clone, Copy)]
 struct Face {
@@ -50,10 +52,13 @@ impl Solid {
         mesh: Mesh,
         place: impl Fn(Position) -> Vertex,
         repairs: &mut Repairs,
+        check: Check,
     ) -> Result<Self, ModelError> {
+        check()?;
         let (mut vertices, mut triangles) = welded(mesh, place);
         within(vertices.len(), MAX_DISTINCT_VERTICES, "distinct vertices")?;
-        let (shell_of, shells) = mend::mend(&mut vertices, &mut triangles, repairs);
+        let (shell_of, shells) = mend::mend(&mut vertices, &mut triangles, repairs, check)?;
+        check()?;
         let heights = |corners: Triangle| {
             let [a, b, c] = corners.map(|at| vertices[at as usize][2]);
             (a.min(b).min(c), a.max(b).max(c))
@@ -68,6 +73,7 @@ impl Solid {
             (Microns::try_from(tier(&run[0])).unwrap_or(Microns::MAX), end - run.len()..end)
         });
         let mut solid = Self { tiers: tiers.collect(), vertices, faces, shells };
+        check()?;
         repairs.inverted_shells += solid.turn_shells_outwards();
         Ok(solid)
     }

@@ -2,6 +2,7 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
+use crate::packing::gzipped;
 use crate::projects::{bambu_project, prusa_project};
 use crate::shapes::*;
 
@@ -67,6 +68,8 @@ fn mutated_files_are_read_or_refused() {
         ply("ascii"),
         ply("binary_little_endian"),
         zipped(&prusa_project()),
+        gzipped(L_OBJ),
+        zipped(&[("l.obj", L_OBJ)]),
     ] {
         survive(2_000, None, |random| mutated(&file, random));
     }

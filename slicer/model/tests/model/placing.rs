@@ -1,5 +1,7 @@
+use std::io::Cursor;
+
 use sfcdecomp_geometry::{Bounds, Point, Region, signed_area};
-use sfcdecomp_model::Placement;
+use sfcdecomp_model::{Placement, read};
 
 use crate::shapes::*;
 
@@ -84,4 +86,40 @@ fn a_placement_out_of_range_is_refused() {
     ] {
         assert_refused(load(L_OBJ, None, &placement), "must be");
     }
+}
+
+#[test]
+fn a_convex_bed_is_used_to_its_corners() {
+    let bed = [Point::new(0, 0), Point::new(200_000, 0), Point::new(0, 200_000)];
+    let inner = Bounds { min: Point::new(0, 0), max: Point::new(100_000, 100_000) };
+    let place = |[width, depth]: [f64; 2], copies| {
+        let model = read(&mut Cursor::new(ascii_stl(&block([0.0; 3], [width, depth, 1.0]))), None).unwrap();
+        model.place_on(&bed, &Placement { bed: inner, copies, ..PLACEMENT }, &mut || true)
+    };
+    assert_eq!(place([90.0, 20.0], 1).unwrap().bounds().centre(), inner.centre());
+    for (size, copies) in [([180.0, 19.9], 1), ([10.0, 150.0], 3), ([40.0, 40.0], 6)] {
+        let plate = place(size, copies).unwrap();
+        let corners = plate.objects().into_iter().flat_map(|object| object.hull);
+        assert!(corners.into_iter().all(|Point { x, y }| x >= 0 && y >= 0 && x + y <= 200_000));
+        let apart =
+            plate.section(500).iter().fold(Region::default(), |all, copy| all.union(&copy.offset(2_900)));
+        assert_eq!(apart.islands.len(), copies as usize);
+    }
+    assert_refused(place([40.0, 40.0], 7), "room for 6");
+    assert_refused(
+        place([200.0, 50.0], 1),
+        "3 corners, 200 x 200 mm overall, up to a height of 220 mm; it would fit at scale=0.8",
+    );
+}
+
+#[test]
+fn one_mesh_can_be_stopped_while_it_is_mended() {
+    let stopped_after = |checks: usize| {
+        // A flat sheet is found to have no volume only once it is mended.
+        let sheet = ascii_stl(&[[[0.0; 3], [9.0, 0.0, 0.0], [0.0, 9.0, 0.06]]]);
+        let mut left = 0..checks;
+        read(&mut Cursor::new(sheet), None).unwrap().place_while(&PLACEMENT, &mut || left.next().is_some())
+    };
+    assert_refused(stopped_after(6), "stopped");
+    assert_refused(stopped_after(100), "no volume");
 }

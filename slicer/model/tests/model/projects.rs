@@ -1,3 +1,5 @@
+use sfcdecomp_geometry::Point;
+
 use crate::shapes::*;
 
 const PRODUCTION: &str =
@@ -135,4 +137,87 @@ fn what_cannot_be_printed_rightly_is_refused_by_name() {
     assert_file_refused(package(r#"unit="cubit""#, &cube_object(1), ITEM), "cubit");
     assert_file_refused(package("", &cube_object(1).replace(r#"v1="0""#, r#"v1="99""#), ITEM), "vertex 99");
     assert_file_refused(&package("", &cube_object(1), ITEM)[..200], "truncated");
+}
+
+/// A cube whose first triangle, half of its underside, has these attributes.
+fn painted_cube(attributes: &str) -> String {
+    model_xml("", &cube_object(1).replacen("<triangle ", &format!("<triangle {attributes} "), 1), ITEM)
+}
+
+#[test]
+fn paint_covers_just_the_pieces_of_a_triangle_that_its_code_names() {
+    // The triangle's corners are (0, 0), (0, 10) and (10, 10); the cube's corner lies at (120, 100).
+    for (code, area, [x, y]) in [
+        ("4", 50.0, [2, 8]),
+        ("401", 25.0, [1, 8]),
+        ("045", 25.0, [1, 3]),
+        ("0042", 25.0, [5, 9]),
+        ("400A", 12.5, [8, 9]),
+        ("00043", 12.5, [4, 6]),
+        ("400030003", 3.125, [1, 2]),
+    ] {
+        let plate = placed(zipped(&[(ROOT, painted_cube(&format!(r#"paint_supports="{code}""#)))]));
+        let enforced = plate.enforced([0, 100]);
+        assert!((0.0..1.2).contains(&(enforced.area() / 1e6 - area)), "{code}: {}", enforced.area());
+        assert!(enforced.contains(Point::new(120_000 + 1_000 * x, 100_000 + 1_000 * y)), "{code}");
+        assert!(plate.blocked([0, 100]).is_empty() && plate.enforced([100, 300]).is_empty());
+    }
+    for code in ["43", "4G", &"1".repeat(500)] {
+        let model = painted_cube(&format!(r#"paint_supports="{code}""#));
+        assert_file_refused(zipped(&[(ROOT, model)]), "painted supports are damaged");
+    }
+}
+
+#[test]
+fn all_else_that_a_project_asks_for_is_named() {
+    let config = r#"<config><object id="1"><metadata key="fill_density" value="80%"/><metadata key="extruder" value="2"/>
+        <part id="1"><metadata key="wall_loops" value="5"/><metadata key="source_file" value="a.stl"/></part></object>
+        <object id="7"><metadata key="ironing" value="1"/></object></config>"#;
+    let events = r#"<a><code print_z="3" type="2"/><mode value="MultiExtruder"/></a>"#;
+    let plate = placed(zipped(&[
+        (ROOT, &*painted_cube(r#"slic3rpe:custom_seam="4" paint_color="8" paint_fuzzy_skin="4""#)),
+        ("Metadata/model_settings.config", config),
+        ("Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml", events),
+        ("Metadata/Slic3r_PE_layer_heights_profile.txt", "object_id=1|0;0.2;10;0.1\n"),
+        (
+            "Metadata/layer_config_ranges.xml",
+            r#"<objects><object id="1"><range min_z="1" max_z="2"/></object></objects>"#,
+        ),
+        ("Metadata/brim_ear_points.txt", "brim_points_format_version=0\nobject_id=1|0 0 0 5\n"),
+    ]));
+    for name in [
+        "per-object settings (fill_density)",
+        "per-volume settings (wall_loops)",
+        "other extruders than the first (2)",
+        "painted seams",
+        "painted colours",
+        "painted fuzzy skin",
+        "tool changes (z = 3.00 mm)",
+        "variable layer heights",
+        "height ranges",
+        "brim ears",
+    ] {
+        assert_warns(&plate, name);
+    }
+}
+
+#[test]
+fn only_a_project_knows_where_the_bed_is() {
+    let file = |heights: [&str; 2], is_project: bool| {
+        let build = moved("item", 1, &format!("0 0 {}", heights[0]))
+            + &moved("item", 1, &format!("20 0 {}", heights[1]));
+        let other = if is_project { "Metadata/model_settings.config" } else { "notes.xml" };
+        placed(zipped(&[(ROOT, model_xml("", &cube_object(1), &build)), (other, "<config/>".into())]))
+    };
+    assert_eq!(volume(&file(["-4", "-4"], false)), 2000.0);
+    for (heights, height, warning) in [
+        (["-4", "-4"], 6_000, "sunk 4.00 mm"),
+        (["5", "5"], 10_000, "lowered onto it"),
+        (["0", "5"], 15_000, "floating parts"),
+        (["0", "-30"], 10_000, "lifted onto it"),
+    ] {
+        let plate = file(heights, true);
+        assert_eq!(plate.height(), height);
+        assert_warns(&plate, warning);
+    }
 }

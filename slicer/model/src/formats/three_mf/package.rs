@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt::Display;
-use std::io::{BufRead, BufReader, Read, SeekFrom};
+use std::io::{BufRead, BufReader, Read};
 use std::str::FromStr;
 
 use quick_xml::events::{BytesStart, Event};
@@ -11,11 +11,12 @@ use quick_xml::{Reader, XmlVersion};
 use zip::ZipArchive;
 
 use crate::error::{ModelError, quoted, within};
+use crate::formats::packed::{Archive, check_unzipped};
 use crate::formats::{Source, words};
-use crate::{MAX_COMPONENTS, MAX_UNZIPPED_BYTES, MAX_XML_TOKEN_BYTES, MAX_ZIP_RATIO};
+use crate::{MAX_COMPONENTS, MAX_XML_TOKEN_BYTES};
 
-/// So much may be unzipped whatever the ratio.
-const FREE_BYTES: u64 = 8 << 20;
+pub const USUAL_ROOT: &str = "3D/3dmodel.model";
+pub const RELATIONSHIPS: &str = "_rels/.rels";
 const DEEPEST_XML: usize = 64;
 
 pub fn malformed(detail: impl Display) -> ModelError {
@@ -23,7 +24,7 @@ pub fn malformed(detail: impl Display) -> ModelError {
 }
 
 pub struct Package<'a> {
-    archive: ZipArchive<BufReader<&'a mut dyn Source>>,
+    archive: Archive<'a>,
     entries: HashMap<String, usize>,
     length: u64,
     zipped: u64,
@@ -37,8 +38,8 @@ pub enum Node<'a> {
 }
 
 impl<'a> Package<'a> {
-    pub fn open(source: &'a mut dyn Source) -> Result<Self, ModelError> {
-        let length = source.seek(SeekFrom::End(0))?;
+    /// `length` is that of the file as it was sent.
+    pub fn open(source: &'a mut dyn Source, length: u64) -> Result<Self, ModelError> {
         let archive = ZipArchive::new(BufReader::new(source))
             .map_err(|error| malformed(format_args!("its zip archive is truncated or damaged ({error})")))?;
         within(archive.len(), MAX_COMPONENTS, "files in its archive")?;
@@ -50,22 +51,39 @@ impl<'a> Package<'a> {
         self.entries.get(&key(path)).copied()
     }
 
+    pub fn is_3mf(&self) -> bool {
+        [RELATIONSHIPS, USUAL_ROOT].into_iter().any(|path| self.find(path).is_some())
+    }
+
+    pub fn into_archive(self) -> Archive<'a> {
+        self.archive
+    }
+
+    /// The start of a part that is no XML; empty if there is none.
+    pub fn text(&mut self, path: &str) -> Result<String, ModelError> {
+        let Some(entry) = self.find(path) else { return Ok(String::new()) };
+        self.count(entry)?;
+        let mut bytes = Vec::new();
+        let file = self.archive.by_index(entry).map_err(malformed)?;
+        file.take(MAX_XML_TOKEN_BYTES).read_to_end(&mut bytes).map_err(malformed)?;
+        Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned())
+    }
+
+    /// Adds a part to what has been unzipped.
+    fn count(&mut self, entry: usize) -> Result<(), ModelError> {
+        let file = self.archive.by_index(entry).map_err(malformed)?;
+        self.zipped = self.zipped.saturating_add(file.compressed_size()).min(self.length);
+        self.unzipped = self.unzipped.saturating_add(file.size());
+        check_unzipped(self.unzipped, self.zipped)
+    }
+
     pub fn visit(
         &mut self,
         entry: usize,
         mut visitor: impl FnMut(Node) -> Result<(), ModelError>,
     ) -> Result<(), ModelError> {
+        self.count(entry)?;
         let file = self.archive.by_index(entry).map_err(malformed)?;
-        self.zipped = self.zipped.saturating_add(file.compressed_size()).min(self.length);
-        self.unzipped = self.unzipped.saturating_add(file.size());
-        if self.unzipped > MAX_UNZIPPED_BYTES {
-            return Err(ModelError::PastLimit { what: "bytes when unzipped", limit: MAX_UNZIPPED_BYTES });
-        } else if self.unzipped > FREE_BYTES.max(self.zipped * MAX_ZIP_RATIO) {
-            return Err(ModelError::PastLimit {
-                what: "unzipped bytes for each zipped one",
-                limit: MAX_ZIP_RATIO,
-            });
-        }
         let name = quoted(file.name().map_err(malformed)?.as_bytes());
         let fault = |error: &dyn Display| malformed(format_args!("{name}: {}", quoted(error.to_string())));
 
@@ -129,6 +147,11 @@ impl Tag<'_> {
         let mut readable = attributes.with_checks(false).map_while(Result::ok);
         let found = readable.find(|attribute| attribute.key.local_name().into_inner() == name)?;
         Some(found.normalized_value(XmlVersion::Explicit1_0).unwrap_or(found.value))
+    }
+
+    /// Whether it may have more than so many attributes, which is quick to tell.
+    pub fn may_have_more_than(&self, attributes: usize) -> bool {
+        self.0.attributes_raw().bytes().filter(|&byte| byte == b'=').count() > attributes
     }
 
     pub fn parse<T>(&self, name: &str, parse: impl Fn(&str) -> Option<T>) -> Result<T, ModelError> {

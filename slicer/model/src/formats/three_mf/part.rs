@@ -3,12 +3,14 @@
 use std::collections::HashMap;
 
 use super::package::{Node, Package, Tag, is_true, malformed};
+use super::paint;
 use super::project::Role;
 use super::transform::Transform;
-use crate::MAX_COMPONENTS;
+use super::unused::Unused;
 use crate::error::{ModelError, quoted, within};
 use crate::formats::words::parse_number;
 use crate::mesh::Mesh;
+use crate::{MAX_COMPONENTS, MAX_TRIANGLES};
 
 /// Extensions that are read, or that say nothing about shape.
 const KNOWN_EXTENSIONS: [&str; 4] = [
@@ -32,6 +34,9 @@ pub struct Resource {
     pub components: Vec<Reference>,
     /// An element that gives it a shape which cannot be read.
     pub unsupported: Option<String>,
+    /// The triangles that have supports painted on them, in order, each with its code.
+    pub painted: Vec<(usize, Box<str>)>,
+    pub unused: Unused,
 }
 
 /// A build item or a component.
@@ -49,6 +54,7 @@ pub struct Records {
     objects: usize,
     components: usize,
     items: usize,
+    paint: usize,
 }
 
 fn count(records: &mut usize) -> Result<(), ModelError> {
@@ -62,6 +68,7 @@ pub fn read(package: &mut Package, entry: usize, records: &mut Records) -> Resul
     let mut current: Option<(u32, Resource)> = None;
     // What the object is if the Cura setting being read turns out true.
     let mut role_if_true = None;
+    let mut cura_key: Option<String> = None;
     package.visit(entry, |node| {
         match (node, &mut current) {
             (Node::Open(tag), None) => match tag.name() {
@@ -83,14 +90,18 @@ pub fn read(package: &mut Package, entry: usize, records: &mut Records) -> Resul
                 }
                 "triangle" => {
                     object.mesh.add_polygon(&[tag.integer("v1")?, tag.integer("v2")?, tag.integer("v3")?])?;
+                    if tag.may_have_more_than(3) {
+                        read_paint(&tag, object, records)?;
+                    }
                 }
                 "component" => {
                     count(&mut records.components)?;
                     object.components.push(reference(&tag, unit)?);
                 }
                 "metadata" | "setting" => {
-                    role_if_true =
-                        tag.text("name").or(tag.text("key")).and_then(|key| Role::of_cura_setting(&key));
+                    let key = tag.text("name").or(tag.text("key")).unwrap_or_default();
+                    role_if_true = Role::of_cura_setting(&key);
+                    cura_key = key.strip_prefix("cura:").map(String::from);
                 }
                 name @ ("beamlattice" | "booleanshape" | "displacementmesh" | "levelset") => {
                     object.unsupported = Some(name.into());
@@ -99,6 +110,12 @@ pub fn read(package: &mut Package, entry: usize, records: &mut Records) -> Resul
             },
             (Node::Text(text), Some((_, object))) => {
                 object.role = role_if_true.filter(|_| is_true(text)).unwrap_or(object.role);
+                match cura_key.take().as_deref() {
+                    None | Some("drop_to_buildplate") => {}
+                    Some("extruder_nr") if text.trim() == "0" => {}
+                    Some(_) if role_if_true.is_some() && !is_true(text) => {}
+                    Some(key) => object.unused.note_setting("per-object settings", key, text),
+                }
             }
             (Node::Close("object"), current) => {
                 if let Some((id, object)) = current.take() {
@@ -114,6 +131,25 @@ pub fn read(package: &mut Package, entry: usize, records: &mut Records) -> Resul
         Ok(())
     })?;
     Ok(part)
+}
+
+/// Of the object's last triangle.
+fn read_paint(triangle: &Tag, object: &mut Resource, records: &mut Records) -> Result<(), ModelError> {
+    let code = |names: [&str; 2]| {
+        names
+            .into_iter()
+            .filter_map(|name| triangle.text(name))
+            .find(|code| !["", "0"].contains(&code.trim()))
+    };
+    if let Some(code) = code(paint::SUPPORTS) {
+        records.paint += code.len();
+        within(records.paint, MAX_TRIANGLES, "painted triangles")?;
+        object.painted.push((object.mesh.triangles.len() - 1, code.trim().into()));
+    }
+    for (what, _) in paint::OTHERS.into_iter().filter(|&(_, names)| code(names).is_some()) {
+        object.unused.note(what, "");
+    }
+    Ok(())
 }
 
 fn check_extensions(model: &Tag) -> Result<(), ModelError> {

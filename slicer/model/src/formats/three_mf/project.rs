@@ -1,21 +1,27 @@
 //! What slicers store beside the model: which meshes are printed, the objects' names, and the plates.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::package::{Node, Package, is_true, malformed};
+use super::print_settings::SUPPORT_KEYS;
+use super::unused::Unused;
 use crate::MAX_COMPONENTS;
 use crate::error::{ModelError, quoted, within};
 
 /// Of PrusaSlicer, and of Bambu Studio and OrcaSlicer. Their elements differ but do not clash.
 const FILES: [&str; 2] = ["Metadata/Slic3r_PE_model.config", "Metadata/model_settings.config"];
+/// What a plate may set for itself.
+const PLATE_SETTINGS: [&str; 3] = ["bed_type", "print_sequence", "spiral_mode"];
 
 #[derive(Clone, Copy, PartialEq, Default)]
 pub enum Role {
     #[default]
     Printed,
     Negative,
-    /// A modifier, a support blocker or the like: it only guides the slicer that saved it.
+    Enforcer,
+    Blocker,
+    /// A modifier or the like: it only guides the slicer that saved it.
     Helper,
 }
 
@@ -31,8 +37,9 @@ impl Role {
         match name {
             "ModelPart" | "normal_part" => Ok(Self::Printed),
             "NegativeVolume" | "negative_part" => Ok(Self::Negative),
-            "ParameterModifier" | "modifier_part" | "SupportBlocker" | "support_blocker"
-            | "SupportEnforcer" | "support_enforcer" => Ok(Self::Helper),
+            "SupportEnforcer" | "support_enforcer" => Ok(Self::Enforcer),
+            "SupportBlocker" | "support_blocker" => Ok(Self::Blocker),
+            "ParameterModifier" | "modifier_part" => Ok(Self::Helper),
             _ => Err(malformed(format_args!("a volume is of the unknown kind {}", quoted(name)))),
         }
     }
@@ -45,6 +52,9 @@ pub struct ObjectNotes {
     pub volumes: Vec<(RangeInclusive<usize>, Role)>,
     /// Bambu Studio's: for each id, the role of each component that refers to it, in order.
     pub parts: BTreeMap<u32, Vec<Role>>,
+    /// Whether it has supports, if it overrides the project.
+    pub supports: Option<bool>,
+    pub unused: Unused,
 }
 
 /// An object's id, and which of the build items that refer to it.
@@ -54,7 +64,15 @@ pub type Instance = (u32, u32);
 pub struct Project {
     /// By id, for the root model part.
     pub objects: BTreeMap<u32, ObjectNotes>,
-    plates: Vec<Vec<Instance>>,
+    /// Whether one of the slicers saved the file.
+    pub is_saved: bool,
+    plates: Vec<Plate>,
+}
+
+#[derive(Default)]
+pub struct Plate {
+    pub instances: Vec<Instance>,
+    pub unused: Unused,
 }
 
 impl Project {
@@ -62,26 +80,26 @@ impl Project {
         let mut project = Self::default();
         for file in FILES {
             if let Some(entry) = package.find(file) {
+                project.is_saved = true;
                 project.read_file(package, entry)?;
             }
         }
         Ok(project)
     }
 
-    /// The instances to print, or None for the whole build.
-    pub fn plate(&self, wanted: Option<u32>) -> Result<Option<BTreeSet<Instance>>, ModelError> {
+    /// The number of the plate to print, and the plate unless it is the whole build.
+    pub fn plate(&self, wanted: Option<u32>) -> Result<(u32, Option<&Plate>), ModelError> {
         let plates = self.plates.len().max(1);
-        let mut used = self.plates.iter().filter(|plate| !plate.is_empty());
-        let plate = match (wanted, used.next(), used.next()) {
+        let mut used = (1..).zip(&self.plates).filter(|(_, plate)| !plate.instances.is_empty());
+        match (wanted, used.next(), used.next()) {
             (Some(wanted), ..) if wanted == 0 || wanted as usize > plates => {
-                return Err(ModelError::NoSuchPlate { wanted, plates });
+                Err(ModelError::NoSuchPlate { wanted, plates })
             }
-            (_, None, _) => return Ok(None),
-            (Some(wanted), ..) => &self.plates[wanted as usize - 1],
-            (None, Some(only), None) => only,
-            (None, Some(_), Some(_)) => return Err(ModelError::SeveralPlates { plates }),
-        };
-        Ok(Some(plate.iter().copied().collect()))
+            (_, None, _) => Ok((wanted.unwrap_or(1), None)),
+            (Some(wanted), ..) => Ok((wanted, Some(&self.plates[wanted as usize - 1]))),
+            (None, Some((number, only)), None) => Ok((number, Some(only))),
+            (None, Some(_), Some(_)) => Err(ModelError::SeveralPlates { plates }),
+        }
     }
 
     fn read_file(&mut self, package: &mut Package, entry: usize) -> Result<(), ModelError> {
@@ -96,7 +114,7 @@ impl Project {
             let (key, value) = (tag.text("key").unwrap_or_default(), tag.text("value").unwrap_or_default());
             let notes = self.objects.entry(object).or_default();
             let volume = notes.volumes.last_mut().map(|(_, role)| role);
-            let instance = self.plates.last_mut().and_then(|plate| plate.last_mut());
+            let instance = self.plates.last_mut().and_then(|plate| plate.instances.last_mut());
             match (parent, tag.name(), &*key, volume, instance) {
                 ("config", "object", ..) => object = tag.integer("id")?,
                 ("object", "metadata", "name", ..) => notes.name = Some(value.into()),
@@ -109,13 +127,28 @@ impl Project {
                 ("volume", "metadata", "modifier", Some(role @ Role::Printed), _) if is_true(&value) => {
                     *role = Role::Helper;
                 }
+                ("object", "metadata", ..) => {
+                    if SUPPORT_KEYS.contains(&&*key) {
+                        notes.supports = Some(is_true(&value));
+                    }
+                    notes.unused.note_setting("per-object settings", &key, &value);
+                }
+                ("volume" | "part", "metadata", ..) => {
+                    notes.unused.note_setting("per-volume settings", &key, &value)
+                }
+                ("plate", "metadata", key, ..) if PLATE_SETTINGS.contains(&key) => {
+                    self.plates
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|plate| plate.unused.note("the plate's settings", key));
+                }
                 ("object", "part", ..) => {
                     let role = tag.text("subtype").map_or(Ok(Role::Printed), |name| Role::named(&name))?;
                     notes.parts.entry(tag.integer("id")?).or_default().push(role);
                 }
-                ("config", "plate", ..) => self.plates.push(Vec::new()),
+                ("config", "plate", ..) => self.plates.push(Plate::default()),
                 ("plate", "model_instance", ..) => {
-                    self.plates.last_mut().into_iter().for_each(|plate| plate.push((0, 0)));
+                    self.plates.last_mut().into_iter().for_each(|plate| plate.instances.push((0, 0)));
                 }
                 ("model_instance", "metadata", "object_id", _, Some((id, _))) => {
                     *id = tag.integer("value")?

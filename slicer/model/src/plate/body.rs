@@ -1,0 +1,105 @@
+//! One object of the model, before it is copied.
+
+use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, Vector, convex_hull, signed_area};
+
+use crate::error::ModelError;
+use crate::mesh::{Guides, Mesh, Object, Position, between};
+use crate::solid::{Check, Repairs, Solid, Vertex};
+
+/// Marks reach this far past their edge, to cover an outline that has been simplified.
+const MARK_SLACK: Microns = 30;
+
+#[derive(Debug)]
+pub struct Body {
+    pub name: String,
+    pub hull: Contour,
+    pub bounds: Bounds,
+    pub parts: Vec<Solid>,
+    negatives: Vec<Solid>,
+    pub enforcers: Marker,
+    pub blockers: Marker,
+}
+
+/// An object's [`Guides`], on the bed.
+#[derive(Debug)]
+pub struct Marker {
+    volumes: Vec<Solid>,
+    painted: Vec<[Vertex; 3]>,
+}
+
+impl Body {
+    /// None if it has no faces.
+    pub fn new(
+        object: Object,
+        place: &impl Fn(Position) -> Vertex,
+        repairs: &mut Repairs,
+        check: Check,
+    ) -> Result<Option<Self>, ModelError> {
+        let mut solids = |meshes: Vec<Mesh>| -> Result<Vec<Solid>, ModelError> {
+            meshes.into_iter().map(|mesh| Solid::new(mesh, place, repairs, check)).collect()
+        };
+        let (parts, negatives) = (solids(object.parts)?, solids(object.negatives)?);
+        let mut marker = |Guides { volumes, painted }| {
+            let painted = painted.into_iter().map(|face| face.map(place)).collect();
+            solids(volumes).map(|volumes| Marker { volumes, painted })
+        };
+        let (enforcers, blockers) = (marker(object.enforcers)?, marker(object.blockers)?);
+        let faces = parts.iter().flat_map(Solid::triangles);
+        let hull = convex_hull(faces.flat_map(|face| shadow(face, [0, Microns::MAX])));
+        let bounds = Bounds::around(hull.iter().copied());
+        Ok(bounds.map(|bounds| Self {
+            name: object.name,
+            hull,
+            bounds,
+            parts,
+            negatives,
+            enforcers,
+            blockers,
+        }))
+    }
+
+    pub fn section(&self, z: Microns) -> Region {
+        enclosed(&self.parts, z).minus(&enclosed(&self.negatives, z))
+    }
+
+    /// What one of its markers covers of the underside between two cuts.
+    pub fn marked(&self, marker: &Marker, [below, z]: [Microns; 2]) -> Region {
+        // A face at the very height of a cut counts as above it.
+        let is_between = |face: &&[Vertex; 3]| {
+            face.iter().any(|corner| corner[2] < z) && face.iter().any(|corner| corner[2] >= below)
+        };
+        let anticlockwise = |&face: &[Vertex; 3]| {
+            let mut contour: Contour = shadow(face, [below, z]).collect();
+            if signed_area(&contour) < 0.0 {
+                contour.reverse();
+            }
+            contour
+        };
+        let mut contours: Vec<Contour> =
+            marker.painted.iter().filter(is_between).map(anticlockwise).collect();
+        for height in [below, z] {
+            contours.extend(enclosed(&marker.volumes, height).contours().cloned());
+        }
+        if contours.is_empty() {
+            return Region::default();
+        }
+        Region::enclosed_by(&contours).intersection(&self.section(z)).offset(MARK_SLACK)
+    }
+}
+
+impl Marker {
+    pub fn is_empty(&self) -> bool {
+        self.volumes.is_empty() && self.painted.is_empty()
+    }
+}
+
+fn enclosed(solids: &[Solid], z: Microns) -> Region {
+    let contours: Vec<Contour> = solids.iter().flat_map(|solid| solid.contours(z, |_| true)).collect();
+    if contours.is_empty() { Region::default() } else { Region::enclosed_by(&contours) }
+}
+
+/// The part of a face between two heights, seen from above.
+fn shadow(face: [Vertex; 3], heights: [Microns; 2]) -> impl Iterator<Item = Point> {
+    between(face.map(|corner| corner.map(f64::from)), heights.map(f64::from))
+        .map(|[x, y, _]| Point::default() + Vector::new(x, y))
+}
