@@ -3,10 +3,16 @@
 import { hasEnded, request } from "./api.js";
 import { attempt, button, el } from "./dom.js";
 
+/** @param {string} disposition */
+function fileName(disposition) {
+  const encoded = /filename\*=UTF-8''(.+)/.exec(disposition)?.[1];
+  return encoded ? decodeURIComponent(encoded) : /filename="(.+?)"/.exec(disposition)?.[1];
+}
+
 /** @param {Job} job */
 async function download(job) {
   const response = await request(`v1/jobs/${job.id}/gcode`);
-  const name = /filename="(.+)"/.exec(response.headers.get("Content-Disposition") ?? "")?.[1];
+  const name = fileName(response.headers.get("Content-Disposition") ?? "");
   const href = URL.createObjectURL(await response.blob());
   el("a", { href, download: name ?? "model.gcode" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -16,19 +16,27 @@ const STAGES = {
   assembling: "Writing the G-code",
 };
 
+const BOUND_COVERS =
+  "The bound covers the fill's routes inside the chosen cells, on the grid. " +
+  "It leaves out the choice of cells, stitching, walls, travel and print time.";
+
 /** @param {SliceReport} report */
 function figures(report) {
   const gap = report.cost > 0 ? Math.max(0, 1 - report.bound / report.cost) : 0;
   const proven = `${number(report.proven_optimal)}/${count(report.distinct_cells, "cell")} proven`;
+  const overlap = report.printed_overlap_ratio;
   const rows = [
     ["Print time", duration(report.print_seconds), count(report.layers, "layer")],
     ["Filament", length(report.filament_mm), `${length(report.travel_mm)} of travel`],
     ["Strokes", number(report.strokes), `on ${count(report.islands, "island")}`],
-    ["Gap to the bound", percent(gap, 1), proven],
+    overlap === null
+      ? ["Overlap", "–", "not measured: run the job again"]
+      : ["Overlap", percent(overlap), "of the printed fill runs along a line below"],
   ];
-  const figure = (/** @type {string[]} */ [name, value, note]) =>
-    el("div", {}, el("dt", {}, name), el("dd", "value", value), el("dd", "hint", note));
-  return el("dl", "card figures", ...rows.map(figure));
+  const figure = (/** @type {string[]} */ [name, value, note], look = "") =>
+    el("div", look, el("dt", {}, name), el("dd", "value", value), el("dd", "hint", note));
+  const bound = figure(["Gap to the bound", percent(gap, 1), `${proven}. ${BOUND_COVERS}`], "wide");
+  return el("dl", "card figures", ...rows.map((row) => figure(row)), bound);
 }
 
 /** @type {(id: string, report: SliceReport, signal: AbortSignal) => { layers: Node, side: Child[] }} */
@@ -42,13 +50,11 @@ function result(id, report, signal) {
       number,
       choose,
     ),
-    plot(
-      "Overlap with the layer below",
-      per_layer.map((layer) => layer.overlap_ratio),
-      percent,
-      choose,
-    ),
   ];
+  if (report.printed_overlap_ratio !== null) {
+    const overlaps = per_layer.map((layer) => layer.printed_overlap_ratio ?? 0);
+    plots.push(plot("Overlap with the layer below", overlaps, percent, choose));
+  }
   const mark = (/** @type {number} */ index) => {
     for (const each of plots) each.mark(index);
   };

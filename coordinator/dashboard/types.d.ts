@@ -25,7 +25,7 @@ interface SliceReport {
   islands: number;
   strokes: number;
   travel_mm: number;
-  overlap_ratio: number;
+  printed_overlap_ratio: number | null;
   print_seconds: number;
   filament_mm: number;
   warnings: string[];
@@ -35,13 +35,13 @@ interface SliceReport {
 interface LayerReport {
   z: number;
   turns: number;
-  overlap_ratio: number;
+  printed_overlap_ratio: number | null;
   strokes: number;
   print_seconds: number;
 }
 
 type Point = [number, number];
-type LineKind = "cell_border" | "wall" | "fill" | "support" | "travel";
+type LineKind = "cell_border" | "wall" | "fill" | "support" | "skirt" | "travel";
 
 interface LayerView {
   extent: [Point, Point];
@@ -69,6 +69,7 @@ interface Profile {
 interface Destination {
   name: string;
   kind?: string;
+  profile?: string | null;
   origin: string;
 }
 

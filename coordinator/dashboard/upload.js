@@ -85,10 +85,12 @@ function otherSettings(settings) {
   });
 }
 
+const FORMATS = "STL, 3MF, OBJ or PLY, also gzipped or zipped";
+
 /** Files may be dropped anywhere on the page. @type {(add: (files: File[]) => void, signal: AbortSignal) => Node} */
 function dropZone(add, signal) {
   const input = el("input", { type: "file", id: "models", multiple: true, className: "unseen" });
-  const words = [el("strong", {}, "Drop models here, or browse"), el("span", "hint", "STL, 3MF, OBJ or PLY")];
+  const words = [el("strong", {}, "Drop models here, or browse"), el("span", "hint", FORMATS)];
   const zone = el("label", "drop", input, icon("upload"), ...words);
   input.onchange = () => {
     add([...(input.files ?? [])]);

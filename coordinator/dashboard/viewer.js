@@ -15,6 +15,7 @@ const TOGGLES = [
   ["wall", "Walls", 280],
   ["fill", "Fill", 240],
   ["support", "Supports", 240],
+  ["skirt", "Skirt and brim", 240],
   ["travel", "Travel", 0],
   ["cell_border", "Cell borders", 90],
   ["below", "Layer below", 240],

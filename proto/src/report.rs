@@ -29,8 +29,9 @@ pub struct Report {
     pub travel_mm: f64,
     /// The share of the fill's grid edges that lie on an edge printed in the layer below.
     pub overlap_ratio: f64,
-    /// The share of the printed fill that runs along a line of the layer below.
-    pub printed_overlap_ratio: f64,
+    /// The share of the printed fill that runs along a line of the layer below. Null in a report that
+    /// was stored before this was measured.
+    pub printed_overlap_ratio: Option<f64>,
     /// The share of the seams between cells that lie on a seam of the layer below.
     pub seam_overlap_ratio: f64,
     /// The volume of the features that are too thin to print.
@@ -55,7 +56,7 @@ pub struct LayerReport {
     /// The share of pixels at which the fill turns.
     pub turn_ratio: f64,
     pub overlap_ratio: f64,
-    pub printed_overlap_ratio: f64,
+    pub printed_overlap_ratio: Option<f64>,
     pub islands: u64,
     pub strokes: u64,
     pub idle_moves: u64,

@@ -21,6 +21,7 @@ pub struct Line {
     pub points: Vec<[i32; 2]>,
 }
 
+// Stored by position, so a new kind goes last.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "service", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
@@ -28,7 +29,8 @@ pub enum LineKind {
     CellBorder,
     Wall,
     Fill,
-    /// Supports, skirt and brim.
     Support,
     Travel,
+    /// Skirt and brim. Layers that the first release stored have them as `support`.
+    Skirt,
 }

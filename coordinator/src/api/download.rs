@@ -6,6 +6,7 @@ use axum::extract::{Path, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::{Stream, StreamExt, stream};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use sfcdecomp_backend::{CHUNK_BYTES, JobFile, Store, StoredJob};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -16,6 +17,9 @@ use super::error::ApiError;
 use super::{App, jobs};
 
 const GCODE: &str = "text/x.gcode; charset=utf-8";
+const PACKED_ENDINGS: [&str; 3] = ["gz", "gzip", "zip"];
+const MODEL_ENDINGS: [&str; 4] = ["stl", "3mf", "obj", "ply"];
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
 
 pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(download_gcode))
@@ -66,7 +70,7 @@ async fn download_gcode(
     let about = [
         (header::CONTENT_TYPE, GCODE.to_owned()),
         (header::CONTENT_LENGTH, (span.end - span.start).to_string()),
-        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{}\"", gcode_name(&job.name))),
+        (header::CONTENT_DISPOSITION, disposition(&job.name)),
         (header::ACCEPT_RANGES, "bytes".to_owned()),
         (header::ETAG, etag),
     ];
@@ -104,11 +108,35 @@ fn parse_range(range: &str, size: u64) -> Option<Range<u64>> {
 
 /// A name that is safe in a header and on any printer's card.
 pub fn gcode_name(model_name: &str) -> String {
-    let stem = model_name.rsplit_once('.').map_or(model_name, |(stem, _)| stem);
-    let safe = stem.replace(|c: char| !c.is_ascii_alphanumeric() && !"-_.".contains(c), "_");
-    match safe.trim_start_matches('.') {
+    name_keeping(model_name, |c| c.is_ascii_alphanumeric() || "-_.".contains(c))
+}
+
+/// As RFC 6266 says: the plain name comes first, for clients that know no other.
+fn disposition(model_name: &str) -> String {
+    let plain = format!("attachment; filename=\"{}\"", gcode_name(model_name));
+    if model_name.is_ascii() {
+        return plain;
+    }
+    // These could make a name look as if it had another ending.
+    let turns_text = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let name = name_keeping(model_name, |c| !(c.is_control() || turns_text(c) || r#"/\:*?"<>|"#.contains(c)));
+    format!("{plain}; filename*=UTF-8''{}", utf8_percent_encode(&name, ESCAPED))
+}
+
+fn name_keeping(model_name: &str, keeps: impl Fn(char) -> bool) -> String {
+    match stem(model_name).replace(|c| !keeps(c), "_").trim_start_matches('.') {
         "" => "model.gcode".to_owned(),
         stem => format!("{stem}.gcode"),
+    }
+}
+
+/// Without its ending, or both endings of such as `part.stl.gz`.
+fn stem(name: &str) -> &str {
+    let is_among = |ending: &str, known: &[&str]| known.contains(&&*ending.to_ascii_lowercase());
+    let Some((stem, outer)) = name.rsplit_once('.') else { return name };
+    match stem.rsplit_once('.') {
+        Some((stem, inner)) if is_among(outer, &PACKED_ENDINGS) && is_among(inner, &MODEL_ENDINGS) => stem,
+        _ => stem,
     }
 }
 
@@ -134,5 +162,15 @@ mod tests {
     fn a_name_cannot_leave_its_header() {
         assert_eq!(gcode_name("a\"; x=\"é.v2.stl"), "a___x___.v2.gcode");
         assert_eq!(gcode_name("..stl"), "model.gcode");
+        assert_eq!(
+            disposition("é\"; 部\u{202e}%.stl"),
+            "attachment; filename=\"_______.gcode\"; filename*=UTF-8''%C3%A9_%3B%20%E9%83%A8_%25.gcode"
+        );
+    }
+
+    #[test]
+    fn a_packed_model_loses_both_endings() {
+        let stems = ["a.stl.gz", "a.v2.OBJ.Zip", "a.v2.zip", "a.stl.stl", "a"].map(stem);
+        assert_eq!(stems, ["a", "a.v2", "a.v2", "a.stl", "a"]);
     }
 }

@@ -4,25 +4,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use metrics::{counter, histogram};
-use sfcdecomp_backend::{Claim, Error, JobResult, Lease, MAX_ATTEMPTS, Quarantine, hold, persist};
+use sfcdecomp_backend::{Claim, Error, Lease, MAX_ATTEMPTS, Quarantine, hold, persist};
 use sfcdecomp_proto::rest::JobState;
 use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
 use tracing::{error, info};
 
-use super::slicing;
+use super::slicing::{self, Ending};
 use crate::Coordinator;
 
 /// How fresh a job's progress is, and how soon its cancellation is noticed.
 const LONGEST_RENEWAL_GAP: Duration = Duration::from_millis(250);
-
-pub enum Ending {
-    Sliced(Box<JobResult>),
-    Failed(String),
-}
-
-/// A state and the progress in it.
-pub type Status = (JobState, f64);
 
 /// What a run says about the coordinator that made it.
 #[derive(PartialEq)]

@@ -15,8 +15,15 @@ use tokio_util::task::TaskTracker;
 use tracing::error;
 
 use super::dispatch::Dispatcher;
-use super::job::{Ending, Status};
 use crate::Coordinator;
+
+pub enum Ending {
+    Sliced(Box<JobResult>),
+    Failed(String),
+}
+
+/// A state and the progress in it.
+type Status = (JobState, f64);
 
 /// Dropping the future stops the slicer's thread, which `threads` tracks.
 pub async fn slice(

@@ -77,7 +77,7 @@ impl<'a> Assembler<'a> {
             turns: figures.turns,
             turn_ratio: Share { part: figures.turns, whole: figures.pixels }.ratio(),
             overlap_ratio: overlap.ratio(),
-            printed_overlap_ratio: 0.0,
+            printed_overlap_ratio: None,
             islands: finished.islands,
             strokes: idle_moves + u64::from(!layer.strokes.is_empty()),
             idle_moves,

@@ -65,6 +65,7 @@ fn kind(feature: Feature) -> LineKind {
         Feature::OuterWall | Feature::InnerWall | Feature::ThinWall => LineKind::Wall,
         Feature::OuterOverhang(_) | Feature::InnerOverhang(_) => LineKind::Wall,
         Feature::Fill | Feature::TopFill | Feature::Bridge => LineKind::Fill,
-        Feature::Skirt | Feature::Brim | Feature::Support | Feature::SupportInterface => LineKind::Support,
+        Feature::Support | Feature::SupportInterface => LineKind::Support,
+        Feature::Skirt | Feature::Brim => LineKind::Skirt,
     }
 }
