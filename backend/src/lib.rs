@@ -17,7 +17,7 @@ pub use retry::{hold, persist};
 pub use spool::{CHUNK_BYTES, FileSpool, LayerSpool, SpooledFile};
 pub use store::{
     Accepted, ApiKey, Caller, Claim, DEFAULT_TENANT, Destination, Errand, Event, Events, JobFile, JobFilter,
-    JobResult, Lease, NewDelivery, NewJob, Role, Store, StoredJob,
+    JobResult, Lease, NewDelivery, NewJob, Role, Store, StoredJob, Terms,
 };
 
 /// The log target of the lines about single batches, which are many.

@@ -4,7 +4,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 /// Work that this many processes began and died with is given up.
 pub const MAX_ATTEMPTS: u32 = 5;
-const SUSPECT_AFTER: u32 = 3;
+pub(crate) const SUSPECT_AFTER: u32 = 3;
 const WHOLE_PROCESS: u32 = 1 << 20;
 
 /// Lets work that keeps dying run alone, so that it cannot use up the attempts of its neighbours.

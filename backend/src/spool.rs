@@ -25,9 +25,13 @@ impl Chunks {
 
     fn push(&mut self, chunk: &[u8]) -> io::Result<()> {
         self.file.write_all(chunk)?;
-        let start = self.spans.last().map_or(0, |span| span.end);
+        let start = self.bytes();
         self.spans.push(start..start + chunk.len() as u64);
         Ok(())
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
+        self.spans.last().map_or(0, |span| span.end)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = io::Result<Vec<u8>>> + Send {

@@ -22,11 +22,12 @@ async function destinations(collection, title, about, ...fields) {
   const path = (/** @type {unknown} */ name) => `v1/${collection}/${encodeURIComponent(`${name}`)}`;
 
   /** @param {Destination} destination */
-  function row({ name, kind, origin }) {
+  function row({ name, kind, origin, profile }) {
     const remove = async () => {
       if (confirm(`Remove ${name}?`)) await request(path(name), { method: "DELETE" }).then(refresh);
     };
-    const where = el("span", "hint", kind && `${KINDS.get(kind)} · `, origin);
+    const limits = kind && (profile ? ` · limits of ${profile}` : " · no limits checked");
+    const where = el("span", "hint", kind && `${KINDS.get(kind)} · `, origin, limits);
     return el(
       "li",
       {},
@@ -60,7 +61,10 @@ async function destinations(collection, title, about, ...fields) {
   );
 }
 
-function printerFields() {
+/** @param {Profile[]} profiles */
+function printerFields(profiles) {
+  const stored = profiles.filter(({ built_in }) => !built_in).map(({ name }) => [name]);
+  const profile = Object.assign(select([["", "None: send any job"], ...stored]), { name: "profile" });
   const kind = Object.assign(select([...KINDS]), { name: "kind" });
   const login = el(
     "fieldset",
@@ -78,17 +82,20 @@ function printerFields() {
     field("Host software", kind),
     input("URL", "url", { required: true, type: "url", placeholder: "http://bay-3.local" }),
     input("API key", "api_key", { type: "password" }),
+    field("Stored profile that jobs must fit", profile),
     login,
   ];
 }
 
 export async function printersPage() {
+  /** @type {{ profiles: Profile[] }} */
+  const { profiles } = await get("v1/profiles");
   const cards = await Promise.all([
     destinations(
       "printers",
       "Printers",
       "A job is sent from its page. It prints only when you ask.",
-      ...printerFields(),
+      ...printerFields(profiles),
     ),
     destinations(
       "webhooks",

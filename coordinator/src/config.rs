@@ -48,3 +48,25 @@ pub struct UpkeepConfig {
     pub retention: Duration,
     pub max_cache_bytes: u64,
 }
+
+/// What keeps one tenant or one job from taking everything.
+#[derive(Debug, Clone, Copy)]
+pub struct Sharing {
+    /// Of all the uploads that this coordinator is receiving.
+    pub max_arriving_bytes: u64,
+    /// Of one tenant's jobs in the store.
+    pub max_tenant_bytes: u64,
+    /// How long every place is held before waiting jobs take turns in one more, and the first such turn.
+    pub turn: Duration,
+}
+
+impl Sharing {
+    /// Leaves room for a few of the largest uploads, however large those are.
+    pub fn default_for(upload: UploadConfig) -> Self {
+        Self {
+            max_arriving_bytes: upload.max_model_bytes.saturating_mul(4).max(4 << 30),
+            max_tenant_bytes: 100 << 30,
+            turn: Duration::from_secs(10),
+        }
+    }
+}

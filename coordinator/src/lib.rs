@@ -17,7 +17,7 @@ use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
 pub use api::Probes;
-pub use config::{AccessConfig, Config, JobsConfig, UpkeepConfig, UploadConfig};
+pub use config::{AccessConfig, Config, JobsConfig, Sharing, UpkeepConfig, UploadConfig};
 pub use run::Dispatcher;
 
 pub struct Coordinator {
@@ -30,10 +30,17 @@ pub struct Coordinator {
 impl Coordinator {
     /// Serves until `shutdown`, then hands its jobs back and lets open requests finish.
     pub async fn run(self, listener: TcpListener, probes: Probes) {
+        let sharing = Sharing::default_for(self.config.upload);
+        self.run_sharing(listener, probes, sharing).await
+    }
+
+    /// Like [`Coordinator::run`], with other limits than the default ones.
+    pub async fn run_sharing(self, listener: TcpListener, probes: Probes, sharing: Sharing) {
         let app = Arc::new(self);
-        let http = server::serve(listener, api::router(&app, probes), &app.shutdown, app.config.drain);
+        let http =
+            server::serve(listener, api::router(&app, probes, sharing), &app.shutdown, app.config.drain);
         tokio::select! {
-            _ = async { tokio::join!(http, run::supervise(&app), deliver::supervise(&app)) } => {}
+            _ = async { tokio::join!(http, run::supervise(&app, sharing.turn), deliver::supervise(&app)) } => {}
             never = app.store.relay_events() => match never {},
             never = upkeep::run(&app) => match never {},
         }

@@ -72,6 +72,7 @@ async fn clean_up(app: &Coordinator) -> Result<(), Error> {
     while let expired @ 1.. = app.store.expire_jobs(app.config.upkeep.retention).await? {
         jobs += expired;
     }
+    while app.store.measure_jobs().await? > 0 {}
     let cells = app.store.trim_cache(app.config.upkeep.max_cache_bytes).await?;
     if jobs + cells > 0 {
         info!(jobs, cells, "deleted old jobs and cached cells");

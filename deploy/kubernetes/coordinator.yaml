@@ -23,6 +23,9 @@ spec:
           image: sfcdecomp
           args: [serve, --listen, "0.0.0.0:8080", --max-running, "4"]
           env:
+            # Uploads wait in /tmp as unlinked files, which the volume's sizeLimit does not see.
+            - {name: SFCDECOMP_UPLOAD_SPACE_MB, value: "4096"}
+            - {name: SFCDECOMP_TENANT_SPACE_MB, value: "102400"}
             - name: SFCDECOMP_DATABASE_URL
               valueFrom:
                 secretKeyRef: {name: sfcdecomp, key: database-url}

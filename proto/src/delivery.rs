@@ -44,7 +44,7 @@ pub struct WebhookConfig {
     /// Gets a POST for each job that ends.
     #[schema(write_only)]
     pub url: String,
-    /// Signs each call.
+    /// Signs each call. `whsec_` and base64 is decoded, as the Standard Webhooks libraries expect.
     #[schema(write_only, min_length = 16)]
     pub secret: String,
 }

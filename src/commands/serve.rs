@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 use clap::value_parser;
 use sfcdecomp_backend::{BATCH_LOG, Queue, Store};
 use sfcdecomp_coordinator::{
-    AccessConfig, Config, Coordinator, JobsConfig, Probes, UpkeepConfig, UploadConfig,
+    AccessConfig, Config, Coordinator, JobsConfig, Probes, Sharing, UpkeepConfig, UploadConfig,
 };
 use sfcdecomp_worker::{Worker, solver_version};
 use tokio_util::sync::CancellationToken;
@@ -57,6 +57,9 @@ struct LimitArgs {
     #[arg(long, value_name = "N", env = "SFCDECOMP_MAX_RUNNING", default_value_t = 8,
           value_parser = value_parser!(u16).range(1..=256))]
     max_running: u16,
+    /// Once no place has come free for this long, waiting jobs take turns in one more [default: 10s]
+    #[arg(long, value_name = "TIME", env = "SFCDECOMP_PASS_AFTER", value_parser = interval)]
+    pass_after: Option<Duration>,
     /// Unfinished jobs that a tenant may have; further uploads get 429
     #[arg(long, value_name = "N", env = "SFCDECOMP_QUEUE_LIMIT", default_value_t = 1000)]
     queue_limit: u32,
@@ -64,6 +67,12 @@ struct LimitArgs {
     #[arg(long, value_name = "MB", env = "SFCDECOMP_MAX_UPLOAD_MB", default_value_t = 512,
           value_parser = value_parser!(u32).range(1..))]
     max_upload_mb: u32,
+    /// All the uploads that this process is receiving; further ones get 503 [default: 4096, or four of the largest]
+    #[arg(long, value_name = "MB", env = "SFCDECOMP_UPLOAD_SPACE_MB", value_parser = value_parser!(u32).range(1..))]
+    upload_space_mb: Option<u32>,
+    /// The space that a tenant's jobs may take; further uploads get 429 [default: 102400]
+    #[arg(long, value_name = "MB", env = "SFCDECOMP_TENANT_SPACE_MB", value_parser = value_parser!(u32).range(1..))]
+    tenant_space_mb: Option<u32>,
     /// How long an upload may stall
     #[arg(long, value_name = "TIME", env = "SFCDECOMP_UPLOAD_TIMEOUT", default_value = "30s", value_parser = interval)]
     upload_timeout: Duration,
@@ -130,7 +139,9 @@ async fn serve(args: &Args, store: Store, queue: Queue, shutdown: CancellationTo
     );
     let probes = Probes::install(store.clone(), queue.clone())?;
     let listener = runtime::listen(address).await?;
-    Coordinator { store, queue, config: args.config(anonymous), shutdown }.run(listener, probes).await;
+    let config = args.config(anonymous);
+    let sharing = args.limits.sharing(Sharing::default_for(config.upload));
+    Coordinator { store, queue, config, shutdown }.run_sharing(listener, probes, sharing).await;
     Ok(())
 }
 
@@ -158,6 +169,17 @@ impl Args {
                 retention: limits.retention,
                 max_cache_bytes: u64::from(limits.cache_mb) << 20,
             },
+        }
+    }
+}
+
+impl LimitArgs {
+    fn sharing(&self, default: Sharing) -> Sharing {
+        let bytes = |megabytes: u32| u64::from(megabytes) << 20;
+        Sharing {
+            max_arriving_bytes: self.upload_space_mb.map_or(default.max_arriving_bytes, bytes),
+            max_tenant_bytes: self.tenant_space_mb.map_or(default.max_tenant_bytes, bytes),
+            turn: self.pass_after.unwrap_or(default.turn),
         }
     }
 }

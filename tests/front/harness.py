@@ -36,9 +36,11 @@ def free_port() -> int:
 
 
 @contextmanager
-def running(command: list[str | Path], log: Path) -> Iterator[None]:
+def running(
+    command: list[str | Path], log: Path, env: dict[str, str] | None = None
+) -> Iterator[None]:
     with log.open("w") as out:
-        process = subprocess.Popen(command, stdout=out, stderr=out, env={})
+        process = subprocess.Popen(command, stdout=out, stderr=out, env=env or {})
     try:
         yield
     finally:
@@ -67,6 +69,13 @@ class Client:
         """Returns the job's path."""
         files = {"model": (model.name, model.read_bytes())}
         return self.send("POST", "/v1/jobs", files=files).headers["Location"]
+
+    def deliver(self, job: str, *, start: bool, key: str) -> Any:
+        """Sends the job to the printer `bay`, and returns the delivery when it ends."""
+        path, body = f"{job}/deliveries", {"printer": "bay", "start": start}
+        self.send("POST", path, json=body, headers={"Idempotency-Key": key})
+        wait_for(key, lambda: self.get(path)["deliveries"][-1]["finished_at"])
+        return self.get(path)["deliveries"][-1]
 
 
 @contextmanager

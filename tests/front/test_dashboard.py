@@ -1,7 +1,9 @@
 """The dashboard as a user meets it, with keys on."""
 
 import shutil
+import sqlite3
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -56,6 +58,39 @@ def test_a_model_is_sliced_looked_through_and_downloaded(
         file.read_bytes() == service.send("GET", f"/v1/jobs/{job['id']}/gcode").content
     )
     assert "; layer_height = 0.25\n" in file.read_text()
+
+
+def test_a_download_keeps_its_name_and_the_skirt_is_no_support(
+    browser: Browser, service: Client, tmp_path: Path
+) -> None:
+    browser.slice(Path(shutil.copy(BAR, tmp_path / "Träger 部品.stl.gz")))
+    browser.find(".job a", "Träger 部品").click()
+    drawn = browser.picture(1)
+    browser.find(".chip", "Supports").click()
+    assert browser.picture(1) == drawn
+    browser.find(".chip", "Skirt").click()
+    assert browser.picture(1) != drawn
+    browser.find(".figures", "The bound covers")
+    browser.find("button", "Download").click()
+    wait_for("the download", (tmp_path / "Träger 部品.gcode").exists)
+
+
+def test_an_overlap_that_was_not_measured_is_not_shown_as_zero(
+    browser: Browser, service: Client, tmp_path: Path
+) -> None:
+    job = service.upload(BAR)
+    wait_for("the job", lambda: service.get(job)["report"])
+    key = "'$.printed_overlap_ratio'"
+    for report, shown, plots in [
+        (f"json_set(report, {key}, 0.4)", "40%", 2),
+        (f"json_remove(report, {key})", "not measured", 1),
+    ]:
+        with closing(sqlite3.connect(tmp_path / "data/sfcdecomp.db")) as store, store:
+            store.execute(f"UPDATE jobs SET report = {report}")
+        browser.get(f"{service.url}/#{job.removeprefix('/v1')}")
+        browser.refresh()
+        assert shown in browser.find(".figures div", "Overlap").text
+        assert len(browser.find_elements("css selector", ".plot")) == plots
 
 
 def test_a_running_job_shows_progress_and_can_be_cancelled_and_run_again(
@@ -130,11 +165,13 @@ def test_a_printer_is_added_and_its_refusal_is_shown(
     browser: Browser, service: Client
 ) -> None:
     job = service.upload(BAR).removeprefix("/v1")
+    service.send("PUT", "/v1/profiles/mk4", files={"file": "max_temperature = 290"})
     browser.find("nav a", "Printers").click()
+    browser.find("[name=profile]").send_keys("mk4")
     browser.find("[name=name]").send_keys("bay")
     # The service is no printer, so it will turn the upload away.
     browser.find("[name=url]").send_keys(service.url, "\n")
-    browser.find(".files li", "OctoPrint")
+    assert "limits of mk4" in browser.find(".files li", "OctoPrint").text
     browser.get(f"{service.url}/#{job}")
     browser.find("canvas")
     browser.find("button", "Send").click()

@@ -4,7 +4,6 @@ import json
 import secrets
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import pytest
 import requests
@@ -65,13 +64,6 @@ def octoprint(tmp_path: Path) -> Iterator[Client]:
         yield client
 
 
-def deliver(service: Client, job: str, *, start: bool, key: str) -> Any:
-    path, body = f"{job}/deliveries", {"printer": "bay", "start": start}
-    service.send("POST", path, json=body, headers={"Idempotency-Key": key})
-    wait_for("the delivery", lambda: service.get(path)["deliveries"][-1]["finished_at"])
-    return service.get(path)["deliveries"][-1]
-
-
 def test_a_job_arrives_and_prints_only_when_asked(
     service: Client, octoprint: Client
 ) -> None:
@@ -79,13 +71,13 @@ def test_a_job_arrives_and_prints_only_when_asked(
     service.send("PUT", "/v1/printers/bay", json=printer)
     job = service.upload(BAR)
 
-    assert deliver(service, job, start=False, key="upload")["state"] == "delivered"
+    assert service.deliver(job, start=False, key="upload")["state"] == "delivered"
     [file] = octoprint.get("/api/files/local")["files"]
     stored = octoprint.send("GET", f"/downloads/files/local/{file['path']}")
     assert stored.content == service.send("GET", f"{job}/gcode").content
     assert octoprint.get("/api/job")["state"] == "Operational"
 
-    started = deliver(service, job, start=True, key="print")
+    started = service.deliver(job, start=True, key="print")
     assert started["state"] == "started", started
     wait_for("the print", lambda: octoprint.get("/api/job")["state"] == "Printing")
     assert octoprint.get("/api/job")["job"]["file"]["path"] == file["path"]
@@ -94,6 +86,9 @@ def test_a_job_arrives_and_prints_only_when_asked(
         lambda: octoprint.get("/api/printer/bed")["bed"]["target"] == 60,
     )
 
-    assert deliver(service, job, start=True, key="print") == started
-    refused = deliver(service, job, start=True, key="while it prints")
+    assert service.deliver(job, start=True, key="print") == started
+    refused = service.deliver(job, start=True, key="while it prints")
     assert refused["state"] == "failed" and "busy" in refused["error"]
+    other = service.deliver(service.upload(BAR), start=True, key="another file")
+    assert other["state"] == "failed" and "busy with a print" in other["error"]
+    assert octoprint.get("/api/job")["job"]["file"]["path"] == file["path"]

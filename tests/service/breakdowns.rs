@@ -10,7 +10,7 @@ use sfcdecomp_proto::rest::JobState;
 #[test]
 fn a_coordinator_that_cannot_write_its_files_leaves_jobs_to_others() {
     let cluster = Cluster::new(Servers::shared());
-    let healthy = cluster.coordinator(&["--max-running", "1"]);
+    let healthy = cluster.coordinator(&["--max-running", "1", "--pass-after", "1h"]);
     let api = healthy.api();
     let orders = [0, 20].map(|variant| Order::small(variant, "preset=paper"));
     let ids = orders.each_ref().map(|order| api.upload(order));

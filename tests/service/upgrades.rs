@@ -24,7 +24,9 @@ fn assert_opens_whole(api: &Api) {
     let gcode = download.text().unwrap();
     assert_eq!(etag, format!("\"{}\"", blake3::hash(gcode.as_bytes())));
     assert!(gcode.contains("\nM117 farewell\n"));
-    assert_eq!(api.job(done.id).report.unwrap().per_layer.len(), 2);
+    let report = api.job(done.id).report.unwrap();
+    assert_eq!(report.per_layer.len(), 2);
+    assert_eq!((report.printed_overlap_ratio, report.per_layer[1].printed_overlap_ratio), (None, None));
     let layer: LayerView = api.get(&format!("/v1/jobs/{}/layers/2.json", done.id)).json().unwrap();
     assert!(layer.z == 400 && !layer.lines.is_empty());
 

@@ -17,6 +17,8 @@ const MIGRATIONS: &[(&str, &str)] = &[
     ("jobs", include_str!("../../../migrations/0001_jobs.sql")),
     ("deliveries", include_str!("../../../migrations/0002_deliveries.sql")),
     ("requests", include_str!("../../../migrations/0003_requests.sql")),
+    ("printers", include_str!("../../../migrations/0004_printers.sql")),
+    ("sharing", include_str!("../../../migrations/0005_sharing.sql")),
 ];
 
 /// A frozen process must not keep its locks; and tables that swing between empty and full outgrow any

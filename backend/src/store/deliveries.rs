@@ -119,6 +119,21 @@ impl Store {
         Ok(self.write(self.update_claimed(errand, "due_at = NOW + $3").bind(millis(term))).await? > 0)
     }
 
+    /// Returns whether the errand's printer is now its own, which it stays until the delivery ends.
+    pub async fn reserve_printer(&self, errand: &Errand) -> Result<bool, Error> {
+        // After waiting for a rival's lock, Postgres counts again, but would not repeat a `NOT EXISTS` join.
+        let query = self
+            .sql(
+                "UPDATE destinations SET reserved_by = $1 WHERE tenant = $2 AND channel = 'printer' AND name = $3
+                 AND 0 = (SELECT count(*) FROM deliveries d
+                          WHERE d.id = reserved_by AND d.id <> $1 AND d.finished_at IS NULL)",
+            )
+            .bind(errand.delivery.id.to_string())
+            .bind(errand.tenant.clone())
+            .bind(errand.delivery.destination.clone());
+        Ok(self.write(query).await? > 0)
+    }
+
     /// Returns whether the caller may tell the printer to start. Nobody else will ever be allowed to.
     pub async fn begin_start(&self, errand: &Errand) -> Result<bool, Error> {
         let allowed = errand.delivery.state != DeliveryState::Starting;

@@ -22,6 +22,15 @@ impl Destination for WebhookConfig {
     const CHANNEL: Channel = Channel::Webhook;
 }
 
+/// What is kept beside a destination's configuration.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Terms {
+    /// The stored profile whose limits a job must pass before it goes to this printer.
+    pub profile: Option<String>,
+    /// Whether a webhook's `whsec_` secret is decoded, as the first release did not.
+    pub decodes_secret: bool,
+}
+
 impl Store {
     pub async fn put_destination<D: Destination>(
         &self,
@@ -29,21 +38,57 @@ impl Store {
         name: &str,
         config: &D,
     ) -> Result<(), Error> {
-        let text = "INSERT INTO destinations (tenant, channel, name, config, created_at) VALUES ($1, $2, $3, $4, NOW)
-                    ON CONFLICT (tenant, channel, name) DO UPDATE SET config = excluded.config";
-        let config = serde_json::to_string(config).map_err(damaged)?;
-        self.write(self.among::<D>(text, tenant).bind(name.to_owned()).bind(config)).await.map(drop)
+        self.put_destination_with_terms(tenant, name, config, &Terms::default()).await
+    }
+
+    pub async fn put_destination_with_terms<D: Destination>(
+        &self,
+        tenant: &str,
+        name: &str,
+        config: &D,
+        terms: &Terms,
+    ) -> Result<(), Error> {
+        let text = "INSERT INTO destinations (tenant, channel, name, config, profile, decodes_secret, created_at)
+                    VALUES ($1, $2, $3, $4, $5, $6, NOW)
+                    ON CONFLICT (tenant, channel, name) DO UPDATE
+                    SET config = excluded.config, profile = excluded.profile, decodes_secret = excluded.decodes_secret";
+        let query = self
+            .among::<D>(text, tenant)
+            .bind(name.to_owned())
+            .bind(serde_json::to_string(config).map_err(damaged)?)
+            .bind(terms.profile.clone())
+            .bind(i64::from(terms.decodes_secret));
+        self.write(query).await.map(drop)
     }
 
     pub async fn destination<D: Destination>(&self, tenant: &str, name: &str) -> Result<Option<D>, Error> {
-        let text = "SELECT config FROM destinations WHERE tenant = $1 AND channel = $2 AND name = $3";
-        self.read(self.among::<D>(text, tenant).bind(name.to_owned())).await?.first().map(config).transpose()
+        Ok(self.destination_with_terms(tenant, name).await?.map(|(config, _)| config))
+    }
+
+    pub async fn destination_with_terms<D: Destination>(
+        &self,
+        tenant: &str,
+        name: &str,
+    ) -> Result<Option<(D, Terms)>, Error> {
+        let text = "SELECT config, profile, decodes_secret FROM destinations
+                    WHERE tenant = $1 AND channel = $2 AND name = $3";
+        let rows = self.read(self.among::<D>(text, tenant).bind(name.to_owned())).await?;
+        rows.first().map(|row| Ok((config(row)?, terms(row)?))).transpose()
     }
 
     pub async fn destinations<D: Destination>(&self, tenant: &str) -> Result<Vec<(String, D)>, Error> {
-        let text = "SELECT name, config FROM destinations WHERE tenant = $1 AND channel = $2 ORDER BY name";
+        let all = self.destinations_with_terms(tenant).await?;
+        Ok(all.into_iter().map(|(name, config, _)| (name, config)).collect())
+    }
+
+    pub async fn destinations_with_terms<D: Destination>(
+        &self,
+        tenant: &str,
+    ) -> Result<Vec<(String, D, Terms)>, Error> {
+        let text = "SELECT name, config, profile, decodes_secret FROM destinations
+                    WHERE tenant = $1 AND channel = $2 ORDER BY name";
         let rows = self.read(self.among::<D>(text, tenant)).await?;
-        rows.iter().map(|row| Ok((row.try_get("name")?, config(row)?))).collect()
+        rows.iter().map(|row| Ok((row.try_get("name")?, config(row)?, terms(row)?))).collect()
     }
 
     /// Returns whether there was such a destination.
@@ -61,6 +106,13 @@ fn config<D: Destination>(row: &AnyRow) -> Result<D, Error> {
     // The parser's own message could quote a secret.
     let config = serde_json::from_str(&row.try_get::<String, _>("config")?);
     Ok(config.map_err(|_| damaged("a printer's or webhook's configuration"))?)
+}
+
+fn terms(row: &AnyRow) -> Result<Terms, Error> {
+    Ok(Terms {
+        profile: row.try_get("profile")?,
+        decodes_secret: row.try_get::<i64, _>("decodes_secret")? != 0,
+    })
 }
 
 /// A variant as the API spells it, which is also how it is stored.

@@ -30,6 +30,11 @@ pub struct NewJob {
 }
 
 impl NewJob {
+    /// Of its files, as they will be stored.
+    pub fn uploaded_bytes(&self) -> u64 {
+        self.direction_field.iter().chain([&self.model]).map(|file| file.chunks.bytes()).sum()
+    }
+
     fn fingerprint(&self) -> String {
         let field = self.direction_field.as_ref().map(|file| file.hash.as_bytes());
         let inputs = (&self.tenant, &self.name, &self.settings, self.model.hash.as_bytes(), field);
@@ -123,6 +128,11 @@ impl Store {
             .into_iter()
             .fold(query, |query, text| query.bind(text.to_owned()));
         self.read(query).await?.first().map(|row| uuid(row, "id")).transpose()
+    }
+
+    pub async fn knows_idempotency_key(&self, tenant: &str, key: &str) -> Result<bool, Error> {
+        let query = self.sql("SELECT id FROM jobs WHERE tenant = $1 AND idempotency_key = $2");
+        Ok(!self.read(query.bind(tenant.to_owned()).bind(key.to_owned())).await?.is_empty())
     }
 
     async fn earlier_job(

@@ -11,6 +11,7 @@ use super::files::{JobFile, LAYERS};
 use super::{Event, Sql, Store, millis, number, uuid};
 use crate::codec::damaged;
 use crate::error::Error;
+use crate::quarantine::SUSPECT_AFTER;
 use crate::spool::{LayerSpool, SpooledFile};
 
 /// The right to work on a job, until it finishes or someone else claims it.
@@ -49,7 +50,33 @@ impl Store {
                          LIMIT 1 SKIP_LOCKED)
              RETURNING id, fence, name, priority, settings, attempts",
         );
-        let rows = self.write_returning(query.bind(millis(term))).await?;
+        self.claim(query.bind(millis(term))).await
+    }
+
+    /// Takes a job, at least of this `age`, for a turn beside the huge ones: of those that have had the fewest
+    /// turns the most urgent, and then the newest, so that it need not wait for a queue of huge ones.
+    pub async fn claim_passing_job(&self, term: Duration, age: Duration) -> Result<Option<Claim>, Error> {
+        let query = self.sql(&format!(
+            "UPDATE jobs SET fence = fence + 1, leased_until = NOW + $2
+             WHERE id = (SELECT id FROM {} LIMIT 1 SKIP_LOCKED)
+             RETURNING id, fence, name, priority, settings, attempts",
+            queue_to_pass()
+        ));
+        self.claim(query.bind(millis(age)).bind(millis(term))).await
+    }
+
+    /// The turns so far of the job that [`Store::claim_passing_job`] would take.
+    pub async fn fewest_turns(&self, age: Duration) -> Result<Option<u32>, Error> {
+        let query = self.sql(&format!("SELECT turns FROM {} LIMIT 1", queue_to_pass()));
+        self.read(query.bind(millis(age))).await?.first().map(|row| number(row, "turns")).transpose()
+    }
+
+    pub async fn count_turn(&self, lease: Lease) -> Result<(), Error> {
+        self.write(self.update_held(lease, "turns = turns + 1")).await.map(drop)
+    }
+
+    async fn claim(&self, query: Sql) -> Result<Option<Claim>, Error> {
+        let rows = self.write_returning(query).await?;
         let Some(row) = rows.first() else { return Ok(None) };
         Ok(Some(Claim {
             lease: Lease { job: uuid(row, "id")?, fence: row.try_get("fence")? },
@@ -132,4 +159,13 @@ impl Store {
             .bind(lease.job.to_string())
             .bind(lease.fence)
     }
+}
+
+/// `$1` is their least age. A suspect is left out, since it must run alone.
+fn queue_to_pass() -> String {
+    format!(
+        "jobs WHERE finished_at IS NULL AND leased_until < NOW AND created_at < NOW - $1
+                AND attempts < {SUSPECT_AFTER}
+         ORDER BY turns, priority DESC, id DESC"
+    )
 }

@@ -11,6 +11,7 @@ mod jobs;
 mod keys;
 mod leases;
 mod profiles;
+mod space;
 
 use std::time::{Duration, UNIX_EPOCH};
 
@@ -24,7 +25,7 @@ use crate::codec::damaged;
 use crate::error::Error;
 
 pub use deliveries::{Errand, NewDelivery};
-pub use destinations::Destination;
+pub use destinations::{Destination, Terms};
 pub use events::{Event, Events};
 pub use files::JobFile;
 pub use jobs::{Accepted, JobFilter, NewJob, StoredJob};

@@ -4,10 +4,14 @@ use axum::Json;
 use axum::extract::{Path, State};
 use axum::http::StatusCode;
 use reqwest::Url;
-use sfcdecomp_backend::{Caller, Destination};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use sfcdecomp_backend::{Caller, Destination, Terms};
 use sfcdecomp_proto::delivery::{
     Printer, PrinterConfig, PrinterKind, PrinterList, Webhook, WebhookConfig, WebhookList,
 };
+use utoipa::openapi::schema::{SchemaType, Type};
+use utoipa::openapi::{ObjectBuilder, RefOr, Schema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
@@ -15,16 +19,35 @@ use super::App;
 use super::access::{Admin, Authorised};
 use super::error::ApiError;
 use super::json::JsonBody;
-use super::profiles::check_name;
+use super::profiles::{check_name, printer_limits};
 
 const MIN_SECRET_CHARS: usize = 16;
 
 pub fn routes() -> OpenApiRouter<App> {
-    OpenApiRouter::new()
+    let mut routes = OpenApiRouter::new()
         .routes(routes!(list_printers))
         .routes(routes!(put_printer, delete_printer))
         .routes(routes!(list_webhooks))
-        .routes(routes!(put_webhook, delete_webhook))
+        .routes(routes!(put_webhook, delete_webhook));
+    let schemas = &mut routes.get_openapi_mut().components.get_or_insert_default().schemas;
+    for name in ["PrinterConfig", "Printer"] {
+        if let Some(RefOr::T(Schema::Object(printer))) = schemas.get_mut(name) {
+            let profile = ObjectBuilder::new()
+                .schema_type(SchemaType::from_iter([Type::String, Type::Null]))
+                .description(Some("A stored profile. Only G-code within its limits is sent to the printer."));
+            printer.properties.insert("profile".to_owned(), profile.into());
+        }
+    }
+    routes
+}
+
+/// A printer's body with one more field, which the released types cannot take.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WithProfile<T> {
+    #[serde(flatten)]
+    printer: T,
+    profile: Option<String>,
 }
 
 /// List the printers
@@ -33,10 +56,10 @@ pub fn routes() -> OpenApiRouter<App> {
 async fn list_printers(
     State(app): State<App>,
     Authorised(caller): Authorised,
-) -> Result<Json<PrinterList>, ApiError> {
-    let stored = app.store.destinations(&caller.tenant).await?;
-    let printers = stored.into_iter().map(|(name, config)| printer(name, &config));
-    Ok(Json(PrinterList { printers: printers.collect::<Result<_, _>>()? }))
+) -> Result<Json<Value>, ApiError> {
+    let stored = app.store.destinations_with_terms(&caller.tenant).await?;
+    let printers = stored.into_iter().map(|(name, config, terms)| printer(name, &config, terms.profile));
+    Ok(Json(json!({"printers": printers.collect::<Result<Vec<_>, _>>()?})))
 }
 
 /// Add or replace a printer
@@ -49,10 +72,10 @@ async fn put_printer(
     State(app): State<App>,
     Admin(caller): Admin,
     Path(name): Path<String>,
-    JsonBody(config): JsonBody<PrinterConfig>,
-) -> Result<Json<Printer>, ApiError> {
+    JsonBody(WithProfile { printer: config, profile }): JsonBody<WithProfile<PrinterConfig>>,
+) -> Result<Json<WithProfile<Printer>>, ApiError> {
     check_name(&name)?;
-    let printer = printer(name, &config)?;
+    let printer = printer(name.clone(), &config, profile.clone())?;
     if config.url.contains('?') {
         return Err(ApiError::bad_request("a printer's `url` has no query"));
     }
@@ -72,7 +95,13 @@ async fn put_printer(
             )));
         }
     }
-    app.store.put_destination(&caller.tenant, &printer.name, &config).await?;
+    if let Some(profile) = &profile {
+        check_name(profile)?;
+        let files = app.store.profile(&caller.tenant, profile).await?;
+        printer_limits(profile, files).map_err(ApiError::bad_request)?;
+    }
+    let terms = Terms { profile, ..Terms::default() };
+    app.store.put_destination_with_terms(&caller.tenant, &name, &config, &terms).await?;
     Ok(Json(printer))
 }
 
@@ -118,7 +147,8 @@ async fn put_webhook(
     if config.secret.chars().count() < MIN_SECRET_CHARS {
         return Err(ApiError::bad_request(format!("`secret` needs at least {MIN_SECRET_CHARS} characters")));
     }
-    app.store.put_destination(&caller.tenant, &webhook.name, &config).await?;
+    let terms = Terms { decodes_secret: true, ..Terms::default() };
+    app.store.put_destination_with_terms(&caller.tenant, &webhook.name, &config, &terms).await?;
     Ok(Json(webhook))
 }
 
@@ -147,8 +177,12 @@ async fn remove<D: Destination>(
     existed.then_some(StatusCode::NO_CONTENT).ok_or_else(|| ApiError::not_found(what))
 }
 
-fn printer(name: String, config: &PrinterConfig) -> Result<Printer, ApiError> {
-    Ok(Printer { name, kind: config.kind, origin: origin(&config.url)? })
+fn printer(
+    name: String,
+    config: &PrinterConfig,
+    profile: Option<String>,
+) -> Result<WithProfile<Printer>, ApiError> {
+    Ok(WithProfile { printer: Printer { name, kind: config.kind, origin: origin(&config.url)? }, profile })
 }
 
 fn webhook(name: String, config: &WebhookConfig) -> Result<Webhook, ApiError> {

@@ -15,7 +15,8 @@ const PROBLEM_JSON: &str = "application/problem+json";
 const RETRY_SECONDS: &str = "5";
 const MAX_REJECTION_BYTES: usize = 4096;
 
-#[derive(Debug)]
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{detail}")]
 pub struct ApiError {
     status: StatusCode,
     detail: String,
@@ -110,7 +111,7 @@ pub fn describe(description: &mut OpenApi) {
         ("400", "The request is malformed"),
         ("401", "The key is missing, unknown or revoked"),
         ("403", "The key's role, or the page's origin, does not allow this"),
-        ("503", "The database cannot be reached; try again"),
+        ("503", "The database cannot be reached, or too much is being uploaded; try again"),
     ];
     for (path, item) in &mut description.paths.paths {
         for operation in

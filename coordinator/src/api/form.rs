@@ -16,6 +16,7 @@ use tokio::time::{Instant, timeout_at};
 
 use super::App;
 use super::error::ApiError;
+use super::room::{Reservation, Room};
 
 const MAX_FIELDS: usize = 24;
 /// For a field that is held in memory: settings or a profile.
@@ -31,6 +32,8 @@ pub struct Form {
     parser: Multipart<'static>,
     unparsed: Arc<AtomicU64>,
     fields: usize,
+    /// Whoever keeps a spooled field keeps this too.
+    pub reservation: Arc<Reservation>,
 }
 
 pub struct Field<'a> {
@@ -55,9 +58,12 @@ impl FromRequest<App> for Form {
         {
             return Err(too_large("the upload", limits.max_model_bytes));
         }
+        let room = request.extensions().get::<Room>().expect("the router gives every request the room");
+        let reservation = Arc::new(room.reserve(length.unwrap_or_default())?);
         let unparsed = Arc::new(AtomicU64::new(0));
         let body = metered(request.into_body(), limits.patience, unparsed.clone());
-        Ok(Self { parser: Multipart::new(body, boundary), unparsed, fields: 0 })
+        let body = within(body, reservation.clone());
+        Ok(Self { parser: Multipart::new(body, boundary), unparsed, fields: 0, reservation })
     }
 }
 
@@ -133,6 +139,21 @@ enum Interrupted {
     NoBoundary,
     #[error("it broke off: {0}")]
     Broken(axum::Error),
+    #[error(transparent)]
+    NoRoom(ApiError),
+}
+
+/// A body of no stated length gets its room as it arrives.
+fn within(
+    body: impl Stream<Item = Result<Bytes, Interrupted>>,
+    reservation: Arc<Reservation>,
+) -> impl Stream<Item = Result<Bytes, Interrupted>> {
+    let mut received = 0;
+    body.map(move |chunk| {
+        let chunk = chunk?;
+        received += chunk.len() as u64;
+        reservation.grow_to(received).map(|()| chunk).map_err(Interrupted::NoRoom)
+    })
 }
 
 fn metered(
@@ -164,6 +185,7 @@ impl From<multer::Error> for ApiError {
         };
         match cause.downcast_ref() {
             Some(slow @ Interrupted::Slow) => Self::new(StatusCode::REQUEST_TIMEOUT, slow),
+            Some(Interrupted::NoRoom(refusal)) => refusal.clone(),
             _ => Self::bad_request(format!("the multipart body cannot be read: {cause}")),
         }
     }

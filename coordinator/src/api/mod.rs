@@ -17,6 +17,7 @@ mod polls;
 mod probes;
 mod profiles;
 mod rerun;
+mod room;
 mod upload;
 
 use std::sync::Arc;
@@ -34,10 +35,11 @@ use utoipa::OpenApi;
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityScheme};
 use utoipa_axum::router::OpenApiRouter;
 
-use crate::Coordinator;
+use crate::{Coordinator, Sharing};
 
 pub use download::{gcode_name, gcode_stream};
 pub use probes::Probes;
+pub use profiles::printer_limits;
 
 type App = Arc<Coordinator>;
 
@@ -49,7 +51,7 @@ type App = Arc<Coordinator>;
 )]
 struct Description;
 
-pub fn router(app: &App, probes: Probes) -> Router {
+pub fn router(app: &App, probes: Probes, sharing: Sharing) -> Router {
     let (router, mut description) = OpenApiRouter::with_openapi(Description::openapi())
         .merge(upload::routes())
         .merge(jobs::routes())
@@ -77,6 +79,7 @@ pub fn router(app: &App, probes: Probes) -> Router {
         .with_state(app.clone())
         .layer(Extension(Arc::new(access::KnownKeys::default())))
         .layer(Extension(polls::Polls::start(app.store.clone())))
+        .layer(Extension(room::Room::new(sharing)))
         .layer(map_response(error::as_problem))
         .layer(from_fn(observe))
         .layer(access::cors(&app.config.access))

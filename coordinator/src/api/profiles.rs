@@ -5,7 +5,9 @@ use axum::extract::{Path, State};
 use axum::http::StatusCode;
 use sfcdecomp_backend::Caller;
 use sfcdecomp_proto::rest::{Profile, ProfileList};
-use sfcdecomp_slicer::settings::{ProfileFile, SettingsBuilder, built_in_profile, built_in_profile_names};
+use sfcdecomp_slicer::settings::{
+    ProfileFile, Settings, SettingsBuilder, built_in_profile, built_in_profile_names,
+};
 use tokio::task::block_in_place;
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
@@ -36,6 +38,15 @@ pub async fn find(app: &App, caller: &Caller, name: &str) -> Result<Found, ApiEr
     }
     let unknown = || ApiError::bad_request(format!("there is no profile `{name}`; see /v1/profiles"));
     Ok(Found { files: vec![built_in_profile(name).ok_or_else(unknown)?], is_stored: false })
+}
+
+/// The settings of the stored profile that a printer names. A built-in one of that name never stands in.
+pub fn printer_limits(name: &str, files: Option<Vec<(String, Vec<u8>)>>) -> Result<Settings, String> {
+    let files =
+        files.ok_or_else(|| format!("the printer's profile `{name}` is not among the stored profiles"))?;
+    let files: Vec<_> = files.into_iter().map(|(name, bytes)| ProfileFile { name, bytes }).collect();
+    block_in_place(|| SettingsBuilder::new().profiles(&files)?.build())
+        .map_err(|cause| format!("the printer's profile `{name}` cannot be used: {cause}"))
 }
 
 pub fn check_name(name: &str) -> Result<(), ApiError> {
@@ -108,7 +119,8 @@ async fn put_profile(
 
 /// Delete a stored profile
 ///
-/// Needs an administrator's key. Jobs that were uploaded with it keep their settings.
+/// Needs an administrator's key. Jobs that were uploaded with it keep their settings. A printer that names it
+/// gets no more jobs.
 #[utoipa::path(delete, path = "/v1/profiles/{name}", tag = "profiles",
     params(("name" = String, Path, pattern = "^[A-Za-z0-9._-]{1,64}$")),
     responses((status = 204, description = "Deleted"), (status = 404, description = "No such stored profile")))]

@@ -1,3 +1,4 @@
+use axum::Extension;
 use axum::extract::{Path, State};
 use axum::http::HeaderMap;
 use axum::response::Response;
@@ -10,6 +11,7 @@ use uuid::Uuid;
 
 use super::access::Authorised;
 use super::error::ApiError;
+use super::room::Room;
 use super::{App, jobs, upload};
 
 pub fn routes() -> OpenApiRouter<App> {
@@ -24,17 +26,20 @@ pub fn routes() -> OpenApiRouter<App> {
     responses(
         (status = 202, description = "The new job", body = Job, headers(("Location" = String))),
         (status = 404, description = "No such job"),
+        (status = 413, description = "The model is larger than the room for uploads"),
         (status = 422, description = "The idempotency key was used for other content"),
-        (status = 429, description = "The tenant has too many unfinished jobs", headers(("Retry-After" = u32))),
+        (status = 429, description = "The tenant has too many unfinished jobs, or no space left", headers(("Retry-After" = u32))),
     )
 )]
 async fn rerun_job(
     State(app): State<App>,
     Authorised(caller): Authorised,
     Path(id): Path<String>,
+    Extension(room): Extension<Room>,
     headers: HeaderMap,
 ) -> Result<Response, ApiError> {
     let job = jobs::find(&app, &caller, &id).await?.job;
+    let _on_disk = room.reserve(app.store.uploaded_bytes(job.id).await?)?;
     let model = copy(&app, job.id, JobFile::Model).await?;
     let direction_field =
         Some(copy(&app, job.id, JobFile::DirectionField).await?).filter(|file| file.bytes > 0);
@@ -50,7 +55,7 @@ async fn rerun_job(
         model,
         direction_field,
     };
-    upload::submit(&app, &caller, &new, None).await
+    upload::submit(&app, &room, &caller, &new, None).await
 }
 
 async fn copy(app: &App, job: Uuid, file: JobFile) -> Result<SpooledFile, ApiError> {

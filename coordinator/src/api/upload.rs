@@ -1,7 +1,7 @@
-use axum::Json;
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use axum::{Extension, Json};
 use metrics::counter;
 use sfcdecomp_backend::{Accepted, Caller, NewJob};
 use sfcdecomp_proto::rest::Job;
@@ -14,6 +14,7 @@ use super::access::Authorised;
 use super::error::ApiError;
 use super::form::Form;
 use super::job_form::JobForm;
+use super::room::Room;
 use super::{App, jobs};
 
 const MAX_IDEMPOTENCY_KEY_BYTES: usize = 255;
@@ -34,16 +35,20 @@ pub fn routes() -> OpenApiRouter<App> {
         (status = 408, description = "The upload is too slow"),
         (status = 413, description = "The upload is too large"),
         (status = 422, description = "The idempotency key was used for other content"),
-        (status = 429, description = "The tenant has too many unfinished jobs", headers(("Retry-After" = u32))),
+        (status = 429, description = "The tenant has too many unfinished jobs, or no space left", headers(("Retry-After" = u32))),
     )
 )]
 async fn create_job(
     State(app): State<App>,
     Authorised(caller): Authorised,
+    Extension(room): Extension<Room>,
     headers: HeaderMap,
     form: Form,
 ) -> Result<Response, ApiError> {
     let idempotency_key = idempotency_key(&headers)?;
+    // Before the body is read, and again when its size in the store is known.
+    room.check_space(&app.store, &caller, idempotency_key.as_deref(), 0).await?;
+    let _on_disk = form.reservation.clone();
     let form = JobForm::read(form, app.config.upload.max_model_bytes).await?;
     let request = form.hash();
     // Before the profiles are looked at, since they may have changed or gone.
@@ -64,7 +69,7 @@ async fn create_job(
         model,
         direction_field: form.direction_field,
     };
-    submit(&app, &caller, &new, Some(&request)).await
+    submit(&app, &room, &caller, &new, Some(&request)).await
 }
 
 async fn accepted(app: &App, caller: &Caller, id: Uuid) -> Result<Response, ApiError> {
@@ -74,10 +79,12 @@ async fn accepted(app: &App, caller: &Caller, id: Uuid) -> Result<Response, ApiE
 
 pub async fn submit(
     app: &App,
+    room: &Room,
     caller: &Caller,
     new: &NewJob,
     request: Option<&str>,
 ) -> Result<Response, ApiError> {
+    room.check_space(&app.store, caller, new.idempotency_key.as_deref(), new.uploaded_bytes()).await?;
     let limit = app.config.upload.queue_limit;
     let outcome = match app.store.create_requested_job(new, request, &app.config.release, limit).await? {
         Accepted::Queued => "queued",

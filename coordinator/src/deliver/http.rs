@@ -12,6 +12,10 @@ pub const ANSWER_TIME: Duration = Duration::from_secs(30);
 pub enum Failure {
     #[error("{0}")]
     Unusable(&'static str),
+    #[error("{0}")]
+    NotFree(&'static str),
+    #[error("it is receiving another file, or this one is in use")]
+    SlotTaken,
     #[error("it cannot be reached, or its certificate is not trusted")]
     Unreachable,
     #[error("it did not answer")]
@@ -31,18 +35,22 @@ fn hint(status: StatusCode) -> &'static str {
 }
 
 impl Failure {
+    pub fn is_status(&self, code: u16) -> bool {
+        matches!(self, Self::Status(status) if *status == code)
+    }
+
     /// Whether the same request would fare no better.
     pub fn is_refusal(&self) -> bool {
         match self {
-            Self::Unusable(_) => true,
+            Self::Unusable(_) | Self::NotFree(_) => true,
             Self::Status(status) => !status.is_server_error() && !matches!(status.as_u16(), 408 | 429),
-            Self::Unreachable | Self::NoAnswer => false,
+            Self::SlotTaken | Self::Unreachable | Self::NoAnswer => false,
         }
     }
 
     pub fn may_have_acted(&self) -> bool {
         match self {
-            Self::Unusable(_) | Self::Unreachable => false,
+            Self::Unusable(_) | Self::NotFree(_) | Self::SlotTaken | Self::Unreachable => false,
             Self::Status(status) => !status.is_client_error() || *status == StatusCode::REQUEST_TIMEOUT,
             Self::NoAnswer => true,
         }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use futures_util::TryFutureExt;
 use reqwest::multipart::{Form, Part};
 use reqwest::{Body, Client, Method, RequestBuilder, Response, Url, header};
 use serde_json::{Value, json};
@@ -12,6 +13,7 @@ use uuid::Uuid;
 
 use super::digest::Login;
 use super::http::{self, ANSWER_TIME, Failure};
+use super::readiness;
 use crate::api::{gcode_name, gcode_stream};
 
 /// A printer's Wi-Fi can be this slow.
@@ -25,6 +27,21 @@ pub struct Printer {
     base: Url,
 }
 
+/// What came of an order to print.
+pub enum Start {
+    Accepted,
+    /// Nothing started, and the same order will work shortly.
+    NotIndexed,
+    Refused(Failure),
+    Unknown(Failure),
+}
+
+impl Start {
+    fn after(failure: Failure) -> Self {
+        if failure.may_have_acted() { Self::Unknown(failure) } else { Self::Refused(failure) }
+    }
+}
+
 impl Printer {
     pub fn new(config: PrinterConfig) -> Result<Self, Failure> {
         let (client, base) = http::client_for(&config.url)?;
@@ -33,6 +50,17 @@ impl Printer {
 
     /// Returns the name under which the printer keeps the file.
     pub async fn upload(&self, store: &Store, job: &Job) -> Result<String, Failure> {
+        self.send_file(store, job).await.map_err(|failure| match self.config.kind {
+            PrinterKind::PrusaLink if failure.is_status(409) => Failure::SlotTaken,
+            // It answers a wrong key with 401.
+            PrinterKind::Moonraker if failure.is_status(403) => {
+                Failure::NotFree("this very file is loaded for a print, and cannot be replaced")
+            }
+            _ => failure,
+        })
+    }
+
+    async fn send_file(&self, store: &Store, job: &Job) -> Result<String, Failure> {
         let (name, size) = (file_name(job), job.gcode_bytes.unwrap_or_default());
         let body = Body::wrap_stream(gcode_stream(store.clone(), job.id, 0..size));
         let time = ANSWER_TIME + Duration::from_secs(size / SLOWEST_BYTES_A_SECOND);
@@ -44,7 +72,7 @@ impl Printer {
                 let request = self.request(Method::PUT, &self.prusa_path(&name)).await?;
                 let request = request
                     .header("Overwrite", "?1")
-                    .header(header::CONTENT_TYPE, "application/octet-stream")
+                    .header(header::CONTENT_TYPE, "text/x.gcode")
                     .header(header::CONTENT_LENGTH, size);
                 return http::send(request.body(body).timeout(time)).await.map(|_| name);
             }
@@ -54,8 +82,48 @@ impl Printer {
         stored_name(reply).await
     }
 
+    pub async fn check_free(&self) -> Result<(), Failure> {
+        let (path, query) = readiness::question(self.config.kind);
+        let mut url = self.url(path);
+        url.set_query(query);
+        let answer = async { read_json(http::send(self.request_to(Method::GET, url).await?).await?).await };
+        readiness::judge(self.config.kind, answer.await)
+    }
+
+    /// The order follows the question at once. Each host itself refuses to start while it prints,
+    /// but Moonraker would discard a print that began and was paused in that moment.
+    pub async fn start_if_free(&self, file: &str) -> Start {
+        let order = match self.check_free().and_then(|()| self.order_to_start(file)).await {
+            Ok(order) => order,
+            Err(failure) => return Start::Refused(failure),
+        };
+        match order.send().await {
+            Ok(reply) => self.read_start(reply).await,
+            Err(error) => Start::after(error.into()),
+        }
+    }
+
+    async fn read_start(&self, reply: Response) -> Start {
+        let status = reply.status();
+        match (self.config.kind, status.as_u16()) {
+            (_, 200..=299) => Start::Accepted,
+            (PrinterKind::PrusaLink, 404) => Start::NotIndexed,
+            (PrinterKind::Moonraker, 400) => Start::Refused(Failure::NotFree(
+                "Klipper refused: it is busy, has shut down, or lacks the file",
+            )),
+            // Any other 503 may come of a connection that was lost with the order on it.
+            (PrinterKind::Moonraker, 503) => match read_json(reply).await {
+                Ok(reply) if reply["error"]["message"] == "Klippy Host not connected" => {
+                    Start::Refused(readiness::NO_KLIPPER)
+                }
+                _ => Start::Unknown(Failure::Status(status)),
+            },
+            _ => Start::after(Failure::Status(status)),
+        }
+    }
+
     /// The request that starts the print, not yet sent.
-    pub async fn order_to_start(&self, file: &str) -> Result<RequestBuilder, Failure> {
+    async fn order_to_start(&self, file: &str) -> Result<RequestBuilder, Failure> {
         Ok(match self.config.kind {
             PrinterKind::OctoPrint => {
                 let request = self.request(Method::POST, &["api", "files", "local", file]).await?;
@@ -84,7 +152,10 @@ impl Printer {
     }
 
     async fn request(&self, method: Method, path: &[&str]) -> Result<RequestBuilder, Failure> {
-        let url = self.url(path);
+        self.request_to(method, self.url(path)).await
+    }
+
+    async fn request_to(&self, method: Method, url: Url) -> Result<RequestBuilder, Failure> {
         let mut request = self.client.request(method.clone(), url.clone());
         if let Some(key) = &self.config.api_key {
             request = request.header("X-Api-Key", key);
@@ -113,15 +184,20 @@ fn file_name(job: &Job) -> String {
     format!("{stem}-{:08x}.gcode", job.id.as_u128() as u32)
 }
 
-async fn stored_name(mut response: Response) -> Result<String, Failure> {
-    const PLACES: [&str; 4] = ["/files/local/path", "/file/path", "/item/path", "/result/item/path"];
+/// Null if the reply is no JSON.
+async fn read_json(mut response: Response) -> Result<Value, Failure> {
     let mut bytes = Vec::new();
     while bytes.len() < MAX_REPLY_BYTES
         && let Some(chunk) = response.chunk().await?
     {
         bytes.extend(chunk);
     }
-    let reply: Value = serde_json::from_slice(&bytes).unwrap_or_default();
+    Ok(serde_json::from_slice(&bytes).unwrap_or_default())
+}
+
+async fn stored_name(response: Response) -> Result<String, Failure> {
+    const PLACES: [&str; 4] = ["/files/local/path", "/file/path", "/item/path", "/result/item/path"];
+    let reply = read_json(response).await?;
     let name = PLACES.into_iter().find_map(|place| reply.pointer(place)?.as_str());
     name.map(str::to_owned)
         .ok_or(Failure::Unusable("its answer names no stored file (check its URL and kind)"))

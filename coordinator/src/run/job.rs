@@ -7,8 +7,9 @@ use metrics::{counter, histogram};
 use sfcdecomp_backend::{Claim, Error, Lease, MAX_ATTEMPTS, Quarantine, hold, persist};
 use sfcdecomp_proto::rest::JobState;
 use tokio::sync::watch;
+use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
-use tracing::{error, info};
+use tracing::{Instrument, error, info, info_span};
 
 use super::slicing::{self, Ending};
 use crate::Coordinator;
@@ -25,9 +26,25 @@ pub enum Health {
     Unknown,
 }
 
-pub async fn run(app: Arc<Coordinator>, claim: Claim, quarantine: Quarantine) -> Health {
+/// Hands the job back when told to `stop`.
+pub fn run(
+    app: Arc<Coordinator>,
+    claim: Claim,
+    quarantine: Quarantine,
+    stop: CancellationToken,
+) -> impl Future<Output = Health> {
+    let span = info_span!("job", job = %claim.lease.job);
+    run_to_its_end(app, claim, quarantine, stop).instrument(span)
+}
+
+async fn run_to_its_end(
+    app: Arc<Coordinator>,
+    claim: Claim,
+    quarantine: Quarantine,
+    stop: CancellationToken,
+) -> Health {
     let threads = TaskTracker::new();
-    let outcome = attempt(&app, &claim, &quarantine, &threads).await;
+    let outcome = attempt(&app, &claim, &quarantine, &threads, &stop).await;
     if let Err(error) = &outcome {
         // Like a crash: the lease runs out, and the attempt counts.
         error!(%error, "abandoned the job");
@@ -54,6 +71,7 @@ async fn attempt(
     claim: &Claim,
     quarantine: &Quarantine,
     threads: &TaskTracker,
+    stop: &CancellationToken,
 ) -> Result<(), Error> {
     let started = Instant::now();
     if claim.attempts >= MAX_ATTEMPTS {
@@ -82,7 +100,7 @@ async fn attempt(
             lost?;
             info!("the job was cancelled, failed or taken over");
         }
-        () = app.shutdown.cancelled() => info!("handing the job back"),
+        () = stop.cancelled() => info!("handing the job back"),
     }
     app.store.hand_back_job(claim.lease, turn.is_some()).await
 }

@@ -2,18 +2,21 @@
 
 mod dispatch;
 mod job;
+mod passing;
 mod slicing;
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use sfcdecomp_backend::{Event, Quarantine, persist};
+use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
-use tracing::{Instrument, error, info_span, warn};
+use tracing::{error, warn};
 
 use crate::Coordinator;
 use job::Health;
+use passing::PassingPlace;
 
 pub use dispatch::Dispatcher;
 
@@ -25,14 +28,25 @@ const FEWEST_LEASES_OF_REST: u32 = 3;
 const MOST_LEASES_OF_REST: u32 = 24;
 
 /// Claims jobs while it has room for them, until shutdown.
-pub async fn supervise(app: &Arc<Coordinator>) {
+pub async fn supervise(app: &Arc<Coordinator>, first_turn: Duration) {
     let quarantine = Quarantine::default();
     let mut runs = JoinSet::new();
+    let full_since = watch::Sender::new(None);
+    let passing = PassingPlace {
+        app: app.clone(),
+        quarantine: quarantine.clone(),
+        first_turn,
+        full_since: full_since.subscribe(),
+    };
+    let passing = tokio::spawn(passing.serve());
     let claiming = async {
         let mut events = app.store.events();
-        let (mut places, mut leases_of_rest) = (app.config.jobs.at_once, FEWEST_LEASES_OF_REST);
+        let (mut is_isolating, mut leases_of_rest) = (false, FEWEST_LEASES_OF_REST);
         loop {
+            let places = if is_isolating { 1 } else { app.config.jobs.at_once };
+            full_since.send_replace((runs.len() >= places && !is_isolating).then(Instant::now));
             let ended = make_room(&mut runs, places).await;
+            full_since.send_replace(None);
             if ended.contains(&Health::BrokenDown) {
                 // Claiming on would use up the attempts of jobs that a healthy peer could do.
                 let rest = leases_of_rest * app.config.jobs.lease;
@@ -44,15 +58,12 @@ pub async fn supervise(app: &Arc<Coordinator>) {
             } else if ended.contains(&Health::Sound) {
                 leases_of_rest = FEWEST_LEASES_OF_REST;
             }
-            places = app.config.jobs.at_once;
+            is_isolating = false;
             match persist("look for a job", || app.store.claim_job(app.config.jobs.lease)).await {
                 Ok(Some(claim)) => {
                     // Jobs claimed now would only wait behind it, out of reach of idle peers.
-                    if Quarantine::isolates(claim.attempts) {
-                        places = 1;
-                    }
-                    let span = info_span!("job", job = %claim.lease.job);
-                    runs.spawn(job::run(app.clone(), claim, quarantine.clone()).instrument(span));
+                    is_isolating = Quarantine::isolates(claim.attempts);
+                    runs.spawn(job::run(app.clone(), claim, quarantine.clone(), app.shutdown.clone()));
                     continue;
                 }
                 Ok(None) => {}
@@ -62,7 +73,8 @@ pub async fn supervise(app: &Arc<Coordinator>) {
         }
     };
     app.shutdown.run_until_cancelled(claiming).await;
-    if timeout(app.config.drain.max(HAND_BACK_TIME), runs.join_all()).await.is_err() {
+    let handing_back = async { tokio::join!(runs.join_all(), passing) };
+    if timeout(app.config.drain.max(HAND_BACK_TIME), handing_back).await.is_err() {
         warn!("some jobs were not handed back; their leases will run out");
     }
 }

@@ -1,4 +1,4 @@
-//! Printers and webhooks, against mocks. A real OctoPrint is in `tests/front`.
+//! Printers and webhooks, against mocks. Real hosts are in `tests/front`.
 
 use std::process::Command;
 
@@ -22,20 +22,27 @@ in_both_modes!(
 );
 
 const SECRET: &str = "not-for-anyones-eyes";
-const UPLOAD: &str = "POST /server/files/upload";
-const START: &str = "POST /printer/print/start";
+pub const ASK: &str = "GET /printer/objects/query?print_stats&virtual_sdcard&webhooks";
+pub const UPLOAD: &str = "POST /server/files/upload";
+pub const START: &str = "POST /printer/print/start";
 
-fn put(api: &Api, path: &str, config: Value) -> Response {
+pub fn put(api: &Api, path: &str, config: Value) -> Response {
     api.request(Method::PUT, path).json(&config).send().unwrap()
 }
 
-fn stored() -> Reply {
+pub fn stored() -> Reply {
     Reply::Json(201, json!({"item": {"path": "as stored.gcode"}}).to_string())
+}
+
+pub fn klipper(state: &str) -> Reply {
+    let status = json!({"webhooks": {"state": "ready"}, "print_stats": {"state": state}});
+    Reply::Json(200, json!({"result": {"status": status}}).to_string())
 }
 
 /// Registers a Moonraker that loses its reply to the first upload, and answers a start with `start`.
 fn moonraker(api: &Api, name: &str, start: fn() -> Reply) -> Mock {
     let mock = Mock::start(move |call| match call.line.as_str() {
+        ASK => klipper("standby"),
         UPLOAD if call.repeats == 0 => Reply::HangUp,
         UPLOAD => stored(),
         _ => start(),
@@ -45,12 +52,12 @@ fn moonraker(api: &Api, name: &str, start: fn() -> Reply) -> Mock {
     mock
 }
 
-fn send(api: &Api, job: Uuid, request: Value) -> Response {
+pub fn send(api: &Api, job: Uuid, request: Value) -> Response {
     api.request(Method::POST, &format!("/v1/jobs/{job}/deliveries")).json(&request).send().unwrap()
 }
 
 /// Waits for the job's first delivery to this destination to end.
-fn ended(api: &Api, job: Uuid, destination: &str) -> Delivery {
+pub fn ended(api: &Api, job: Uuid, destination: &str) -> Delivery {
     wait_for("a delivery to end", || {
         let list: DeliveryList = api.get(&format!("/v1/jobs/{job}/deliveries")).json().unwrap();
         list.deliveries
@@ -69,7 +76,9 @@ fn prusalink(call: &Call) -> Reply {
     let request = md5(&call.line.replace(' ', ":"));
     let expected = md5(&format!("{}:n0nce:{request}", md5(&format!("maker:Printer API:{SECRET}"))));
     match call.headers.get("authorization") {
-        Some(login) if login.contains(&format!("response=\"{expected}\"")) => Reply::Json(201, String::new()),
+        Some(login) if login.contains(&format!("response=\"{expected}\"")) => {
+            Reply::Json(200, json!({"printer": {"state": "IDLE"}}).to_string())
+        }
         _ => Reply::Header(401, r#"WWW-Authenticate: Digest realm="Printer API", nonce="n0nce""#.to_owned()),
     }
 }
@@ -147,6 +156,7 @@ fn coordinators_that_die_in_the_upload_and_in_the_start_leave_one_start() {
     let cluster = Cluster::new(Servers::shared());
     let (_worker, mut coordinator) = (cluster.worker(&[]), cluster.coordinator(&[]));
     let printer = Mock::start(|call| match call.line.as_str() {
+        ASK => klipper("standby"),
         UPLOAD if call.repeats > 0 => stored(),
         _ => Reply::Silence,
     });

@@ -25,7 +25,9 @@ mod access;
 mod bad_input;
 mod delivery;
 mod jobs;
+mod printers;
 mod progress;
+mod room;
 mod sharing;
 
 #[derive(Clone, Copy)]

@@ -38,7 +38,7 @@ fn events_follow_a_job_to_its_end_and_stop_at_shutdown(mode: Mode) {
 }
 
 fn a_cancelled_job_runs_again_as_it_was_ordered(mode: Mode) {
-    let service = mode.start(&["--max-running", "1"]);
+    let service = mode.start(&["--max-running", "1", "--pass-after", "1h"]);
     let post = |id: Uuid, verb: &str| service.send(Method::POST, &format!("/v1/jobs/{id}/{verb}"));
     wait_until("a worker", || service.get("/v1/workers").json::<Value>().unwrap()["workers"] != json!(0));
     let (blocker, order) = (service.upload(&Order::endless()), Order::small(0, "walls=3"));

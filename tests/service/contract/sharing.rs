@@ -22,7 +22,7 @@ fn cancel(api: &Api, id: Uuid) {
 }
 
 fn cancelling_stops_the_solvers(mode: Mode) {
-    let service = mode.start(&["--max-running", "1"]);
+    let service = mode.start(&["--max-running", "1", "--pass-after", "1h"]);
     let id = service.upload(&Order::endless());
     wait_until("CBC on both solvers", || service.cbc_processes() == 2);
     refusal(service.get(&format!("/v1/jobs/{id}/gcode")), 409);
@@ -42,7 +42,7 @@ fn a_small_job_passes_a_huge_one(mode: Mode) {
 }
 
 fn a_higher_priority_goes_first_and_a_full_queue_refuses(mode: Mode) {
-    let service = mode.start(&["--max-running", "1", "--queue-limit", "4"]);
+    let service = mode.start(&["--max-running", "1", "--pass-after", "1h", "--queue-limit", "4"]);
     let blocker = service.upload(&Order::endless());
     service.wait_for_state(blocker, JobState::Solving);
     let [low, normal, high] = [(0, "-5"), (1, "0"), (2, "7")].map(|(variant, priority)| {
