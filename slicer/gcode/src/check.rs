@@ -1,6 +1,6 @@
 //! The last pass: replays the final text on a model of the printer, and refuses what could harm it.
 
-use sfcdecomp_geometry::{Bounds, Point, microns, millimetres};
+use sfcdecomp_geometry::{Bounds, Point, edges, microns, millimetres};
 use sfcdecomp_settings::{Firmware, Settings};
 
 use crate::error::GcodeError;
@@ -30,6 +30,8 @@ pub struct Checker<'a> {
     settings: &'a Settings,
     /// Spares most moves the test against the bed's whole shape.
     surely_on_bed: Bounds,
+    /// The same on a round bed: how far it reaches around that rectangle's centre.
+    sure_radius: f64,
     max_cross_section: f64,
     words: Words,
     machine: Machine,
@@ -53,9 +55,14 @@ struct Machine {
 
 impl<'a> Checker<'a> {
     pub fn new(settings: &'a Settings) -> Self {
+        let (rectangle, outline) = (settings.bed(), settings.bed_outline());
+        let sides = edges(&outline).filter(|[a, b]| a != b);
         Self {
             settings,
-            surely_on_bed: settings.bed(),
+            surely_on_bed: rectangle,
+            sure_radius: sides
+                .map(|[a, b]| (b - a).unit().cross(rectangle.centre() - a))
+                .fold(f64::MAX, f64::min),
             max_cross_section: settings.cross_section_limit(),
             words: Words::default(),
             machine: Machine::default(),
@@ -110,12 +117,20 @@ impl<'a> Checker<'a> {
             }
             Command::RelativeExtruder(relative) => machine.relative_extruder = relative,
             Command::AllowColdExtrusion => machine.may_be_hot = true,
-            Command::Other => {}
+            Command::Accelerate(rate) if author == Author::Slicer => return self.check_acceleration(rate),
+            Command::Accelerate(_) | Command::Other => {}
             Command::Nothing => {
                 machine.layer += u32::from(author == Author::Slicer && line == b";LAYER_CHANGE")
             }
         }
         Ok(())
+    }
+
+    fn check_acceleration(&self, rate: f64) -> Verdict {
+        let limits = self.settings.max_acceleration.zip(self.settings.travel_acceleration_limit());
+        let limit = limits.map_or(f64::INFINITY, |(print, travel)| print.max(travel));
+        require(rate > 0.0, || "allows no acceleration".to_owned())?;
+        require(rate <= limit, || format!("accelerates beyond the machine's limit of {limit}"))
     }
 
     fn heat(&mut self, heater: Heater, degrees: f64, waits: bool) -> Verdict {
@@ -216,8 +231,10 @@ impl<'a> Checker<'a> {
         let Bounds { min, max } = self.surely_on_bed;
         let within =
             |value: f64, min: i32, max: i32| (f64::from(min)..=f64::from(max)).contains(&(value * 1000.0));
+        let point = || Point::new(microns(x), microns(y));
         within(x, min.x, max.x) && within(y, min.y, max.y)
-            || self.settings.bed_contains(Point::new(microns(x), microns(y)))
+            || point().distance(self.surely_on_bed.centre()) < self.sure_radius
+            || self.settings.bed_contains(point())
     }
 
     /// Purging and parking happen beside the printable area, so custom G-code gets a margin.

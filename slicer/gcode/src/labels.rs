@@ -6,6 +6,9 @@ use sfcdecomp_settings::{Firmware, ObjectLabels, Settings};
 use crate::text::{Text, tamed};
 
 const OUTLINE_TOLERANCE: Microns = 200;
+/// Prusa's firmware keeps names of 32 bytes, and looks for the start code's checks in the first 200 commands.
+const SHOWN_NAME_BYTES: usize = 26;
+const NAMED_OBJECTS: usize = 32;
 
 pub struct Labels {
     style: (ObjectLabels, Firmware),
@@ -41,7 +44,10 @@ impl Labels {
                 }
             }
             (ObjectLabels::Firmware, _) if !objects.is_empty() => {
-                text.line(format_args!("M486 T{}", objects.len()))
+                text.line(format_args!("M486 T{}", objects.len()));
+                if self.style.1 == Firmware::Marlin {
+                    name_for_marlin(objects, text);
+                }
             }
             _ => {}
         }
@@ -65,9 +71,33 @@ impl Labels {
                 (ObjectLabels::Comments, _) => text.line(format_args!("; printing object {name}")),
                 (_, Firmware::Klipper) => text.line(format_args!("EXCLUDE_OBJECT_START NAME={name}")),
                 (_, Firmware::Reprap) => text.line(format_args!("M486 S{index} A\"{name}\"")),
-                // Marlin may read a name's letters as parameters, and `C` cancels the object.
+                // `define` has given the name.
                 (_, Firmware::Marlin) => text.line(format_args!("M486 S{index} ; {name}")),
             }
         }
+    }
+}
+
+/// Marlin reads the capitals of a name as parameters, and some builds read small letters too.
+fn name_for_marlin(objects: &[(String, Contour)], text: &mut Text) {
+    for (index, (own, _)) in objects.iter().enumerate().take(NAMED_OBJECTS) {
+        let mut name = String::new();
+        for letter in tamed(if own.is_empty() { "object" } else { own }, ".").chars() {
+            // `P`, `S`, `T` and `U` take a number.
+            if letter.is_ascii_digit() && name.trim_end_matches('.').ends_with(['p', 's', 't', 'u']) {
+                name.push('_');
+            }
+            name.push(if letter.is_ascii() { letter.to_ascii_lowercase() } else { '_' });
+        }
+        name.truncate(SHOWN_NAME_BYTES);
+        if objects.iter().filter(|(other, _)| other == own).count() > 1 {
+            name += &format!("_{}", index + 1);
+        }
+        text.line(format_args!("M486 S{index}\nM486 A{name}"));
+        // `C` cancels the object, and `U` takes that back.
+        if name.contains('c') {
+            text.line(format_args!("M486 U{index}"));
+        }
+        text.line("M486 S-1");
     }
 }

@@ -22,6 +22,8 @@ pub enum Command {
         waits: bool,
     },
     WaitForHeaters,
+    /// `M204 S`, of printing and travel alike.
+    Accelerate(f64),
     AllowColdExtrusion,
     Inches,
     Volumetric,
@@ -142,6 +144,7 @@ impl Words {
             (b'M', 200) if self.get(b'S').or(self.get(b'D')).is_some_and(|on| on != 0.0) => {
                 Command::Volumetric
             }
+            (b'M', 204) => self.get(b'S').map_or(Command::Other, Command::Accelerate),
             (b'M', 302) => Command::AllowColdExtrusion,
             _ => Command::Other,
         }

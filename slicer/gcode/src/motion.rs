@@ -2,31 +2,48 @@
 
 use std::f64::consts::SQRT_2;
 
+use sfcdecomp_geometry::Vector;
 use sfcdecomp_settings::Settings;
 
 use crate::plan::{Action, Step};
 
-impl Step {
-    /// Its speed, when nothing may be printed faster than `cap`.
-    pub fn speed_under(&self, cap: f64) -> f64 {
-        if matches!(self.action, Action::Extrude(_)) { self.speed.min(cap) } else { self.speed }
-    }
+/// What is left of `asked` along `heading`, if neither axis may pass its limit.
+fn within(asked: f64, heading: Vector, limits: [Option<f64>; 2]) -> f64 {
+    let cut = |asked: f64, share: f64, limit: Option<f64>| match limit {
+        Some(limit) if asked * share > limit => limit / share,
+        _ => asked,
+    };
+    cut(cut(asked, heading.x.abs(), limits[0]), heading.y.abs(), limits[1])
 }
 
-/// The seconds of each step, from rest to rest.
+/// The speed and acceleration that the firmware allows a step.
+fn allowed(step: &Step, cap: f64, settings: &Settings) -> (f64, f64) {
+    let (speed, acceleration) = (step.pace.speed_under(cap), step.pace.acceleration);
+    let Some(heading) = step.heading else {
+        let is_along_z = matches!(step.action, Action::Height(_) | Action::NextLayer);
+        let limit = if is_along_z { settings.max_speed_z } else { settings.max_speed_e };
+        return (limit.map_or(speed, |limit| speed.min(limit)), acceleration);
+    };
+    (
+        within(speed, heading, [settings.max_speed_x, settings.max_speed_y]),
+        within(acceleration, heading, [settings.max_acceleration_x, settings.max_acceleration_y]),
+    )
+}
+
+/// The seconds of each step, from rest to rest, when nothing is printed faster than `cap`.
 pub fn durations(steps: &[Step], cap: f64, settings: &Settings) -> Vec<f64> {
-    let acceleration = settings.acceleration;
     // Squares of speeds change linearly with distance. First, how fast each step may end and still brake.
     let mut exits = vec![0.0; steps.len()];
     for index in (1..steps.len()).rev() {
         let (before, after) = (&steps[index - 1], &steps[index]);
-        let cruise = before.speed_under(cap).min(after.speed_under(cap));
+        let (speed, acceleration) = allowed(after, cap, settings);
+        let cruise = allowed(before, cap, settings).0.min(speed);
         let braking = exits[index] + 2.0 * acceleration * after.length;
         exits[index - 1] = corner(before, after, settings).min(cruise * cruise).min(braking);
     }
     let mut entry: f64 = 0.0;
     let duration = |(step, exit): (&Step, f64)| {
-        let (speed, from) = (step.speed_under(cap), entry);
+        let ((speed, acceleration), from) = (allowed(step, cap, settings), entry);
         if step.heading.is_none() {
             return step.length / speed;
         }

@@ -1,16 +1,27 @@
-//! From strokes to the steps that the machine takes, each with its speed.
+//! From strokes to the steps that the machine takes, each with its pace.
+//!
+//! Firmware skips the moves of a cancelled object. So a retraction and its return lie within one object's label,
+//! or, around a layer change, both outside all labels.
 
 use sfcdecomp_geometry::{Microns, Point, Vector, microns, millimetres};
 use sfcdecomp_settings::Settings;
 
-use crate::layer::{Feature, Layer, Move, Stroke};
+use crate::layer::{Layer, Move, Stroke};
+use crate::pace::Pace;
+
+const WIPE_SHARE_OF_TRAVEL_SPEED: f64 = 0.8;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Action {
     Travel(Point),
     Extrude(Move),
     Height(Microns),
-    Retract,
+    /// The rise to the layer, with all that marks it.
+    NextLayer,
+    /// Until so many millimetres of filament are drawn back.
+    Retract(f64),
+    /// The same, on the way to a point.
+    Wipe(Point, f64),
     Unretract,
     Object(Option<usize>),
 }
@@ -22,84 +33,154 @@ pub struct Step {
     pub length: f64,
     /// Of length 1 for a move in the plane; any other step starts and ends at rest.
     pub heading: Option<Vector>,
-    /// In mm/s.
-    pub speed: f64,
+    pub pace: Pace,
 }
 
 pub struct Planner<'a> {
     settings: &'a Settings,
     /// None until the first stroke, to which the start sequence travels.
     position: Option<Point>,
-    pub steps: Vec<Step>,
+    top: Microns,
+    is_retracted: bool,
+    /// The way back along the last stroke, as far as a wipe goes.
+    trail: Vec<Point>,
+    ended_outside: bool,
+    steps: Vec<Step>,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(settings: &'a Settings) -> Self {
-        Self { settings, position: None, steps: Vec::new() }
+        Self {
+            settings,
+            position: None,
+            top: 0,
+            is_retracted: true,
+            trail: Vec::new(),
+            ended_outside: false,
+            steps: Vec::new(),
+        }
     }
 
-    /// Replaces `steps` by those of `layer`, at whose height the nozzle is.
-    pub fn plan(&mut self, layer: &Layer) {
-        self.steps.clear();
+    /// The steps from the end of the last layer to the end of `layer`. `stops` if it begins with an interruption.
+    pub fn plan(&mut self, layer: &Layer, stops: bool) -> Vec<Step> {
+        let strokes = || layer.strokes.iter().filter(|stroke| stroke.prints());
+        self.steps.reserve(strokes().map(|stroke| stroke.moves.len() + 8).sum());
+        self.change_layer(layer.top, strokes().next(), stops);
         let mut object = None;
-        for stroke in layer.strokes.iter().filter(|stroke| stroke.prints()) {
-            // A retraction and its return stay within one label, so that a cancelled object skips both.
+        for stroke in strokes() {
             if stroke.object != object {
                 object = stroke.object;
                 self.rest(Action::Object(object), 0.0, 1.0);
             }
-            self.approach(stroke, layer.top);
+            self.approach(stroke, self.leaves_for(stroke));
             for &next in &stroke.moves {
                 self.extrude(next, layer);
             }
+            self.remember(stroke);
         }
         if object.is_some() {
             self.rest(Action::Object(None), 0.0, 1.0);
         }
+        std::mem::take(&mut self.steps)
     }
 
-    fn approach(&mut self, stroke: &Stroke, top: Microns) {
+    /// A nozzle that waits under pressure for Z leaves a blob, which shows on an outer wall.
+    fn change_layer(&mut self, top: Microns, first: Option<&Stroke>, stops: bool) {
         let settings = self.settings;
-        let from = *self.position.get_or_insert(stroke.start);
-        if from == stroke.start {
-            return;
+        let leaves = first.is_some_and(|stroke| self.leaves_for(stroke));
+        let goes_straight_on = settings.continuous && first.map(|stroke| stroke.start) == self.position;
+        let would_show = self.ended_outside && !goes_straight_on;
+        let is_asked = settings.retract_layer_change && !goes_straight_on;
+        if stops || leaves || would_show || is_asked {
+            self.retract(settings.wipe || would_show && settings.retract_length == 0.0);
         }
-        let path = || stroke.approach.via.iter().copied().chain([stroke.start]);
-        let length: f64 = [from].into_iter().chain(path()).zip(path()).map(|(a, b)| a.distance(b)).sum();
-        let leaves = stroke.approach.leaves_part && millimetres(length) >= settings.retract_min_travel;
-        let retracts = leaves && settings.retract_length > 0.0;
+        let rise = millimetres(top - std::mem::replace(&mut self.top, top)).abs();
+        self.rest(Action::NextLayer, rise, settings.z_speed);
+        if let Some(stroke) = first.filter(|_| self.is_retracted) {
+            self.approach(stroke, leaves);
+        }
+    }
+
+    fn leaves_for(&self, stroke: &Stroke) -> bool {
+        self.position.filter(|&from| from != stroke.start && stroke.approach.leaves_part).is_some_and(
+            |from| {
+                let starts = [from].into_iter().chain(stroke.way_in());
+                let length: f64 = starts.zip(stroke.way_in()).map(|(a, b)| a.distance(b)).sum();
+                millimetres(length) >= self.settings.retract_min_travel
+            },
+        )
+    }
+
+    fn approach(&mut self, stroke: &Stroke, leaves: bool) {
+        let (settings, top) = (self.settings, self.top);
         let hop = if leaves { microns(settings.z_hop).min(ceiling(settings) - top) } else { 0 };
-        if retracts {
-            self.rest(Action::Retract, settings.retract_length, settings.retract_speed);
+        if leaves {
+            self.retract(settings.wipe);
         }
         if hop > 0 {
             self.rest(Action::Height(top + hop), millimetres(hop), settings.z_speed);
         }
-        for to in path() {
-            self.advance(Action::Travel(to), to, settings.travel_speed);
+        if *self.position.get_or_insert(stroke.start) != stroke.start {
+            stroke.way_in().for_each(|to| self.travel(to));
         }
         if hop > 0 {
             self.rest(Action::Height(top), millimetres(hop), settings.z_speed);
         }
-        if retracts {
+        if std::mem::take(&mut self.is_retracted) && settings.retract_length > 0.0 {
             self.rest(Action::Unretract, settings.retract_length, settings.unretract_speed);
         }
     }
 
-    fn extrude(&mut self, next: Move, layer: &Layer) {
-        let settings = self.settings;
-        if next.width <= 0 {
-            return self.advance(Action::Travel(next.to), next.to, settings.travel_speed);
+    /// What a wipe has no time for, at the speed of retractions, is drawn back before it.
+    fn retract(&mut self, wipes: bool) {
+        if std::mem::replace(&mut self.is_retracted, true) {
+            return;
         }
-        let mut speed = feature_speed(next.feature, settings);
-        if layer.index == 0 {
-            speed = speed.min(settings.first_layer_speed);
+        let (settings, trail) = (self.settings, std::mem::take(&mut self.trail));
+        let way = if wipes { millimetres(sfcdecomp_geometry::length(&trail)) } else { 0.0 };
+        let share_of_wipe = if way > 0.0 { (way / settings.wipe_distance).min(1.0) } else { 0.0 };
+        let during = settings.retract_length * (1.0 - settings.retract_before_wipe / 100.0) * share_of_wipe;
+        let mut drawn = settings.retract_length - during;
+        if drawn > 0.0 {
+            self.rest(Action::Retract(drawn), drawn, settings.retract_speed);
         }
-        let melted = settings.max_flow / cross_section(next.width, layer.height, settings);
-        self.advance(Action::Extrude(next), next.to, speed.min(melted));
+        if way > 0.0 {
+            let fastest = WIPE_SHARE_OF_TRAVEL_SPEED * settings.travel_speed;
+            let pace = Pace::idle(fastest.min(settings.retract_speed * way / during), settings);
+            for &[from, to] in trail.array_windows() {
+                drawn += during * millimetres(from.distance(to)) / way;
+                self.advance(Action::Wipe(to, drawn), to, pace);
+            }
+        }
     }
 
-    fn advance(&mut self, action: Action, to: Point, speed: f64) {
+    fn remember(&mut self, stroke: &Stroke) {
+        self.ended_outside = stroke.moves.last().is_some_and(|last| last.feature.is_outside());
+        self.trail.clear();
+        let mut left = f64::from(microns(self.settings.wipe_distance));
+        for point in stroke.moves.iter().rev().map(|next| next.to).chain([stroke.start]) {
+            let from = self.trail.last().copied().unwrap_or(point);
+            let distance = from.distance(point);
+            if distance > left {
+                return self.trail.push(from.towards(point, left / distance));
+            }
+            left -= distance;
+            self.trail.push(point);
+        }
+    }
+
+    fn travel(&mut self, to: Point) {
+        self.advance(Action::Travel(to), to, Pace::idle(self.settings.travel_speed, self.settings));
+    }
+
+    fn extrude(&mut self, next: Move, layer: &Layer) {
+        if next.width <= 0 {
+            return self.travel(next.to);
+        }
+        self.advance(Action::Extrude(next), next.to, Pace::of_line(next, layer, self.settings));
+    }
+
+    fn advance(&mut self, action: Action, to: Point, pace: Pace) {
         let Some(from) = self.position.replace(to).filter(|&from| from != to) else { return };
         let distance = from.distance(to);
         let (length, heading) = (millimetres(distance), (to - from) * distance.recip());
@@ -108,12 +189,12 @@ impl<'a> Planner<'a> {
                 last.action = action;
                 last.length += length;
             }
-            _ => self.steps.push(Step { action, length, heading: Some(heading), speed }),
+            _ => self.steps.push(Step { action, length, heading: Some(heading), pace }),
         }
     }
 
     fn rest(&mut self, action: Action, length: f64, speed: f64) {
-        self.steps.push(Step { action, length, heading: None, speed });
+        self.steps.push(Step { action, length, heading: None, pace: Pace::idle(speed, self.settings) });
     }
 }
 
@@ -132,27 +213,13 @@ impl Stroke {
     pub(crate) fn prints(&self) -> bool {
         self.moves.iter().any(|next| next.to != self.start)
     }
+
+    fn way_in(&self) -> impl Iterator<Item = Point> {
+        self.approach.via.iter().copied().chain([self.start])
+    }
 }
 
 /// The greatest height above the bed that the nozzle can reach.
 pub fn ceiling(settings: &Settings) -> Microns {
     microns(settings.max_height) - microns(settings.z_offset).max(0)
-}
-
-/// In mm².
-pub fn cross_section(width: Microns, height: Microns, settings: &Settings) -> f64 {
-    f64::from(width) * f64::from(height) * 1e-6 * settings.flow_ratio
-}
-
-fn feature_speed(feature: Feature, settings: &Settings) -> f64 {
-    match feature {
-        Feature::OuterWall | Feature::OuterOverhang(_) | Feature::ThinWall => settings.outer_wall_speed,
-        Feature::InnerWall | Feature::InnerOverhang(_) | Feature::Skirt | Feature::Brim => {
-            settings.wall_speed
-        }
-        Feature::Fill => settings.fill_speed,
-        Feature::TopFill => settings.top_fill_speed,
-        Feature::Bridge => settings.bridge_speed,
-        Feature::Support | Feature::SupportInterface => settings.support_speed,
-    }
 }

@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use sfcdecomp_geometry::{Bounds, Microns, millimetres};
+use sfcdecomp_geometry::{Bounds, Microns, convex_hull};
 use sfcdecomp_macros::Globals;
 use sfcdecomp_settings::{Firmware, Settings};
 
@@ -10,12 +10,14 @@ use crate::custom::{Block, Context, Hooks};
 use crate::error::GcodeError;
 use crate::interruption::Interruption;
 use crate::labels::Labels;
-use crate::layer::{Feature, Layer, Move, Scene, Totals};
-use crate::plan::{Action, Planner, ceiling, cross_section};
-use crate::sequences::{Footprint, Sequence};
+use crate::layer::{Layer, Scene, Totals};
+use crate::pace::line_section;
+use crate::plan::{Action, Planner, ceiling};
+use crate::priming::{BASE_HEIGHT, Footprint};
+use crate::sequences::Sequence;
 use crate::spool::{Scratch, Spool};
 use crate::writer::Writer;
-use crate::{metadata, variables};
+use crate::{limits, metadata, variables};
 
 /// How often progress can be reported within a layer.
 const PIECE_SECONDS: f64 = 30.0;
@@ -60,7 +62,7 @@ impl<'a> Program<'a> {
             hooks,
             context,
             planner: Planner::new(settings),
-            writer: Writer::new(settings),
+            writer: Writer::after_start(settings),
             spool: Spool::new(scratch)?,
             footprint: None,
             layer_count: 0,
@@ -80,42 +82,49 @@ impl<'a> Program<'a> {
 
     /// Takes the layers from the bottom up, and returns each one's seconds.
     pub fn add_layer(&mut self, layer: &Layer) -> Result<f64, GcodeError> {
-        let began = self.seconds;
-        self.change_layer(layer)?;
-        self.extend_footprint(layer);
-        self.planner.plan(layer);
-        let cooling = Cooling::of(&self.planner.steps, layer.index, self.settings);
-        let (writer, mut piece_began) = (&mut self.writer, began);
-        for (step, seconds) in self.planner.steps.iter().zip(&cooling.durations) {
+        let (began, mut piece_began) = (self.seconds, self.seconds);
+        let steps = self.planner.plan(layer, !self.interruptions.is_empty());
+        let cooling = Cooling::of(&steps, layer.index, self.settings);
+        for ((step, seconds), &fan) in steps.iter().zip(&cooling.durations).zip(&cooling.fans) {
+            let (writer, speed) = (&mut self.writer, step.pace.speed_under(cooling.speed_cap));
+            if step.heading.is_some() {
+                writer.set_acceleration(step.pace.acceleration);
+            }
             match step.action {
-                Action::Extrude(Move { to, width, feature }) => {
-                    writer.set_feature(feature);
-                    writer.set_fan(if feature == Feature::Bridge { cooling.bridge_fan } else { cooling.fan });
-                    let volume = cross_section(width, layer.height, self.settings) * step.length;
-                    writer.extrude(to, volume, step.speed_under(cooling.speed_cap));
+                Action::Extrude(line) => {
+                    writer.set_feature(line.feature);
+                    writer.set_fan(fan);
+                    writer.extrude(
+                        line.to,
+                        line_section(line, layer.height, self.settings) * step.length,
+                        speed,
+                    );
                 }
                 Action::Travel(to) => writer.travel(to),
                 Action::Height(height) => writer.go_to_height(height),
-                Action::Retract => writer.retract(),
+                Action::NextLayer => self.change_layer(layer)?,
+                Action::Retract(drawn) => writer.retract(drawn),
+                Action::Wipe(to, drawn) => writer.wipe(to, drawn, speed),
                 Action::Unretract => writer.unretract(),
                 Action::Object(object) => self.labels.switch_to(object, &mut writer.text),
             }
             self.seconds += seconds;
             if self.seconds - piece_began > PIECE_SECONDS {
-                self.spool.take(&mut writer.text, Author::Slicer, self.seconds)?;
+                self.spool.take(&mut self.writer.text, Author::Slicer, self.seconds)?;
                 piece_began = self.seconds;
             }
         }
-        self.spool.take(&mut writer.text, Author::Slicer, self.seconds)?;
+        self.spool.take(&mut self.writer.text, Author::Slicer, self.seconds)?;
+        self.extend_footprint(layer);
         Ok(self.seconds - began)
     }
 
     /// Writes the file and checks it on the way. After an error, `out` must be thrown away.
     pub fn finish(mut self, out: &mut dyn Write) -> Result<Totals, GcodeError> {
-        let (settings, footprint) = (self.settings, self.footprint.ok_or(GcodeError::Empty)?);
+        let (settings, footprint) = (self.settings, self.footprint.take().ok_or(GcodeError::Empty)?);
         let mut totals = self.totals();
         variables::set_progress(&mut self.context.variables, settings, &totals);
-        let mut start = self.start(footprint)?;
+        let mut start = self.start(&footprint)?;
         totals.warnings.append(&mut start.warnings);
         totals.warnings.append(&mut self.warnings);
         let mut end = Sequence::new(settings, self.writer);
@@ -123,6 +132,7 @@ impl<'a> Program<'a> {
             self.context.expand(&self.hooks.filament_end)?,
             self.context.expand(&self.hooks.end)?,
             self.top,
+            footprint.bounds,
         );
         if settings.progress {
             end.writer.text.line("M73 P100 R0");
@@ -154,7 +164,7 @@ impl<'a> Program<'a> {
         Totals { print_seconds: self.seconds, filament_mm: self.writer.filament_mm(), warnings: Vec::new() }
     }
 
-    fn start(&self, footprint: Footprint) -> Result<Sequence<'a>, GcodeError> {
+    fn start(&self, footprint: &Footprint) -> Result<Sequence<'a>, GcodeError> {
         let settings = self.settings;
         let mut sequence = Sequence::new(settings, Writer::new(settings));
         let text = &mut sequence.writer.text;
@@ -166,6 +176,7 @@ impl<'a> Program<'a> {
         if settings.firmware == Firmware::Klipper {
             text.line(format_args!("SET_PRINT_STATS_INFO TOTAL_LAYER={}", self.layer_count));
         }
+        limits::set_machine_limits(settings, text);
         let mut context = Context { variables: self.context.variables.clone(), globals: Globals::default() };
         variables::set_layer(&mut context.variables, 0, footprint.first_top, self.top);
         sequence.start(
@@ -181,7 +192,6 @@ impl<'a> Program<'a> {
         variables::set_layer(&mut self.context.variables, layer.index, layer.top, layer.top);
         variables::set_progress(&mut self.context.variables, settings, &so_far);
         self.layer_count += 1;
-        self.seconds += millimetres(layer.top - self.top).abs() / settings.z_speed;
         self.top = layer.top;
         self.writer.mark_layer(layer.top, layer.height);
         if settings.firmware == Firmware::Klipper {
@@ -222,6 +232,7 @@ impl<'a> Program<'a> {
             Interruption::Pause => ";PAUSE_PRINT",
             Interruption::ColourChange => ";COLOR_CHANGE,T0",
         });
+        self.writer.forget_acceleration();
         if let Some(mut block) = custom {
             block.survey.disturbs = true;
             return self.insert(Some(block));
@@ -259,16 +270,19 @@ impl<'a> Program<'a> {
 
     fn extend_footprint(&mut self, layer: &Layer) {
         let strokes = layer.strokes.iter().filter(|stroke| stroke.prints());
-        let points = strokes.flat_map(|stroke| stroke.moves.iter().map(|next| next.to).chain([stroke.start]));
-        let (Some(bounds), Some(first_point)) = (Bounds::around(points), self.writer.position) else {
+        let points = strokes
+            .flat_map(|stroke| [stroke.start].into_iter().chain(stroke.moves.iter().map(|next| next.to)));
+        let (Some(bounds), Some(first_point)) = (Bounds::around(points.clone()), points.clone().next())
+        else {
             return;
         };
-        if let Some(footprint) = &mut self.footprint {
-            footprint.bounds = footprint.bounds.union(bounds);
-        } else {
-            self.footprint = Some(Footprint { first_point, first_top: layer.top, bounds });
+        let footprint = self.footprint.get_or_insert_with(|| {
             variables::set_first_layer(&mut self.context.variables, bounds);
-            self.writer.unretract();
+            Footprint { first_point, first_top: layer.top, bounds, base: Vec::new() }
+        });
+        footprint.bounds = footprint.bounds.union(bounds);
+        if layer.top <= footprint.first_top + BASE_HEIGHT {
+            footprint.base = convex_hull(points.chain(footprint.base.drain(..)));
         }
     }
 }

@@ -5,25 +5,17 @@ use sfcdecomp_settings::{Firmware, Settings};
 
 use crate::check::Author;
 use crate::custom::{Block, Heating, Survey};
-use crate::plan::{ceiling, cross_section};
+use crate::limits::set_pressure_advance;
+use crate::pace::cross_section;
+use crate::plan::ceiling;
+use crate::priming::{Footprint, prime_path};
 use crate::text::Text;
 use crate::writer::Writer;
 
 const HOMING_LIFT: Microns = 5_000;
 const APPROACH_LIFT: Microns = 600;
 const END_LIFT: Microns = 10_000;
-const PRIME_LENGTH: Microns = 60_000;
-/// From the bed's edge, and from the print.
-const PRIME_CLEARANCE: Microns = 2_000;
 const PRIME_SPEED: f64 = 20.0;
-
-/// Where the layers put plastic.
-#[derive(Clone, Copy)]
-pub struct Footprint {
-    pub first_point: Point,
-    pub first_top: Microns,
-    pub bounds: Bounds,
-}
 
 /// Our G-code and a profile's, in order.
 pub struct Sequence<'a> {
@@ -44,13 +36,13 @@ impl<'a> Sequence<'a> {
     }
 
     /// Leaves the nozzle hot and retracted, above the first point.
-    pub fn start(&mut self, start: Option<Block>, filament_start: Option<Block>, footprint: Footprint) {
+    pub fn start(&mut self, start: Option<Block>, filament_start: Option<Block>, footprint: &Footprint) {
         let settings = self.settings;
         self.line(";TYPE:Custom");
         let is_built_in = start.is_none();
         match start {
             Some(block) => self.custom_start(block),
-            None => self.built_in_start(footprint.bounds),
+            None => self.built_in_start(footprint),
         }
         if !is_built_in || filament_start.is_some() {
             if let Some(block) = filament_start {
@@ -60,15 +52,13 @@ impl<'a> Sequence<'a> {
             self.writer.set_modes();
             self.line("M107");
         }
-        if settings.send_acceleration {
-            self.line(format!("M204 S{:.0}", settings.acceleration));
-        }
-        self.writer.retract();
+        set_pressure_advance(settings, &mut self.writer.text);
+        self.writer.get_ready_to_travel();
         self.writer.go_to_height((footprint.first_top + APPROACH_LIFT).min(ceiling(settings)));
         self.writer.travel(footprint.first_point);
     }
 
-    fn built_in_start(&mut self, print: Bounds) {
+    fn built_in_start(&mut self, print: &Footprint) {
         let settings = self.settings;
         self.line("G21");
         self.writer.set_modes();
@@ -82,7 +72,7 @@ impl<'a> Sequence<'a> {
         self.line(format!("M104 S{}\nG28", settings.first_layer_temperature));
         self.writer.go_to_height(HOMING_LIFT.min(ceiling(settings)));
         let width = microns(2.0 * settings.nozzle_diameter);
-        let Some(path) = prime_path(settings.bed(), print, width) else {
+        let Some(path) = prime_path(settings, print, width) else {
             self.warnings.push("the print leaves no room on the bed to prime the nozzle".to_owned());
             return self.wait_for_nozzle();
         };
@@ -126,18 +116,18 @@ impl<'a> Sequence<'a> {
     }
 
     /// Continues from the last layer, which ended at `top`.
-    pub fn end(&mut self, filament_end: Option<Block>, end: Option<Block>, top: Microns) {
-        self.writer.retract();
+    pub fn end(&mut self, filament_end: Option<Block>, end: Option<Block>, top: Microns, print: Bounds) {
+        self.writer.retract(self.settings.retract_length);
         self.line(";TYPE:Custom\nM107");
         if let Some(block) = filament_end {
             self.insert(block);
             self.writer.set_modes();
         }
-        let Some(block) = end else { return self.built_in_end(top) };
+        let Some(block) = end else { return self.built_in_end(top, print) };
         let Survey { bed, nozzle, calls_macro, has_commands, .. } = block.survey;
         self.insert(block);
         if !has_commands {
-            return self.built_in_end(top);
+            return self.built_in_end(top, print);
         }
         for (heating, off) in [(nozzle, "M104 S0"), (bed, "M140 S0")] {
             if heating.is_none() && !calls_macro {
@@ -146,12 +136,12 @@ impl<'a> Sequence<'a> {
         }
     }
 
-    fn built_in_end(&mut self, top: Microns) {
+    fn built_in_end(&mut self, top: Microns, print: Bounds) {
         let height = (top + END_LIFT).min(ceiling(self.settings));
         self.line("M104 S0\nM140 S0");
         self.writer.go_to_height(height);
         if height - top < APPROACH_LIFT {
-            self.writer.travel(self.settings.bed().max);
+            self.writer.travel(parking_place(self.settings, print));
         }
         self.line("M84");
     }
@@ -183,15 +173,9 @@ impl<'a> Sequence<'a> {
     }
 }
 
-/// There and back along the first edge of the bed that the print keeps clear of.
-fn prime_path(bed: Bounds, print: Bounds, width: Microns) -> Option<[Point; 4]> {
-    let Bounds { min, max } = bed.grown(-PRIME_CLEARANCE);
-    let (right, back) = ((min.x + PRIME_LENGTH).min(max.x), (min.y + PRIME_LENGTH).min(max.y));
-    let across = |y: Microns| [(min.x, y), (right, y), (right, y + width), (min.x, y + width)];
-    let along = |x: Microns| [(x, min.y), (x, back), (x + width, back), (x + width, min.y)];
-    let paths = [across(min.y), along(min.x), across(max.y - width), along(max.x - width)];
-    let has_room = (max.x - min.x).min(max.y - min.y) > width;
-    paths.map(|path| path.map(|(x, y)| Point::new(x, y))).into_iter().find(|&path| {
-        has_room && Bounds::around(path).is_some_and(|line| !line.grown(PRIME_CLEARANCE).intersects(print))
-    })
+/// The corner of the bed that is furthest from the print.
+fn parking_place(settings: &Settings, print: Bounds) -> Point {
+    let corners = settings.bed_outline().into_iter().filter(|&corner| settings.bed_contains(corner));
+    let distance = |corner: &Point| corner.distance(print.centre()) as i64;
+    corners.max_by_key(|corner| (distance(corner), corner.y, corner.x)).unwrap_or_else(|| settings.bed().max)
 }

@@ -4,6 +4,7 @@ use sfcdecomp_geometry::{Microns, Point, microns, millimetres};
 use sfcdecomp_settings::Settings;
 
 use crate::layer::Feature;
+use crate::pace::Pace;
 use crate::text::Text;
 
 /// E has five decimals.
@@ -17,6 +18,8 @@ pub struct Writer<'a> {
     feed_rate: Option<i64>,
     feature: Option<Feature>,
     fan: u8,
+    acceleration: Option<i64>,
+    retracted_units: i64,
     units_per_mm3: f64,
     /// What rounding has held back, for the next move to extrude.
     owed_units: f64,
@@ -33,10 +36,24 @@ impl<'a> Writer<'a> {
             feed_rate: None,
             feature: None,
             fan: 0,
+            acceleration: None,
+            retracted_units: 0,
             units_per_mm3: UNITS_PER_MM / settings.filament_area(),
             owed_units: 0.0,
             extruded_units: 0,
         }
+    }
+
+    /// Continues from the start sequence, which ends with a retraction and a travel.
+    pub fn after_start(settings: &'a Settings) -> Self {
+        let mut writer = Self::new(settings);
+        writer.get_ready_to_travel();
+        Self { text: Text::default(), feed_rate: None, ..writer }
+    }
+
+    pub fn get_ready_to_travel(&mut self) {
+        self.set_acceleration(Pace::idle(self.settings.travel_speed, self.settings).acceleration);
+        self.retract(self.settings.retract_length);
     }
 
     pub fn filament_mm(&self) -> f64 {
@@ -46,6 +63,11 @@ impl<'a> Writer<'a> {
     /// In this order, since Marlin's `G90` makes the extruder absolute too.
     pub fn set_modes(&mut self) {
         self.text.push("G90\nM83\n");
+    }
+
+    /// So that the next move sends it again.
+    pub fn forget_acceleration(&mut self) {
+        self.acceleration = None;
     }
 
     /// After G-code that others wrote.
@@ -80,12 +102,33 @@ impl<'a> Writer<'a> {
         }
     }
 
-    pub fn retract(&mut self) {
-        self.feed(-self.settings.retract_length, self.settings.retract_speed);
+    /// Until `drawn` millimetres are drawn back.
+    pub fn retract(&mut self, drawn: f64) {
+        self.feed(drawn, self.settings.retract_speed);
     }
 
     pub fn unretract(&mut self) {
-        self.feed(self.settings.retract_length, self.settings.unretract_speed);
+        self.feed(0.0, self.settings.unretract_speed);
+    }
+
+    /// A travel that retracts on its way.
+    pub fn wipe(&mut self, to: Point, drawn: f64, speed: f64) {
+        self.position = None;
+        self.begin_move(to);
+        if let Some(units) = self.draw_back(drawn) {
+            self.text.word::<5>(b'E', units);
+        }
+        self.end_move(speed);
+    }
+
+    /// `S` is the one form that sets printing and travel alike on every firmware.
+    pub fn set_acceleration(&mut self, acceleration: f64) {
+        let whole = acceleration as i64;
+        if self.settings.send_acceleration && self.acceleration.replace(whole) != Some(whole) {
+            self.text.push("M204");
+            self.text.word::<0>(b'S', whole);
+            self.text.push("\n");
+        }
     }
 
     pub fn set_fan(&mut self, percent: f64) {
@@ -100,7 +143,8 @@ impl<'a> Writer<'a> {
     }
 
     pub fn set_feature(&mut self, feature: Feature) {
-        if self.feature.replace(feature) != Some(feature) {
+        let before = self.feature.replace(feature);
+        if before != Some(feature) && before.map(viewer_name) != Some(viewer_name(feature)) {
             self.text.line(format_args!(";TYPE:{}", viewer_name(feature)));
         }
     }
@@ -112,9 +156,14 @@ impl<'a> Writer<'a> {
         self.feature = None;
     }
 
-    fn feed(&mut self, length: f64, speed: f64) {
-        let units = (length * UNITS_PER_MM).round() as i64;
-        if units != 0 {
+    /// The units of E that leave `drawn` millimetres drawn back, unless they are already.
+    fn draw_back(&mut self, drawn: f64) -> Option<i64> {
+        let wanted = (drawn * UNITS_PER_MM).round() as i64;
+        Some(std::mem::replace(&mut self.retracted_units, wanted) - wanted).filter(|&units| units != 0)
+    }
+
+    fn feed(&mut self, drawn: f64, speed: f64) {
+        if let Some(units) = self.draw_back(drawn) {
             self.text.push("G1");
             self.text.word::<5>(b'E', units);
             self.end_move(speed);
@@ -145,6 +194,7 @@ impl<'a> Writer<'a> {
 /// As PrusaSlicer spells them, since viewers know no other names.
 fn viewer_name(feature: Feature) -> &'static str {
     match feature {
+        _ if feature.mostly_hangs() => "Overhang perimeter",
         Feature::OuterWall | Feature::OuterOverhang(_) => "External perimeter",
         Feature::InnerWall | Feature::InnerOverhang(_) => "Perimeter",
         Feature::Fill => "Solid infill",

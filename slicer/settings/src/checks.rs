@@ -32,8 +32,9 @@ impl Settings {
     /// The first key about the machine, or its custom G-code, in which `other` differs.
     pub fn machine_difference(&self, other: &Self) -> Option<String> {
         let (ours, theirs) = (serde_json::json!(self), serde_json::json!(other));
-        let of_machine =
-            Self::catalogue().into_iter().filter(|info| ["Printer", "Custom G-code"].contains(&&*info.group));
+        let of_machine = Self::catalogue()
+            .into_iter()
+            .filter(|info| ["Printer", "Machine limits", "Custom G-code"].contains(&&*info.group));
         let differing = of_machine.map(|info| info.key).find(|key| ours[key] != theirs[key]);
         // Custom G-code can read any imported value, and move or heat by it.
         let is_read = |name: &&String| self.all_gcode().any(|(_, source)| source.contains(*name));
@@ -41,6 +42,11 @@ impl Settings {
         differing.or_else(|| {
             names.filter(is_read).find(|&name| self.imported.get(name) != other.imported.get(name)).cloned()
         })
+    }
+
+    /// In mm/s².
+    pub fn travel_acceleration_limit(&self) -> Option<f64> {
+        self.max_travel_acceleration.or(self.max_acceleration)
     }
 
     /// In mm².
@@ -169,6 +175,27 @@ impl Settings {
             } else if !(0.7 * nozzle..=2.0 * nozzle).contains(&width) {
                 doubts
                     .push(format!("{key} {width} is far from nozzle_diameter {nozzle}: lines may be uneven"));
+            }
+        }
+        let accelerations = [
+            ("first_layer_acceleration", self.first_layer_acceleration, self.max_acceleration),
+            ("wall_acceleration", self.wall_acceleration, self.max_acceleration),
+            ("outer_wall_acceleration", self.outer_wall_acceleration, self.max_acceleration),
+            ("fill_acceleration", self.fill_acceleration, self.max_acceleration),
+            ("top_fill_acceleration", self.top_fill_acceleration, self.max_acceleration),
+            ("bridge_acceleration", self.bridge_acceleration, self.max_acceleration),
+            ("travel_acceleration", self.travel_acceleration, self.travel_acceleration_limit()),
+            ("acceleration", self.send_acceleration.then_some(self.acceleration), self.max_acceleration),
+        ];
+        for (key, asked, limit) in accelerations {
+            match (asked, limit) {
+                (Some(_), _) if !self.send_acceleration => {
+                    doubts.push(format!("{key} has no effect with send_acceleration=false"));
+                }
+                (Some(asked), Some(limit)) if asked > limit => {
+                    doubts.push(format!("{key} {asked} is cut to the machine's limit of {limit}"));
+                }
+                _ => {}
             }
         }
         let usual = Self::of_preset(self.preset);

@@ -27,3 +27,13 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
     }
     if odd.is_empty() { Ok(text) } else { Err(text) }
 }
+
+/// Takes each byte that is no UTF-8 for Latin-1. Every code page keeps ASCII, so only names can be misread.
+pub(crate) fn decode_legacy(bytes: &[u8]) -> String {
+    let letter = |&byte: &u8| if byte < 0xa0 { char::REPLACEMENT_CHARACTER } else { char::from(byte) };
+    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(letter)))
+        .collect()
+}

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use crate::encoding::decode_text;
+use crate::encoding::{decode_legacy, decode_text};
 use crate::error::SettingsError;
 use crate::import::{Dialect, Values, ini, is_foreign_key, orca};
 use crate::table::Settings;
@@ -30,12 +30,24 @@ impl ProfileFile {
         if self.bytes.len() > MAX_BYTES {
             return Err(format!("it is larger than {MAX_BYTES} bytes"));
         }
-        let text = decode_text(&self.bytes).map_err(|cause| cause.to_string())?;
+        let fault = match decode_text(&self.bytes) {
+            Ok(text) => return self.read_text(&text),
+            Err(fault) => fault.to_string(),
+        };
+        // TOML and JSON are Unicode by definition, but an INI file may be in any code page.
+        match self.read_text(&decode_legacy(&self.bytes)) {
+            Ok(ini @ Profile::Foreign(Dialect::Prusa, _)) => Ok(ini),
+            _ => Err(fault),
+        }
+    }
+
+    fn read_text(&self, text: &str) -> Result<Profile, String> {
         let text = text.trim_end_matches(['\0', '\u{1a}']).replace("\r\n", "\n").replace('\r', "\n");
+        let json = without_json_comments(&text);
         if text.trim().is_empty() {
             Err("it is empty".to_owned())
-        } else if text.trim_start().starts_with('{') {
-            read_json(&text)
+        } else if json.trim_start().starts_with('{') {
+            read_json(&json)
         } else {
             self.read_lines(&text)
         }
@@ -72,6 +84,30 @@ fn is_own_key(key: &str) -> bool {
 /// Some key is another slicer's, and none is ours alone.
 fn are_foreign<'a>(mut keys: impl Iterator<Item = &'a str> + Clone) -> bool {
     keys.clone().any(is_foreign_key) && keys.all(|key| is_foreign_key(key) || !is_own_key(key))
+}
+
+/// Keeps line ends, so that an error names the right line.
+fn without_json_comments(mut rest: &str) -> String {
+    let (mut json, mut is_quoted, mut is_escaped) = (String::new(), false, false);
+    while let Some(next) = rest.chars().next() {
+        let comment_end = match rest.as_bytes() {
+            _ if is_quoted => None,
+            [b'/', b'*', ..] => Some(rest[2..].find("*/").map_or(rest.len(), |end| end + 4)),
+            [b'/', b'/', ..] | [b'#' | b';', ..] => Some(rest.find('\n').unwrap_or(rest.len())),
+            _ => None,
+        };
+        let (taken, after) = rest.split_at(comment_end.unwrap_or(next.len_utf8()));
+        if comment_end.is_some() {
+            json.push(' ');
+            json.extend(taken.matches('\n'));
+        } else {
+            json.push(next);
+            is_quoted ^= next == '"' && !is_escaped;
+            is_escaped = next == '\\' && !is_escaped;
+        }
+        rest = after;
+    }
+    json
 }
 
 fn read_json(text: &str) -> Result<Profile, String> {

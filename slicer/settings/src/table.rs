@@ -119,24 +119,52 @@ settings! {
         top_fill_speed: f64 where 1..=1000 follows fill_speed;
         /// The speed of inner walls, mm/s.
         wall_speed: f64 where 1..=1000 = 60.0;
-        /// The speed of outer walls and of thin walls, mm/s.
+        /// The speed of outer walls, mm/s.
         outer_wall_speed: f64 where 1..=1000 follows wall_speed;
+        /// The speed of walls too thin for a loop, mm/s. `auto` is `outer_wall_speed`.
+        thin_wall_speed: Option<f64> where 1..=1000;
         /// The speed of supports, mm/s.
         support_speed: f64 where 1..=1000 follows fill_speed;
-        /// The speed of bridges, mm/s.
+        /// The speed of the dense top of supports, mm/s. `auto` is `support_speed`.
+        support_interface_speed: Option<f64> where 1..=1000;
+        /// The speed of bridges, and of the first layer over supports, mm/s.
         bridge_speed: f64 where 1..=1000 = 30.0;
+        /// A wall with a quarter of its width on air is no faster, mm/s. `auto` does not slow it.
+        overhang_speed_25: Option<f64> where 1..=1000;
+        /// The same with half on air. `auto` is midway between the wall's speed and `bridge_speed`.
+        overhang_speed_50: Option<f64> where 1..=1000;
+        /// The same with three quarters on air. `auto` is `bridge_speed`.
+        overhang_speed_75: Option<f64> where 1..=1000;
+        /// The same with all on air. `auto` is `bridge_speed`.
+        overhang_speed_100: Option<f64> where 1..=1000;
         /// Nothing in the first layer is printed faster, mm/s.
         first_layer_speed: f64 where 1..=1000 = 30.0;
         /// The speed of moves that print nothing, mm/s.
         travel_speed: f64 where 1..=2000 = 150.0;
         /// The speed of moves along Z, mm/s.
         z_speed: f64 where 0.1..=2000 = 12.0;
-        /// The acceleration that turns are priced by and time is estimated with, mm/s².
-        acceleration: f64 where 10..=100000 = 1500.0;
-        /// Sends `acceleration` to the printer, with `M204`.
-        send_acceleration: bool = true;
         /// The speed at which the printer takes a right angle, mm/s. Describes the printer; is not sent to it.
         corner_speed: f64 where 0.1..=100 = 5.0;
+    }
+    "Acceleration" {
+        /// The acceleration that turns are priced by, and that of every move that has none of its own, mm/s².
+        acceleration: f64 where 10..=100000 = 1500.0;
+        /// Sends accelerations to the printer, with `M204`. If not, `acceleration` only describes the printer.
+        send_acceleration: bool = true;
+        /// Of all lines in the first layer, mm/s². `auto` keeps each feature's own.
+        first_layer_acceleration: Option<f64> where 10..=100000;
+        /// Of inner walls, mm/s². `auto` is `acceleration`.
+        wall_acceleration: Option<f64> where 10..=100000;
+        /// Of outer and thin walls, mm/s². `auto` is that of inner walls.
+        outer_wall_acceleration: Option<f64> where 10..=100000;
+        /// Of the fill, mm/s². `auto` is `acceleration`.
+        fill_acceleration: Option<f64> where 10..=100000;
+        /// Of top faces, mm/s². `auto` is that of the fill.
+        top_fill_acceleration: Option<f64> where 10..=100000;
+        /// Of bridges, and of walls that mostly hang, mm/s². `auto` is that of the fill, or of the wall.
+        bridge_acceleration: Option<f64> where 10..=100000;
+        /// Of moves that print nothing, mm/s². `auto` is `acceleration`.
+        travel_acceleration: Option<f64> where 10..=100000;
     }
     "Material" {
         /// The kind of plastic, for hosts and printers to show.
@@ -149,6 +177,10 @@ settings! {
         filament_density: f64 where 0.1..=25 = 1.24;
         /// Multiplies all extrusion.
         flow_ratio: f64 where 0.3..=2 = 1.0;
+        /// Multiplies the extrusion of bridges.
+        bridge_flow_ratio: f64 where 0.1..=2 = 1.0;
+        /// Pressure advance, or Marlin's linear advance. `auto` sends none, and so keeps the printer's.
+        pressure_advance: Option<f64> where 0..=10;
         /// Moves are slowed so as to melt no more than this, mm³/s.
         max_flow: f64 where 0.1..=1000 = 15.0;
         /// The nozzle's temperature, °C.
@@ -169,11 +201,21 @@ settings! {
         short_layer_time: f64 where 0..=1000 = 30.0;
         /// The fan's speed over bridges, if that is more than the layer's, %.
         bridge_fan_speed: f64 where 0..=100 follows fan_speed;
+        /// The least fan for a wall with a quarter of its width on air, %. `auto` is the layer's.
+        overhang_fan_speed_25: Option<f64> where 0..=100;
+        /// The same with half on air. `auto` is `bridge_fan_speed`, here and below.
+        overhang_fan_speed_50: Option<f64> where 0..=100;
+        /// The same with three quarters on air.
+        overhang_fan_speed_75: Option<f64> where 0..=100;
+        /// The same with all on air.
+        overhang_fan_speed_100: Option<f64> where 0..=100;
         /// The fan is off for this many layers.
         fan_off_layers: u32 where 0..=10000 = 1;
+        /// After those the fan rises evenly, and is whole in this layer, from 1; 0 for at once.
+        full_fan_layer: u32 where 0..=10000;
         /// Shorter layers are slowed to take this long, s.
         min_layer_time: f64 where 0..=1000 = 5.0;
-        /// `min_layer_time` slows nothing below this, mm/s.
+        /// `min_layer_time` slows nothing below this, mm/s, but walls that hang.
         min_speed: f64 where 1..=1000 = 10.0;
     }
     "Retraction" {
@@ -187,6 +229,14 @@ settings! {
         retract_min_travel: f64 where 0..=1000 = 1.5;
         /// How far the nozzle is lifted for a travel that retracts, mm.
         z_hop: f64 where 0..=10;
+        /// Retracts at every layer change, and not only after an outer wall.
+        retract_layer_change: bool;
+        /// Goes back along the last line while retracting.
+        wipe: bool;
+        /// The length of a wipe, mm.
+        wipe_distance: f64 where 0..=100 = 2.0;
+        /// The share of the retraction that comes before the wipe, %.
+        retract_before_wipe: f64 where 0..=100;
     }
     "Printer" {
         /// The flavour of G-code; `reprap` is RepRapFirmware.
@@ -210,6 +260,42 @@ settings! {
         /// The fattest line that may be extruded, mm². `auto` is four times the nozzle's diameter squared, as in
         /// Klipper; on other firmware, four ordinary lines if that is more.
         max_cross_section: Option<f64> where 0.01..=100;
+    }
+    "Machine limits" {
+        /// Sets the limits below in the firmware before the start. Sent or not, time is estimated within them.
+        send_machine_limits: bool;
+        /// Accelerations of lines are cut to this, mm/s². `auto`, here and below, is no known limit.
+        max_acceleration: Option<f64> where 1..=1000000;
+        /// Accelerations of travel are cut to this, mm/s², or else to `max_acceleration`.
+        max_travel_acceleration: Option<f64> where 1..=1000000;
+        /// The acceleration of retractions, mm/s².
+        max_retract_acceleration: Option<f64> where 1..=1000000;
+        /// The greatest acceleration of X, mm/s².
+        max_acceleration_x: Option<f64> where 1..=1000000;
+        /// The greatest acceleration of Y, mm/s².
+        max_acceleration_y: Option<f64> where 1..=1000000;
+        /// The greatest acceleration of Z, mm/s².
+        max_acceleration_z: Option<f64> where 1..=1000000;
+        /// The greatest acceleration of the extruder, mm/s².
+        max_acceleration_e: Option<f64> where 1..=1000000;
+        /// The greatest speed of X, mm/s.
+        max_speed_x: Option<f64> where 0.1..=1000000;
+        /// The greatest speed of Y, mm/s.
+        max_speed_y: Option<f64> where 0.1..=1000000;
+        /// The greatest speed of Z, mm/s.
+        max_speed_z: Option<f64> where 0.1..=1000000;
+        /// The greatest speed of the extruder, mm/s.
+        max_speed_e: Option<f64> where 0.1..=1000000;
+        /// The greatest sudden change in the speed of X, mm/s.
+        max_jerk_x: Option<f64> where 0..=1000000;
+        /// The greatest sudden change in the speed of Y, mm/s.
+        max_jerk_y: Option<f64> where 0..=1000000;
+        /// The greatest sudden change in the speed of Z, mm/s.
+        max_jerk_z: Option<f64> where 0..=1000000;
+        /// The greatest sudden change in the speed of the extruder, mm/s.
+        max_jerk_e: Option<f64> where 0..=1000000;
+        /// Marlin's junction deviation, mm.
+        junction_deviation: Option<f64> where 0..=10;
     }
     "Output" {
         /// Writes `M73` progress.

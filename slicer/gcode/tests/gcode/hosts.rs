@@ -94,6 +94,13 @@ fn objects_are_labelled_in_each_firmwares_way() {
 }
 
 #[test]
+fn marlin_gets_a_name_that_holds_no_parameter() {
+    let named = |name| write_scene(&settings(&[]), scene(name), &tower(1)).unwrap().0;
+    assert!(named("Lid.stl").contains("M486 T1\nM486 S0\nM486 Alid.stl\nM486 S-1\n"));
+    assert!(named("C P0 T.5").contains("M486 Ac_p_0_t._5\nM486 U0\nM486 S-1\n"));
+}
+
+#[test]
 fn no_name_becomes_a_command() {
     let name = "a\nM112\r\" M112 ;#\u{2028}M112 = 1";
     let start = "G28 ; [input_filename] [filament_type]\nM117 [printer_model] [filament_settings_id]";

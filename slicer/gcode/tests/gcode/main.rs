@@ -1,6 +1,9 @@
 mod custom;
+mod fitness;
 mod hosts;
+mod layer_changes;
 mod moves;
+mod paces;
 mod replay;
 
 use std::io::Cursor;
@@ -30,6 +33,11 @@ fn stroke(points: &[(f64, f64)]) -> Stroke {
 
 fn square(x: f64, y: f64, side: f64) -> Stroke {
     stroke(&[(x, y), (x + side, y), (x + side, y + side), (x, y + side), (x, y)])
+}
+
+fn typed(feature: Feature, mut stroke: Stroke) -> Stroke {
+    stroke.moves.iter_mut().for_each(|next| next.feature = feature);
+    stroke
 }
 
 fn stack(layers: impl IntoIterator<Item = Vec<Stroke>>) -> Vec<Layer> {

@@ -56,9 +56,18 @@ fn every_move_does_something_and_the_plastic_adds_up() {
 #[test]
 fn the_time_estimate_agrees_with_a_simulation() {
     for layers in [scribbles(1), scribbles(2), tower(3)] {
-        let (text, totals) = write_scene(&settings(&[("z_hop", "0.4")]), scene(""), &layers).unwrap();
-        let ratio = totals.print_seconds / seconds(&of_layers(&text));
-        assert!((0.99..1.01).contains(&ratio), "{ratio}");
+        let tuned = [
+            ("wipe", "true"),
+            ("retract_layer_change", "true"),
+            ("first_layer_acceleration", "200"),
+            ("fill_acceleration", "700"),
+            ("travel_acceleration", "5000"),
+        ];
+        for pairs in [[("z_hop", "0.4")].as_slice(), &tuned] {
+            let (text, totals) = write_scene(&settings(pairs), scene(""), &layers).unwrap();
+            let ratio = totals.print_seconds / seconds(&of_layers(&text));
+            assert!((0.99..1.01).contains(&ratio), "{ratio}");
+        }
     }
 }
 
@@ -93,6 +102,28 @@ fn priming_keeps_clear_of_the_print() {
         write_scene(&Settings::default(), scene(""), &stack([vec![stroke(&[(0.0, 0.0), (250.0, 210.0)])]]))
             .unwrap();
     assert!(primed(&text).is_empty() && totals.warnings[0].contains("prime"));
+}
+
+#[test]
+fn a_round_bed_is_primed_and_parked_on_beside_a_print_that_fills_it() {
+    let circle = |radius: f64| -> Vec<(f64, f64)> {
+        let angles = (0..=72).map(|step| f64::from(5 * step).to_radians());
+        angles.map(|angle| (radius * angle.cos(), radius * angle.sin())).collect()
+    };
+    let bed: Vec<String> = circle(100.0)[..72].iter().map(|(x, y)| format!("{x:.3}x{y:.3}")).collect();
+    let settings = settings(&[("bed_shape", &bed.join(",")), ("max_height", "1")]);
+    let print =
+        |radius| write_scene(&settings, scene(""), &stack(vec![vec![stroke(&circle(radius))]; 5])).unwrap();
+    let (text, totals) = print(90.0);
+    let primed: Vec<_> = motions(&text).into_iter().filter(|it| it.layer == 0 && it.prints()).collect();
+    assert!(totals.warnings.is_empty() && primed.len() == 3 && primed[0].length() > 40.0);
+    for Motion { from, to, .. } in primed {
+        assert!(to[0].hypot(to[1]) < 98.1 && from[0].midpoint(to[0]).hypot(from[1].midpoint(to[1])) > 91.8);
+    }
+    let (x, rest) = text.split_once("M140 S0\nG1 X").unwrap().1.split_once(" Y").unwrap();
+    let y: f64 = rest.split([' ', '\n']).next().unwrap().parse().unwrap();
+    assert!(y.hypot(x.parse().unwrap()) > 99.0);
+    assert!(print(99.0).1.warnings[0].contains("prime"));
 }
 
 #[test]

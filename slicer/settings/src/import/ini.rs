@@ -21,7 +21,7 @@ pub fn read(text: &str) -> Result<Values, String> {
         let (key, value) = line
             .split_once('=')
             .ok_or_else(|| format!("line {number} is not `key = value`: {:?}", excerpt(line)))?;
-        let (key, value) = (key.trim(), value.trim());
+        let (key, value) = (key.trim(), without_comment(key.trim(), value.trim()));
         let items =
             items(key, value).ok_or_else(|| format!("line {number} has a quote that is not closed"))?;
         if values.insert(key.to_owned(), items.clone()).is_some_and(|earlier| earlier != items) {
@@ -33,10 +33,24 @@ pub fn read(text: &str) -> Result<Values, String> {
     Ok(values)
 }
 
-fn items(key: &str, value: &str) -> Option<Vec<String>> {
+fn are_numbers(value: &str) -> bool {
     let is_numeric =
         |item: &str| item == "nil" || item.bytes().all(|byte| b"0123456789.+-%x ".contains(&byte));
-    if value.split(',').all(is_numeric) {
+    value.split(',').map(str::trim).all(is_numeric)
+}
+
+/// A comment may follow numbers, or one word and a space. In G-code, names and notes, `;` and `#` are text.
+fn without_comment<'a>(key: &str, value: &'a str) -> &'a str {
+    let key = key.to_lowercase();
+    let is_text = ["_gcode", "notes", "_id", "_model"].iter().any(|end| key.ends_with(end));
+    let before = value.split([';', '#']).next().unwrap_or_default();
+    let bare = before.trim_end();
+    let is_word = bare.len() < before.len() && bare.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    if !is_text && !bare.is_empty() && (are_numbers(bare) || is_word) { bare } else { value }
+}
+
+fn items(key: &str, value: &str) -> Option<Vec<String>> {
+    if are_numbers(value) {
         Some(value.split(',').map(|item| item.trim().to_owned()).collect())
     } else if key.starts_with("filament_") || key.ends_with("_filament_gcode") || value.starts_with('"') {
         texts(value)

@@ -1,7 +1,9 @@
 //! Other slicers' profiles, translated into our settings.
 
+mod accelerations;
 pub mod ini;
 pub mod orca;
+mod overhangs;
 mod readings;
 mod rules;
 mod unhonoured;
@@ -132,12 +134,16 @@ impl Config {
 
     /// Where the other slicer's default differs from ours, and changes what a stated value means.
     fn assume_defaults(&mut self, dialect: Dialect, stated: &BTreeSet<String>) {
-        let defaults = match dialect {
-            Dialect::Prusa => ["0", "outer_only"],
-            Dialect::Orca => ["1", "auto_brim"],
+        let defaults: &[_] = match dialect {
+            Dialect::Prusa => &["0", "outer_only"],
+            Dialect::Orca => &["1", "auto_brim", "1"],
         };
-        let dependants = [("start_gcode", "use_relative_e_distances"), ("brim_width", "brim_type")];
-        for ((dependant, key), default) in dependants.into_iter().zip(defaults) {
+        let dependants = [
+            ("start_gcode", "use_relative_e_distances"),
+            ("brim_width", "brim_type"),
+            ("wipe", "wipe_distance"),
+        ];
+        for ((dependant, key), &default) in dependants.into_iter().zip(defaults) {
             if stated.contains(dependant) {
                 self.values.entry(key.to_owned()).or_insert_with(|| vec![default.to_owned()]);
             }

@@ -12,6 +12,7 @@ pub type Outcome = Result<Option<String>, String>;
 const USUAL_NOZZLE: f64 = 0.4;
 const USUAL_LAYER: f64 = 0.2;
 const USUAL_SPEED: f64 = 60.0;
+const USUAL_ADVANCE: f64 = 0.02;
 
 pub fn some(value: impl ToString) -> Outcome {
     Ok(Some(value.to_string()))
@@ -22,7 +23,7 @@ pub fn or_auto(number: f64) -> Outcome {
     if number == 0.0 { some("auto") } else { some((number * 1e4).round() / 1e4) }
 }
 
-fn unless_zero(number: f64) -> Outcome {
+pub fn unless_zero(number: f64) -> Outcome {
     Ok((number != 0.0).then(|| number.to_string()))
 }
 
@@ -51,13 +52,17 @@ impl Config {
         }
     }
 
-    fn speed(&self, key: &str, bases: &[&str]) -> Result<f64, String> {
+    pub(super) fn speed(&self, key: &str, bases: &[&str]) -> Result<f64, String> {
         let automatic = self.number("max_print_speed", USUAL_SPEED)?;
         let whole = bases.split_first().map_or(Ok(automatic), |(base, rest)| self.speed(base, rest))?;
         self.amount(key, whole).map(|speed| if speed == 0.0 { automatic } else { speed })
     }
 
-    fn flag(&self, key: &str, absent: bool) -> Result<bool, String> {
+    pub(super) fn outer_wall_speed(&self) -> Result<f64, String> {
+        self.speed("external_perimeter_speed", &["perimeter_speed"])
+    }
+
+    pub(super) fn flag(&self, key: &str, absent: bool) -> Result<bool, String> {
         Ok(self.number(key, absent.into())? != 0.0)
     }
 }
@@ -132,13 +137,43 @@ pub fn placement(config: &Config, key: &str) -> Outcome {
     some(if config.flag(key, false)? { "bed" } else { "everywhere" })
 }
 
-fn least_positive(config: &Config, keys: [&str; 2]) -> Outcome {
+pub fn least_positive(config: &Config, keys: [&str; 2]) -> Outcome {
     let numbers = [config.number(keys[0], 0.0)?, config.number(keys[1], 0.0)?];
     unless_zero(numbers.into_iter().filter(|&number| number > 0.0).reduce(f64::min).unwrap_or(0.0))
 }
 
-pub fn acceleration(config: &Config, key: &str) -> Outcome {
-    least_positive(config, [key, "machine_max_acceleration_extruding"])
+pub fn interface_speed(config: &Config, key: &str) -> Outcome {
+    or_auto(config.amount(key, config.speed("support_material_speed", &[])?)?)
+}
+
+/// Their gap fill is hidden between walls, while our thin walls show.
+pub fn thin_wall_speed(config: &Config, key: &str) -> Outcome {
+    let outer = config.outer_wall_speed()?;
+    let speed = config.amount(key, outer)?;
+    or_auto(if speed < outer { speed } else { 0.0 })
+}
+
+pub fn pressure_advance(config: &Config, key: &str) -> Outcome {
+    if config.flag(key, false)? {
+        some(config.number("pressure_advance", USUAL_ADVANCE)?)
+    } else {
+        some("auto")
+    }
+}
+
+pub fn percentage(config: &Config, key: &str) -> Outcome {
+    some(config.amount(key, 100.0)?)
+}
+
+/// PrusaSlicer wipes, at 80% of the travel speed, for as long as the rest of the retraction takes.
+pub fn timed_wipe(config: &Config, _: &str) -> Outcome {
+    let of_filament = |key: &str| match config.text(&format!("filament_{key}")) {
+        Some(_) => config.amount(&format!("filament_{key}"), 100.0),
+        None => config.amount(key, 100.0),
+    };
+    let rest = of_filament("retract_length")? * (1.0 - of_filament("retract_before_wipe")? / 100.0);
+    let distance = rest / of_filament("retract_speed")? * 0.8 * config.speed("travel_speed", &[])?;
+    Ok((distance > 0.0 && distance.is_finite()).then(|| format!("{:.2}", distance.min(100.0))))
 }
 
 pub fn max_flow(config: &Config, _: &str) -> Outcome {

@@ -19,7 +19,7 @@ const UNSAFE: [(&str, &[&str], &str); 9] = [
 ];
 
 /// Keys that change a print so much that each gets a warning of its own.
-const NOTABLE: [(&[&str], &str); 13] = [
+const NOTABLE: [(&[&str], &str); 12] = [
     (&["post_process"], "scripts are never run"),
     (&["gcode_substitutions"], "the G-code is not rewritten"),
     (&["spiral_vase", "spiral_mode"], "the part is printed solid"),
@@ -29,7 +29,6 @@ const NOTABLE: [(&[&str], &str); 13] = [
     (&["fuzzy_skin"], "walls are smooth"),
     (&["use_firmware_retraction"], "retractions are written as moves, of retract_length"),
     (&["retract_restart_extra"], "as much is fed as was retracted"),
-    (&["enable_pressure_advance"], "put the command in the filament's start G-code"),
     (&["chamber_temperature"], "only custom G-code heats the chamber"),
     (&["binary_gcode"], "the G-code is text"),
     (&["support_material_extruder", "support_material_interface_extruder"], ONE_EXTRUDER),
@@ -96,6 +95,10 @@ impl Config {
         for (keys, instead) in NOTABLE {
             let asked = keys.iter().filter(|key| self.asks_for(key));
             warnings.extend(asked.map(|key| format!("{key} is not honoured: {instead}")));
+        }
+        if self.text("overhang_fan_threshold") == Some("0%") {
+            warnings
+                .push("overhang_fan_threshold 0% is taken as 25%: only walls that hang get that fan".into());
         }
         if self.has_plates() && self.named_plate().is_none() {
             let (plate, prefix) = PLATES[0];

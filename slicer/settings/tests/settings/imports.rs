@@ -41,7 +41,7 @@ fn what_is_not_honoured_is_listed_and_no_secret_is_kept() {
     let settings = from_files(&[file("export.ini", INI)]).unwrap();
     let [infill, script, others] = settings.warnings.as_slice() else { panic!("{:?}", settings.warnings) };
     assert!(infill.starts_with("fill_density \"20%\"") && script.starts_with("post_process"));
-    assert!(others.ends_with(": seam_position"), "{others}");
+    assert!(others.ends_with(": small_perimeter_speed"), "{others}");
     let stored = serde_json::to_string(&settings).unwrap();
     assert!(!stored.contains("0123abcd") && !stored.contains("tidy"));
 }
@@ -140,6 +140,25 @@ fn encodings_and_line_ends_change_nothing() {
         }
     }
     assert_refused(from_files(&[file("a", b"walls = 2\n# D\xfcse")]), "line 2 is neither UTF-8");
+}
+
+#[test]
+fn an_ini_may_have_comments_after_values_and_names_in_a_code_page() {
+    let ini = b"# D\xfcse\nperimeters = 3 ; thick\nbed_shape = 0x0,90x0,0x90# small\ngcode_flavor = klipper ; new\n\
+        filament_settings_id = Gr\xfcn #2\nend_gcode = M84 ; off";
+    let it = from_files(&[file("upload", ini)]).unwrap();
+    assert_eq!((it.walls, it.bed_shape.len(), it.firmware), (3, 3, Firmware::Klipper));
+    assert_eq!([it.filament_name, it.end_gcode], ["Grün #2", "M84 ; off"]);
+}
+
+#[test]
+fn json_may_have_comments() {
+    for comment in ["// {ours}\n", "/* \"two\"\nlines */", "# ours\n"] {
+        let json = format!(r#"{comment}{{"walls": 4, {comment} "end_gcode": "M117 \" // ; #"}}"#);
+        let it = from_files(&[file("a", json)]).unwrap();
+        assert_eq!((it.walls, it.end_gcode.as_str()), (4, "M117 \" // ; #"));
+    }
+    assert_refused(from_files(&[file("a", "// ours\n{\"walls\": }")]), "not JSON: expected value at line 2");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 mod imports;
 mod manual;
+mod motion;
 mod own;
 
 use sfcdecomp_settings::{ProfileFile, Settings, SettingsBuilder, SettingsError};
