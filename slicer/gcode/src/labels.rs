@@ -20,7 +20,6 @@ pub struct Labels {
 impl Labels {
     pub fn new(objects: &[(String, Contour)], settings: &Settings) -> Self {
         let name = |(index, (name, _)): (usize, &(String, Contour))| {
-            let name = if name.is_empty() { "object" } else { name };
             format!("{}_{}", index + 1, tamed(name, "").replace(|c: char| !c.is_ascii(), "_"))
         };
         let names = objects.iter().enumerate().map(name).collect();
@@ -82,7 +81,7 @@ impl Labels {
 fn name_for_marlin(objects: &[(String, Contour)], text: &mut Text) {
     for (index, (own, _)) in objects.iter().enumerate().take(NAMED_OBJECTS) {
         let mut name = String::new();
-        for letter in tamed(if own.is_empty() { "object" } else { own }, ".").chars() {
+        for letter in tamed(own, ".").chars() {
             // `P`, `S`, `T` and `U` take a number.
             if letter.is_ascii_digit() && name.trim_end_matches('.').ends_with(['p', 's', 't', 'u']) {
                 name.push('_');

@@ -1,12 +1,16 @@
 //! How fast each feature is printed, how hard it accelerates, and how much it extrudes.
 
-use sfcdecomp_geometry::Microns;
+use std::f64::consts::TAU;
+
+use sfcdecomp_geometry::{Microns, millimetres};
 use sfcdecomp_settings::Settings;
 
-use crate::layer::{Feature, Layer, Move};
+use crate::layer::{Feature, Layer, Move, Stroke};
 
 /// However much a short layer is slowed, a wall that hangs need not fall below this share of the others' speed.
 const LEAST_HANGING_SHARE: f64 = 0.3;
+/// The ends of a loop are no further apart, with the step from the wall beside it, in micrometres.
+const LOOP_GAP: f64 = 1_500.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Pace {
@@ -19,8 +23,9 @@ pub struct Pace {
 }
 
 impl Pace {
-    pub fn of_line(line: Move, layer: &Layer, settings: &Settings) -> Self {
+    pub fn of_line(line: Move, fastest: f64, layer: &Layer, settings: &Settings) -> Self {
         let mut resting = resting_speed(line.feature, settings)
+            .min(fastest)
             .min(settings.max_flow / line_section(line, layer.height, settings));
         let mut acceleration = own_acceleration(line.feature, settings);
         if layer.index == 0 {
@@ -50,6 +55,27 @@ impl Pace {
     pub fn speed_under(&self, cap: f64) -> f64 {
         self.share_of_cap.map_or(self.speed, |share| self.speed.min(cap * share))
     }
+}
+
+/// The runs of a stroke's moves, each with the speed that it keeps below for being a small loop.
+pub fn runs<'a>(stroke: &'a Stroke, settings: &'a Settings) -> impl Iterator<Item = (&'a [Move], f64)> {
+    let wall = |next: &Move| match next.feature {
+        Feature::OuterWall | Feature::OuterOverhang(_) => Some(Feature::OuterWall),
+        Feature::InnerWall | Feature::InnerOverhang(_) => Some(Feature::InnerWall),
+        _ => None,
+    };
+    let mut end = stroke.start;
+    stroke.moves.chunk_by(move |a, b| wall(a) == wall(b)).map(move |run| {
+        let start = std::mem::replace(&mut end, run[run.len() - 1].to);
+        let is_small_loop = |_: &f64| {
+            let starts = [start].into_iter().chain(run.iter().map(|next| next.to));
+            let length = || starts.zip(run).map(|(from, next)| from.distance(next.to)).sum::<f64>();
+            wall(&run[0]).is_some()
+                && start.distance(end) <= LOOP_GAP
+                && millimetres(length()) <= TAU * settings.small_loop_radius
+        };
+        (run, settings.small_loop_speed.filter(is_small_loop).unwrap_or(f64::INFINITY))
+    })
 }
 
 impl Feature {

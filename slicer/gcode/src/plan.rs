@@ -7,7 +7,7 @@ use sfcdecomp_geometry::{Microns, Point, Vector, microns, millimetres};
 use sfcdecomp_settings::Settings;
 
 use crate::layer::{Layer, Move, Stroke};
-use crate::pace::Pace;
+use crate::pace::{Pace, runs};
 
 const WIPE_SHARE_OF_TRAVEL_SPEED: f64 = 0.8;
 
@@ -73,8 +73,8 @@ impl<'a> Planner<'a> {
                 self.rest(Action::Object(object), 0.0, 1.0);
             }
             self.approach(stroke, self.leaves_for(stroke));
-            for &next in &stroke.moves {
-                self.extrude(next, layer);
+            for (run, fastest) in runs(stroke, self.settings) {
+                run.iter().for_each(|&next| self.extrude(next, fastest, layer));
             }
             self.remember(stroke);
         }
@@ -173,11 +173,11 @@ impl<'a> Planner<'a> {
         self.advance(Action::Travel(to), to, Pace::idle(self.settings.travel_speed, self.settings));
     }
 
-    fn extrude(&mut self, next: Move, layer: &Layer) {
+    fn extrude(&mut self, next: Move, fastest: f64, layer: &Layer) {
         if next.width <= 0 {
             return self.travel(next.to);
         }
-        self.advance(Action::Extrude(next), next.to, Pace::of_line(next, layer, self.settings));
+        self.advance(Action::Extrude(next), next.to, Pace::of_line(next, fastest, layer, self.settings));
     }
 
     fn advance(&mut self, action: Action, to: Point, pace: Pace) {

@@ -46,9 +46,13 @@ pub struct Program<'a> {
 impl<'a> Program<'a> {
     pub fn new(
         settings: &'a Settings,
-        scene: Scene,
+        mut scene: Scene,
         scratch: &'a mut dyn Scratch,
     ) -> Result<Self, GcodeError> {
+        // Most formats name no object.
+        for (name, _) in scene.objects.iter_mut().filter(|(name, _)| name.is_empty()) {
+            name.push_str(if scene.name.is_empty() { "object" } else { &scene.name });
+        }
         let hooks = Hooks::parse(settings)?;
         let mut context =
             Context { variables: variables::of_scene(settings, &scene), globals: Globals::default() };

@@ -123,6 +123,10 @@ settings! {
         outer_wall_speed: f64 where 1..=1000 follows wall_speed;
         /// The speed of walls too thin for a loop, mm/s. `auto` is `outer_wall_speed`.
         thin_wall_speed: Option<f64> where 1..=1000;
+        /// A wall's loop no longer than a circle of `small_loop_radius` is no faster, mm/s. `auto` does not slow it.
+        small_loop_speed: Option<f64> where 1..=1000;
+        /// The radius of the largest small loop, mm.
+        small_loop_radius: f64 where 0..=1000 = 6.5;
         /// The speed of supports, mm/s.
         support_speed: f64 where 1..=1000 follows fill_speed;
         /// The speed of the dense top of supports, mm/s. `auto` is `support_speed`.

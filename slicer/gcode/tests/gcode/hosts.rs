@@ -97,6 +97,9 @@ fn objects_are_labelled_in_each_firmwares_way() {
 fn marlin_gets_a_name_that_holds_no_parameter() {
     let named = |name| write_scene(&settings(&[]), scene(name), &tower(1)).unwrap().0;
     assert!(named("Lid.stl").contains("M486 T1\nM486 S0\nM486 Alid.stl\nM486 S-1\n"));
+    let mut nameless = scene("Lid.stl");
+    nameless.objects[0].0.clear();
+    assert_eq!(write_scene(&settings(&[]), nameless, &tower(1)).unwrap().0, named("Lid.stl"));
     assert!(named("C P0 T.5").contains("M486 Ac_p_0_t._5\nM486 U0\nM486 S-1\n"));
 }
 

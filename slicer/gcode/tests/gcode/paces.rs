@@ -100,6 +100,21 @@ fn bridges_interfaces_and_thin_walls_have_their_own_flow_and_speed() {
 }
 
 #[test]
+fn only_a_small_closed_wall_is_slowed() {
+    let wall = |stroke| typed(Feature::OuterWall, stroke);
+    let open = stroke(&[(9.0, 50.0), (19.0, 50.0)]);
+    let strokes = vec![
+        wall(square(50.0, 50.0, 10.0)),
+        wall(square(70.0, 50.0, 11.0)),
+        wall(open),
+        square(90.0, 50.0, 5.0),
+    ];
+    let text = write(&[("small_loop_speed", "12"), ("min_layer_time", "0")], &stack([strokes])).unwrap();
+    let lines: Vec<Motion> = motions(&text).into_iter().filter(|it| it.layer > 0 && it.prints()).collect();
+    assert_eq!(each(&lines, |it| it.speed), [[12.0; 4].as_slice(), &[30.0; 9]].concat());
+}
+
+#[test]
 fn limits_and_pressure_advance_are_sent_in_each_firmwares_way() {
     for (firmware, limits, advance) in [
         ("marlin", "M201 Z90\nM203 X200\nM204 P2000 T2000\nM205 E2.5\n", "M900 K0.04\n"),

@@ -85,7 +85,9 @@ impl Config {
     /// Returns the keys that the file states.
     pub fn merge(&mut self, dialect: Dialect, values: Values) -> Result<BTreeSet<String>, String> {
         // `Z_Offset` must not pass for an unknown key, which would get a mere warning.
-        let folded = |key: String| Some(key.to_lowercase()).filter(|key| is_foreign_key(key)).unwrap_or(key);
+        // PrusaSlicer has no key with a capital.
+        let is_known = |key: &String| dialect == Dialect::Prusa || is_foreign_key(key);
+        let folded = |key: String| Some(key.to_lowercase()).filter(is_known).unwrap_or(key);
         let mut values: Values = values.into_iter().map(|(key, items)| (folded(key), items)).collect();
         let is_name =
             |key: &str| key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
@@ -136,12 +138,13 @@ impl Config {
     fn assume_defaults(&mut self, dialect: Dialect, stated: &BTreeSet<String>) {
         let defaults: &[_] = match dialect {
             Dialect::Prusa => &["0", "outer_only"],
-            Dialect::Orca => &["1", "auto_brim", "1"],
+            Dialect::Orca => &["1", "auto_brim", "1", "0"],
         };
         let dependants = [
             ("start_gcode", "use_relative_e_distances"),
             ("brim_width", "brim_type"),
             ("wipe", "wipe_distance"),
+            ("small_perimeter_speed", "small_perimeter_threshold"),
         ];
         for ((dependant, key), &default) in dependants.into_iter().zip(defaults) {
             if stated.contains(dependant) {

@@ -153,6 +153,15 @@ pub fn thin_wall_speed(config: &Config, key: &str) -> Outcome {
     or_auto(if speed < outer { speed } else { 0.0 })
 }
 
+/// A percentage is of the inner walls' speed, or of the outer in OrcaSlicer, which alone has a threshold.
+pub fn small_loop_speed(config: &Config, key: &str) -> Outcome {
+    let whole = match config.text("small_perimeter_threshold") {
+        Some(_) => config.outer_wall_speed()?,
+        None => config.speed("perimeter_speed", &[])?,
+    };
+    or_auto(config.amount(key, whole)?)
+}
+
 pub fn pressure_advance(config: &Config, key: &str) -> Outcome {
     if config.flag(key, false)? {
         some(config.number("pressure_advance", USUAL_ADVANCE)?)

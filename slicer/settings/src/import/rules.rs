@@ -62,6 +62,8 @@ pub const RULES: &[(&str, &[&str], Reading)] = &[
     ("support_speed", &["support_material_speed", "support_speed"], Speed(&[])),
     ("bridge_speed", &["bridge_speed"], Speed(&[])),
     ("support_interface_speed", &["support_material_interface_speed", "support_interface_speed"], By(read::interface_speed)),
+    ("small_loop_speed", &["small_perimeter_speed"], By(read::small_loop_speed)),
+    ("small_loop_radius", &["small_perimeter_threshold"], Same),
     ("thin_wall_speed", &["gap_fill_speed", "gap_infill_speed"], By(read::thin_wall_speed)),
     ("overhang_speed_25", &["overhangs", "detect_overhang_wall"], By(hang::plain_speed::<25>)),
     ("overhang_speed_50", &["overhangs", "detect_overhang_wall"], By(hang::plain_speed::<50>)),

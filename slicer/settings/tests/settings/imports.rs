@@ -41,7 +41,7 @@ fn what_is_not_honoured_is_listed_and_no_secret_is_kept() {
     let settings = from_files(&[file("export.ini", INI)]).unwrap();
     let [infill, script, others] = settings.warnings.as_slice() else { panic!("{:?}", settings.warnings) };
     assert!(infill.starts_with("fill_density \"20%\"") && script.starts_with("post_process"));
-    assert!(others.ends_with(": small_perimeter_speed"), "{others}");
+    assert!(others.ends_with(": fill_angle"), "{others}");
     let stored = serde_json::to_string(&settings).unwrap();
     assert!(!stored.contains("0123abcd") && !stored.contains("tidy"));
 }
@@ -164,6 +164,8 @@ fn json_may_have_comments() {
 #[test]
 fn a_key_counts_in_any_letter_case() {
     assert_eq!(from_files(&[file("a.ini", "Z_Offset = 0.3")]).unwrap().z_offset, 0.3);
+    let shouted = from_files(&[file("a.ini", INI.replace("printer_notes = ", "PRINTER_NOTES = "))]).unwrap();
+    assert!(start_code(&shouted).ends_with("G29"));
     assert_refused(from_files(&[file("a.ini", "USE_VOLUMETRIC_E = 1")]), "use_volumetric_e");
 }
 

@@ -122,6 +122,18 @@ fn wipe_flow_and_advance_are_imported() {
 }
 
 #[test]
+fn small_loops_are_slowed_by_orca_only_within_its_threshold() {
+    check(
+        prusa("perimeter_speed=80 small_perimeter_speed=25%"),
+        json!({"small_loop_speed": 20, "small_loop_radius": 6.5}),
+    );
+    check(
+        orca("outer_wall_speed=100 small_perimeter_speed=50%"),
+        json!({"small_loop_speed": 50, "small_loop_radius": 0}),
+    );
+}
+
+#[test]
 fn pause_code_is_custom_unless_it_is_what_every_export_holds() {
     let is_custom = |pairs| SettingsBuilder::new().profiles(&[prusa(pairs)]).unwrap().has_custom_gcode();
     assert!(!is_custom("pause_print_gcode=M601 color_change_gcode=M600"));
