@@ -147,7 +147,8 @@ fn travel_retracts_only_when_it_leaves_the_part() {
     let placed = Placed::new(&model);
     for preset in ["paper", "fast"] {
         let layers = slice(&model, &format!("preset={preset}")).layers;
-        let travels = layers[1].iter().filter(|step| !step.prints());
+        // The way to a layer's first line is retracted for the layer change.
+        let travels = layers[1].iter().skip_while(|step| !step.prints()).filter(|step| !step.prints());
         assert!(travels.clone().any(|step| step.retracted));
         for step in travels {
             assert_eq!(
