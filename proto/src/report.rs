@@ -29,7 +29,7 @@ pub struct Report {
     pub travel_mm: f64,
     /// The share of the fill's grid edges that lie on an edge printed in the layer below.
     pub overlap_ratio: f64,
-    /// The share of the printed fill that runs along a line of the layer below. Null in a report that
+    /// The share of the printed length that runs along a line of the layer below. Null in a report that
     /// was stored before this was measured.
     pub printed_overlap_ratio: Option<f64>,
     /// The share of the seams between cells that lie on a seam of the layer below.

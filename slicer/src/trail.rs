@@ -8,7 +8,17 @@ const KINK: Microns = 6;
 #[derive(Debug, Clone)]
 pub struct Ring {
     pub points: Contour,
+    pub width: Microns,
     pub feature: Feature,
+}
+
+pub fn is_outer(feature: Feature) -> bool {
+    matches!(feature, Feature::OuterWall | Feature::OuterOverhang(_))
+}
+
+/// Whether the middle of such a line has nothing beneath it.
+pub fn is_on_air(feature: Feature) -> bool {
+    matches!(feature, Feature::Bridge | Feature::OuterOverhang(75..) | Feature::InnerOverhang(75..))
 }
 
 /// Moves that are printed one after another. One with no width is a short hop inside the part.
@@ -72,7 +82,7 @@ impl Trail {
     }
 
     pub fn is_outer_wall(&self) -> bool {
-        self.moves.iter().all(|step| step.feature == Feature::OuterWall)
+        self.moves.iter().all(|step| is_outer(step.feature))
     }
 
     pub fn between_hops(&self) -> impl Iterator<Item = Self> + '_ {

@@ -79,6 +79,44 @@ impl SegmentIndex {
         self.near(segment, 1.0).any(|id| segments_cross(self.segments[id], segment))
     }
 
+    /// Whether any segment comes nearer to `segment` than `margin`.
+    pub fn comes_within(&self, segment: [Point; 2], margin: f64) -> bool {
+        let ends_near = |ends: [Point; 2], line| ends.iter().any(|end| end.distance_to(line) < margin);
+        self.near(segment, margin).map(|id| self.segments[id]).any(|other| {
+            segments_cross(other, segment) || ends_near(other, segment) || ends_near(segment, other)
+        })
+    }
+
+    /// For the edges of a region: how far inside it `point` lies, from `-reach` to `reach`.
+    pub fn depth(&self, point: Point, reach: f64) -> f64 {
+        let distances = self.near([point; 2], reach).map(|id| point.distance_to(self.segments[id]));
+        distances.fold(reach, f64::min) * if self.encloses(point) { 1.0 } else { -1.0 }
+    }
+
+    /// For the edges of a region. The nearest edge that a level ray meets tells which side it is on.
+    pub fn encloses(&self, point: Point) -> bool {
+        let (at, [width, height]) = (self.lattice.locate(point), self.size);
+        if at.x < 0.0 || at.y < 0.0 || at.x >= width.into() || at.y >= height.into() {
+            return false;
+        }
+        let (column, row) = (at.x as i32, at.y as i32);
+        let (mut nearest, mut is_inside) = (f64::INFINITY, false);
+        // Half a micrometre up, the ray meets no vertex.
+        for bucket in (column..width).map(|column| (row * width + column) as usize) {
+            for &id in &self.members[self.starts[bucket] as usize..self.starts[bucket + 1] as usize] {
+                let [a, b] = self.segments[id as usize].map(|end| end - point);
+                let ahead = a.x + (b.x - a.x) * (0.5 - a.y) / (b.y - a.y);
+                if (a.y < 0.5) != (b.y < 0.5) && (0.0..nearest).contains(&ahead) {
+                    (nearest, is_inside) = (ahead, b.y > a.y);
+                }
+            }
+            if nearest / self.lattice.pitch + at.x < (bucket as i32 - row * width + 1).into() {
+                break;
+            }
+        }
+        is_inside
+    }
+
     /// The first segment that a ray meets within `reach`, apart from those that it starts on.
     pub fn cast(&self, from: Point, direction: Vector, reach: f64) -> Option<Hit> {
         let hit = |segment: usize| {

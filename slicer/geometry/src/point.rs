@@ -27,6 +27,11 @@ impl Point {
         (self - other).length()
     }
 
+    #[inline]
+    pub fn distance_to(self, [a, b]: [Self; 2]) -> f64 {
+        ((self - a) + (a - b) * nearest_on_segment(self, [a, b])).length()
+    }
+
     /// The point at `share` of the way to `other`.
     #[inline]
     pub fn towards(self, other: Self, share: f64) -> Self {

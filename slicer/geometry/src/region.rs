@@ -91,6 +91,10 @@ impl Region {
         self.islands.iter().map(Island::area).sum()
     }
 
+    pub fn perimeter(&self) -> f64 {
+        self.edges().map(|[a, b]| a.distance(b)).sum()
+    }
+
     pub fn bounds(&self) -> Option<Bounds> {
         Bounds::around(self.contours().flatten().copied())
     }

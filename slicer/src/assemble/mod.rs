@@ -1,5 +1,6 @@
 //! Finished layers, in order, to G-code and the report.
 
+mod overlap;
 mod view;
 mod warnings;
 
@@ -23,6 +24,8 @@ pub struct Assembler<'a> {
     router: Router,
     position: Option<Point>,
     below: GridFigures,
+    strokes_below: Vec<Stroke>,
+    printed_overlap: Share,
     overlap: Share,
     seam_overlap: Share,
     concerns: Concerns,
@@ -34,12 +37,14 @@ impl<'a> Assembler<'a> {
         Self {
             context,
             program,
-            router: Router::new(microns(context.settings.line_spacing), context.settings.continuous),
+            router: Router::new(context.settings),
             position: None,
             below: GridFigures::default(),
+            strokes_below: Vec::new(),
+            printed_overlap: Share::default(),
             overlap: Share::default(),
             seam_overlap: Share::default(),
-            concerns: Concerns::default(),
+            concerns: Concerns::of(&context.stack, context.settings),
             report: Report { warnings, ..Report::default() },
         }
     }
@@ -61,7 +66,9 @@ impl<'a> Assembler<'a> {
 
         let figures = finished.figures;
         let overlap = figures.overlap(&self.below);
+        let printed_overlap = overlap::along(&layer.strokes, &self.strokes_below);
         if finished.index > 0 {
+            self.printed_overlap.add(printed_overlap);
             self.overlap.add(overlap);
             self.seam_overlap.add(figures.seam_overlap(&self.below, microns(settings.line_spacing).into()));
         }
@@ -77,14 +84,14 @@ impl<'a> Assembler<'a> {
             turns: figures.turns,
             turn_ratio: Share { part: figures.turns, whole: figures.pixels }.ratio(),
             overlap_ratio: overlap.ratio(),
-            printed_overlap_ratio: None,
+            printed_overlap_ratio: Some(printed_overlap.ratio()),
             islands: finished.islands,
             strokes: idle_moves + u64::from(!layer.strokes.is_empty()),
             idle_moves,
             print_seconds,
         });
         let view = view::of_layer(&layer, &figures.seams, travels, self.context);
-        self.below = figures;
+        (self.below, self.strokes_below) = (figures, layer.strokes);
         Ok(view)
     }
 
@@ -95,11 +102,12 @@ impl<'a> Assembler<'a> {
             let (groups, is_cropped) = skirt_and_brim(&self.context.stack, self.context.settings);
             self.concerns.adhesion_is_cropped = is_cropped;
             for loops in groups {
-                let parts: Vec<Part> = loops.into_iter().filter_map(Part::loose).collect();
-                strokes.extend(self.router.route(&parts, &finished.overhang, home));
+                let parts: Vec<Part> =
+                    loops.into_iter().filter_map(|trail| Part::loose(None, trail)).collect();
+                strokes.extend(self.router.route(&parts, home));
             }
         }
-        strokes.extend(self.router.route(&finished.parts, &finished.overhang, home));
+        strokes.extend(self.router.route(&finished.parts, home));
         strokes
     }
 
@@ -123,6 +131,7 @@ impl<'a> Assembler<'a> {
             strokes: count(|layer| layer.strokes),
             idle_moves: count(|layer| layer.idle_moves),
             overlap_ratio: self.overlap.ratio(),
+            printed_overlap_ratio: Some(self.printed_overlap.ratio()),
             seam_overlap_ratio: self.seam_overlap.ratio(),
             too_thin_mm3: self.concerns.too_thin_mm3,
             print_seconds: totals.print_seconds,

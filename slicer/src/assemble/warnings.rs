@@ -1,14 +1,18 @@
 use sfcdecomp_geometry::millimetres;
 use sfcdecomp_proto::SolvedBy;
+use sfcdecomp_settings::Settings;
 
 use crate::layer::FinishedLayer;
-use crate::outline::Section;
+use crate::outline::{Section, Stack};
 use crate::schedule::Tally;
 
 /// The tips of sharp corners stay under this.
 const NOTABLE_THIN_MM3: f64 = 1.0;
 /// The roof of a screw hole stays under this, and prints well enough.
 const NOTABLE_OVERHANG_MM2: f64 = 10.0;
+/// An object topples if it stands on less than this, and on less than this share of its largest layer.
+const FIRM_FOOT_MM2: f64 = 25.0;
+const FIRM_FOOT_SHARE: f64 = 0.05;
 const SQUARE_MICRONS_A_MM2: f64 = 1e6;
 
 /// What the user should hear about, gathered layer by layer.
@@ -18,12 +22,30 @@ pub struct Concerns {
     /// Their indices and heights.
     pub empty_layers: Vec<(usize, f64)>,
     pub adhesion_is_cropped: bool,
+    /// The least area on which an unsteady object stands.
+    weak_foot_mm2: Option<f64>,
     overhang_mm2: f64,
     /// The greatest area in one layer, and its height.
     worst_overhang: (f64, f64),
 }
 
 impl Concerns {
+    pub fn of(stack: &Stack, settings: &Settings) -> Self {
+        let is_propped =
+            settings.brim_width > 0.0 || stack.supports.first().is_some_and(|first| !first.lines.is_empty());
+        let weak_foot = |object: usize| {
+            let mut areas =
+                stack.layers.iter().map(|layer| layer.objects[object].area() / SQUARE_MICRONS_A_MM2);
+            // An object that starts higher up rests on another, or is reported as hanging.
+            let foot = areas.next().filter(|&foot| foot < FIRM_FOOT_MM2)?;
+            let starts_here = foot > 0.0 || stack.layers[0].whole().is_empty();
+            let is_too_small = foot < if is_propped { 1.0 } else { FIRM_FOOT_MM2 };
+            (starts_here && is_too_small && areas.any(|area| foot < FIRM_FOOT_SHARE * area)).then_some(foot)
+        };
+        let weak_foot_mm2 = (0..stack.footprint.len()).filter_map(weak_foot).reduce(f64::min);
+        Self { weak_foot_mm2, ..Self::default() }
+    }
+
     pub fn note(&mut self, layer: &FinishedLayer, section: &Section) {
         let z = millimetres(section.top);
         self.too_thin_mm3 += layer.too_thin / SQUARE_MICRONS_A_MM2 * millimetres(section.height);
@@ -36,6 +58,9 @@ impl Concerns {
 
     pub fn warnings(&self, tally: &Tally, layers: usize, has_supports: bool) -> Vec<String> {
         let mut warnings = Vec::new();
+        warnings.extend(self.weak_foot_mm2.map(|area| {
+            format!("an object's first layer touches the bed with only {area:.1} mm², so it is likely to come loose; turn it onto a flat face")
+        }));
         if self.overhang_mm2 >= NOTABLE_OVERHANG_MM2 {
             let remedy = if has_supports {
                 "no support can reach it as the settings stand"
@@ -62,7 +87,7 @@ impl Concerns {
             ));
         }
         if self.adhesion_is_cropped {
-            warnings.push("skirt or brim loops that would leave the bed are left out".to_owned());
+            warnings.push("the skirt or brim is cut where it would leave the bed".to_owned());
         }
         for (solver, cause) in [
             (SolvedBy::Crashed, "crashed the solver or overran its time"),

@@ -28,7 +28,7 @@ const SEAM_STRIDE: i32 = 5;
 /// Its curve starts in each of these by turns.
 const CORNERS: [Corner; 4] = [Corner::FrontLeft, Corner::FrontRight, Corner::BackLeft, Corner::BackRight];
 /// Straight lines may close up or spread by this share, so that they fill their face evenly.
-const STRETCH: f64 = 0.12;
+const STRETCH: f64 = 0.04;
 
 /// All the cells of one layer.
 #[derive(Default)]
@@ -71,7 +71,7 @@ pub struct Cutter<'a> {
 impl Cutter<'_> {
     pub fn cut(&self, zone: &Zone, cells: &mut Cells) -> Fill {
         let first = [cells.paths.len(), cells.grids.len()];
-        let lattice = self.lattice();
+        let lattice = self.lattice(zone.pitch);
         match (zone.pattern, self.settings.preset) {
             (Pattern::Straight(heading), _) => {
                 let lattice = evenly_over(&zone.area, Lattice { heading, ..lattice });
@@ -81,7 +81,7 @@ impl Cutter<'_> {
                 )))
             }
             (Pattern::Cells, Preset::Paper) => {
-                let leaves = self.tree(1, 0).leaves(&Raster::pixels_inside(&zone.area, &lattice));
+                let leaves = self.tree(&lattice, 1, 0).leaves(&Raster::pixels_inside(&zone.area, &lattice));
                 let mut joined = join(&leaves, self.settings.max_cell_area as usize);
                 shorten_idle_moves(&mut joined);
                 cells.paths.extend(
@@ -93,7 +93,7 @@ impl Cutter<'_> {
             }
             (Pattern::Cells, Preset::Weave) => {
                 let start = CORNERS[(self.settings.start_corner as usize + self.layer) % CORNERS.len()];
-                let tree = Tree { start, ..self.tree(2, SEAM_STRIDE * self.layer as i32 % 16) };
+                let tree = Tree { start, ..self.tree(&lattice, 2, SEAM_STRIDE * self.layer as i32 % 16) };
                 let joined = join(
                     &tree.leaves(&Raster::blocks_over(&zone.area, &lattice)),
                     self.settings.max_cell_area as usize / 4,
@@ -113,18 +113,17 @@ impl Cutter<'_> {
     }
 
     /// Every other layer lies half a pixel aside, so that no line repeats one below.
-    fn lattice(&self) -> Lattice {
-        let pitch = microns(self.settings.line_spacing).into();
+    fn lattice(&self, pitch: Microns) -> Lattice {
         let staggers = self.settings.preset != Preset::Paper
             && self.settings.overlap == Overlap::Min
             && self.layer % 2 == 1;
-        Lattice { origin: self.bounds.min, heading: Vector::new(1.0, 0.0), pitch }
+        Lattice { origin: self.bounds.min, heading: Vector::new(1.0, 0.0), pitch: pitch.into() }
             .shifted([if staggers { -0.5 } else { 0.0 }; 2])
     }
 
     /// A quadtree of squares `unit` pixels wide, whose root starts `lead` squares before the model.
-    fn tree(&self, unit: i32, lead: i32) -> Tree {
-        let far = self.lattice().locate(self.bounds.max);
+    fn tree(&self, lattice: &Lattice, unit: i32, lead: i32) -> Tree {
+        let far = lattice.locate(self.bounds.max);
         Tree {
             curve: self.settings.curve,
             start: self.settings.start_corner,

@@ -2,15 +2,25 @@
 //! So gaps close and crowded lines thin out, whatever made them, and no trail is broken.
 
 use sfcdecomp_gcode::{Feature, Move};
-use sfcdecomp_geometry::{Microns, Point, Region, Vector, microns};
-use sfcdecomp_settings::Settings;
+use sfcdecomp_geometry::{Microns, Point, Region, Vector};
+use sfcdecomp_settings::{Preset, Settings};
 
 use super::shift::shift;
-use super::territory::{Patch, patch_count, share_out};
+use super::territory::{Claim, Patch, patch_count, share_out};
+use crate::outline::Beads;
 use crate::trail::Trail;
 
-// In pitches, or square pitches.
-const WIDTHS: [f64; 2] = [0.25, 2.25];
+// In a line's usual widths, or square pitches.
+const WIDTHS: [f64; 2] = [0.25, 1.75];
+/// The `paper` preset has no rim, so its lines must close the gap between pixels and outline.
+const STAIRCASE_WIDTHS: [f64; 2] = [0.25, 2.25];
+/// What is seen keeps an even width.
+const OUTER_WALL_WIDTHS: [f64; 2] = [0.78, 1.45];
+const FACE_WIDTHS: [f64; 2] = [0.95, 1.05];
+/// An outer wall within this of its usual width keeps that exactly, and so its size.
+const OUTER_WALL_SLACK: f64 = 0.05;
+/// From one piece to the next, it widens by at most this share.
+const OUTER_WALL_STEP: f64 = 0.2;
 /// The width changes only when the plastic laid so far would be out by more than this.
 const DRIFT: f64 = 0.35;
 /// Lines within this of the usual width stay where they are.
@@ -24,37 +34,61 @@ struct Piece {
     to: Point,
     length: f64,
     patch: Patch,
+    usual: f64,
     feature: Feature,
     ends_move: bool,
     may_end_run: bool,
 }
 
 /// Refits `trails`, which cover `section`, and returns the area that none of them reaches.
-pub fn fit_flow(trails: &mut [Trail], section: &Region, height: Microns, settings: &Settings) -> f64 {
-    let pitch = f64::from(microns(settings.line_spacing));
+pub fn fit_flow(
+    trails: &mut [Trail],
+    section: &Region,
+    height: Microns,
+    beads: Beads,
+    settings: &Settings,
+) -> f64 {
+    let (pitch, bulge) = (f64::from(beads.fill), f64::from(beads.bulge));
     // A little under the printer's limit, since rounding can shorten a move.
     let widest = 0.95 * 1e6 * settings.cross_section_limit() / (f64::from(height) * settings.flow_ratio);
-    let widths = [WIDTHS[0] * pitch, widest.clamp(pitch, WIDTHS[1] * pitch)];
-    let segments: Vec<[Point; 2]> = trails.iter().flat_map(Trail::segments).collect();
-    let (patches, unreached) = share_out(section, &segments, pitch);
+    let fill_widths = if settings.preset == Preset::Paper { STAIRCASE_WIDTHS } else { WIDTHS };
+    let claim = |(ends, step): ([Point; 2], &Move)| Claim {
+        ends,
+        width: step.width.into(),
+        margin: if step.feature == Feature::OuterWall && settings.walls > 0 { bulge / 2.0 } else { 0.0 },
+        is_firm: matches!(step.feature, Feature::OuterWall | Feature::TopFill | Feature::Bridge),
+    };
+    let claims: Vec<Claim> =
+        trails.iter().flat_map(|trail| trail.segments().zip(&trail.moves)).map(claim).collect();
+    let (patches, unreached) = share_out(section, &claims, pitch);
     let mut patches = patches.into_iter();
     let refit = |trail: &mut Trail| {
         let pieces = pieces(trail, &mut patches, pitch);
+        // For each piece, its width and how far to the left it would like to be.
+        let mut fits: Vec<[f64; 2]> = Vec::with_capacity(pieces.len());
+        for alike in pieces.chunk_by(|a, b| (a.feature, a.usual) == (b.feature, b.usual)) {
+            let first = fits.len();
+            for run in even_runs(alike, DRIFT * pitch * pitch) {
+                let width = width_of(run, bulge, fill_widths).min(widest.max(run[0].usual));
+                let is_usual = (width / run[0].usual - 1.0).abs() < USUAL_WIDTH_SLACK;
+                fits.resize(fits.len() + run.len(), [width, if is_usual { 0.0 } else { off_centre(run) }]);
+            }
+            if alike[0].feature == Feature::OuterWall {
+                taper(alike, &mut fits[first..], pitch);
+            }
+        }
         trail.moves.clear();
-        let mut shifts = Vec::new();
-        for run in pieces
-            .chunk_by(|a, b| a.feature == b.feature)
-            .flat_map(|alike| even_runs(alike, DRIFT * pitch * pitch))
-        {
-            let [length, area, _] = totals(run);
-            let width = (area / length).clamp(widths[0], widths[1]);
-            let wished =
-                if (width - pitch).abs() < USUAL_WIDTH_SLACK * pitch { 0.0 } else { off_centre(run) };
-            for step in run.split_inclusive(|piece| piece.ends_move) {
-                let Piece { to, feature, .. } = step[step.len() - 1];
-                trail.moves.push(Move { to, width: (width + 0.5) as Microns, feature });
+        let (mut shifts, mut first) = (Vec::new(), 0);
+        for (at, piece) in pieces.iter().enumerate() {
+            let [width, wished] = fits[at];
+            if piece.ends_move || fits[at + 1][0] != width {
+                trail.moves.push(Move {
+                    to: piece.to,
+                    width: (width + 0.5) as Microns,
+                    feature: piece.feature,
+                });
                 // The run's figure is the smoother, but a move never goes far against its own.
-                let own = 2.0 * off_centre(step);
+                let own = 2.0 * off_centre(&pieces[std::mem::replace(&mut first, at + 1)..=at]);
                 shifts.push(wished.clamp(own.min(0.0), own.max(0.0)));
             }
         }
@@ -63,11 +97,35 @@ pub fn fit_flow(trails: &mut [Trail], section: &Region, height: Microns, setting
     let shifts: Vec<Vec<f64>> = trails.iter_mut().map(refit).collect();
     shift(trails, &shifts, section, pitch);
     if settings.corner_extra_flow > 0.0 {
-        trails
-            .iter_mut()
-            .for_each(|trail| fatten_corners(trail, settings.corner_extra_flow * pitch * pitch, widths[1]));
+        let (extra, widest) =
+            (settings.corner_extra_flow * pitch * pitch, widest.clamp(pitch, fill_widths[1] * pitch));
+        trails.iter_mut().for_each(|trail| fatten_corners(trail, extra, widest));
     }
     unreached
+}
+
+fn width_of(run: &[Piece], bulge: f64, fill_widths: [f64; 2]) -> f64 {
+    let ([length, area, _], usual) = (totals(run), run[0].usual);
+    let share = area / length / usual;
+    let within = |share: f64, [least, most]: [f64; 2]| usual * share.clamp(least, most);
+    match run[0].feature {
+        Feature::OuterWall if (share - 1.0).abs() < OUTER_WALL_SLACK => usual,
+        Feature::OuterWall => within(share, OUTER_WALL_WIDTHS),
+        Feature::TopFill | Feature::Bridge => within(share, FACE_WIDTHS),
+        // Both its sides bulge, as far as the nozzle shapes it.
+        Feature::ThinWall => within(share - bulge / usual * (2.0 * share - 1.5).clamp(0.0, 1.0), WIDTHS),
+        _ => within(share, fill_widths),
+    }
+}
+
+/// Turns each jump in width into a ramp.
+fn taper(pieces: &[Piece], fits: &mut [[f64; 2]], pitch: f64) {
+    let steps = 1..pieces.len();
+    for (from, to) in steps.clone().map(|at| (at - 1, at)).chain(steps.rev().map(|at| (at, at - 1))) {
+        // A tiny piece is no step of the ramp.
+        let step = if pieces[to].length < pitch / 4.0 { 0.0 } else { OUTER_WALL_STEP };
+        fits[to][0] = fits[to][0].min(fits[from][0] * (1.0 + step));
+    }
 }
 
 /// The two moves at each sharp corner of the fill share the plastic for `extra` more area.
@@ -99,6 +157,7 @@ fn pieces(trail: &Trail, patches: &mut impl Iterator<Item = Patch>, pitch: f64) 
             to: from.towards(to, done as f64 / count as f64),
             length,
             patch,
+            usual: step.width.into(),
             feature: step.feature,
             ends_move: done == count,
             may_end_run: done == count || done.min(count - done) >= SHORTEST_SPLIT,

@@ -1,9 +1,11 @@
 //! Fitting lines on a grid to an outline that is not on it.
 
 mod flow;
+mod hang;
 mod projection;
 mod shift;
 mod territory;
 
 pub use flow::fit_flow;
+pub use hang::mark_hanging;
 pub use projection::project;

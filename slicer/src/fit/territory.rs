@@ -1,4 +1,5 @@
-//! Shares out an island's area: each spot belongs to the nearest line.
+//! Shares out an island's area: each spot belongs to the nearest line. A firm line takes just its own
+//! width, and more only where no other line reaches.
 
 use sfcdecomp_geometry::{Lattice, Point, Region, Span, Vector};
 
@@ -10,6 +11,14 @@ const BAND_ROWS: i32 = 128;
 /// A slope of 1 over the golden ratio squared, which no line of a typical part shares. Samples in
 /// line with an edge would measure its width wrong by the same amount all along it.
 const SLANT: Vector = Vector::new(1.0, 0.381_966);
+
+pub struct Claim {
+    pub ends: [Point; 2],
+    pub width: f64,
+    /// A strip along its right side that it leaves empty, and no other line may have.
+    pub margin: f64,
+    pub is_firm: bool,
+}
 
 /// The area that belongs to about one pitch of a line.
 #[derive(Debug, Clone, Copy, Default)]
@@ -31,7 +40,14 @@ struct Line {
     length: f32,
     first_patch: usize,
     patches: usize,
+    /// The square of half its width.
+    girth: f32,
+    /// Nearer than this squared distance past its girth, a sample ranks by the first bias; else by the second.
+    limit: f32,
+    biases: [f32; 2],
 }
+
+const FAR: f32 = (REACH * SAMPLES_A_PITCH * REACH * SAMPLES_A_PITCH) as f32;
 
 impl Line {
     /// How far along the line, and how far to its left.
@@ -41,25 +57,29 @@ impl Line {
     }
 }
 
-/// The patches of all `segments` in order, and the area that lies out of their reach.
-pub fn share_out(section: &Region, segments: &[[Point; 2]], pitch: f64) -> (Vec<Patch>, f64) {
-    let origin = segments.first().map_or(Point::default(), |segment| segment[0]);
+/// The patches of all `claims` in order, and the area that lies out of their reach.
+pub fn share_out(section: &Region, claims: &[Claim], pitch: f64) -> (Vec<Patch>, f64) {
+    let origin = claims.first().map_or(Point::default(), |claim| claim.ends[0]);
     let lattice = Lattice { origin, heading: SLANT.unit(), pitch: pitch / SAMPLES_A_PITCH };
     let mut total = 0;
-    let line = |&segment: &[Point; 2]| {
-        let [a, b] = segment.map(|end| lattice.locate(end) + Vector::new(-0.5, -0.5));
-        let (heading, patches) = ((b + -a).unit(), patch_count(segment, pitch));
+    let line = |claim: &Claim| {
+        let [a, b] = claim.ends.map(|end| lattice.locate(end) + Vector::new(-0.5, -0.5));
+        let (heading, patches) = ((b + -a).unit(), patch_count(claim.ends, pitch));
+        let start = a + heading.left() * (-claim.margin / 2.0 / lattice.pitch);
         total += patches;
-        let length = (b + -a).length() as f32;
+        let girth = ((claim.width + claim.margin) / 2.0 / lattice.pitch).powi(2) as f32;
         Line {
-            start: [a.x as f32, a.y as f32],
+            start: [start.x as f32, start.y as f32],
             heading: [heading.x as f32, heading.y as f32],
-            length,
+            length: (b + -a).length() as f32,
             first_patch: total - patches,
             patches,
+            girth,
+            limit: if claim.is_firm { 0.0 } else { FAR - girth },
+            biases: if claim.is_firm { [-FAR, FAR + girth] } else { [0.0, 2.0 * FAR] },
         }
     };
-    let lines: Vec<Line> = segments.iter().map(line).collect();
+    let lines: Vec<Line> = claims.iter().map(line).collect();
 
     let mut sums = vec![[0f32; 2]; total];
     let mut unreached = 0;
@@ -68,10 +88,10 @@ pub fn share_out(section: &Region, segments: &[[Point; 2]], pitch: f64) -> (Vec<
         lattice.spans(section).chunk_by(|a, b| a.row.div_euclid(BAND_ROWS) == b.row.div_euclid(BAND_ROWS))
     {
         band.reset(spans);
-        for (id, (line, &segment)) in (0..).zip(lines.iter().zip(segments)) {
+        for (id, (line, claim)) in (0..).zip(lines.iter().zip(claims)) {
             if band.is_near(line) {
                 lattice
-                    .touched(segment, REACH * SAMPLES_A_PITCH - 0.5)
+                    .touched(claim.ends, REACH * SAMPLES_A_PITCH - 0.5)
                     .for_each(|span| band.claim(&span, line, id));
             }
         }
@@ -94,7 +114,12 @@ pub fn share_out(section: &Region, segments: &[[Point; 2]], pitch: f64) -> (Vec<
         area: f64::from(count) * sample,
         moment: f64::from(aside) * sample * lattice.pitch,
     };
-    (sums.into_iter().map(patch).collect(), f64::from(unreached) * sample)
+    let mut patches: Vec<Patch> = sums.into_iter().map(patch).collect();
+    for (line, claim) in lines.iter().zip(claims).filter(|(_, claim)| claim.margin > 0.0) {
+        let empty = claim.margin * claim.ends[0].distance(claim.ends[1]) / line.patches as f64;
+        patches[line.first_patch..][..line.patches].iter_mut().for_each(|patch| patch.area -= empty);
+    }
+    (patches, f64::from(unreached) * sample)
 }
 
 /// Some rows of samples, each with the nearest line so far.
@@ -102,7 +127,7 @@ pub fn share_out(section: &Region, segments: &[[Point; 2]], pitch: f64) -> (Vec<
 struct Band {
     rows: std::ops::Range<i32>,
     columns: std::ops::Range<i32>,
-    squared_distances: Vec<f32>,
+    ranks: Vec<f32>,
     owners: Vec<u32>,
 }
 
@@ -115,8 +140,8 @@ impl Band {
         let (starts, ends) = (spans.iter().map(|s| s.columns.start), spans.iter().map(|s| s.columns.end));
         self.columns = starts.min().unwrap_or(0)..ends.max().unwrap_or(0) + LANES as i32;
         let samples = self.rows.len() * self.columns.len();
-        self.squared_distances.clear();
-        self.squared_distances.resize(samples, (REACH * SAMPLES_A_PITCH).powi(2) as f32);
+        self.ranks.clear();
+        self.ranks.resize(samples, 2.0 * FAR);
         self.owners.clear();
         self.owners.resize(samples, u32::MAX);
     }
@@ -140,7 +165,7 @@ impl Band {
             return;
         }
         let range = self.range(&Span { row: span.row, columns: first..end });
-        let nearest = self.squared_distances[range.clone()].as_chunks_mut::<LANES>().0;
+        let nearest = self.ranks[range.clone()].as_chunks_mut::<LANES>().0;
         let owners = self.owners[range].as_chunks_mut::<LANES>().0;
         let [along, aside] = line.offset(first, span.row);
         let greater = |a: f32, b: f32| if a > b { a } else { b };
@@ -151,10 +176,11 @@ impl Band {
                 let (along, aside) =
                     (along + steps[lane] * line.heading[0], aside - steps[lane] * line.heading[1]);
                 let beyond = greater(greater(-along, along - line.length), 0.0);
-                let squared = beyond * beyond + aside * aside;
-                let is_nearer = u32::from(squared < best[lane]).wrapping_neg();
+                let past = beyond * beyond + aside * aside - line.girth;
+                let rank = past + if past < line.limit { line.biases[0] } else { line.biases[1] };
+                let is_nearer = u32::from(rank < best[lane]).wrapping_neg();
                 whose[lane] ^= (whose[lane] ^ id) & is_nearer;
-                best[lane] = if squared < best[lane] { squared } else { best[lane] };
+                best[lane] = if rank < best[lane] { rank } else { best[lane] };
                 steps[lane] += LANES as f32;
             }
             (*nearest, *owners) = (best, whose);

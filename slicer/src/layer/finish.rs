@@ -1,12 +1,12 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Contour, Microns, Region, SegmentIndex, microns};
+use sfcdecomp_geometry::{Contour, Microns, Region, SegmentIndex};
 use sfcdecomp_proto::Pixel;
 use sfcdecomp_settings::{Preset, Settings};
 
 use super::{Context, GridFigures, PlannedIsland, PlannedLayer};
 use crate::cells::{Cells, Fill, StripGrid, distance};
-use crate::fit::{fit_flow, project};
-use crate::outline::{NARROWEST_RING, Zone, rings_of};
+use crate::fit::{fit_flow, mark_hanging, project};
+use crate::outline::{Beads, NARROWEST_RING, Zone, rings_of};
 use crate::route::Part;
 use crate::stitch::stitch;
 use crate::trail::{Ring, Trail};
@@ -20,7 +20,6 @@ pub struct FinishedLayer {
     pub parts: Vec<Part>,
     pub islands: u64,
     pub figures: GridFigures,
-    pub overhang: Region,
     /// In square micrometres.
     pub too_thin: f64,
     pub unsupported: f64,
@@ -28,7 +27,6 @@ pub struct FinishedLayer {
 
 impl PlannedLayer {
     pub fn finish(self, context: &Context) -> FinishedLayer {
-        let pitch = microns(context.settings.line_spacing);
         let mut layer = FinishedLayer {
             index: self.index,
             parts: Vec::new(),
@@ -36,23 +34,28 @@ impl PlannedLayer {
             figures: GridFigures::default(),
             too_thin: 0.0,
             unsupported: self.surfaces.unsupported,
-            overhang: self.surfaces.overhang,
         };
         for island in self.islands {
-            let (mut trails, in_order) = island.trails(&self.cells, context.settings, &mut layer.figures);
+            let (mut trails, in_order) =
+                island.trails(&self.cells, self.beads, context.settings, &mut layer.figures);
             layer.too_thin += fit_flow(
                 &mut trails,
                 &island.outline.section,
                 context.stack.layers[self.index].height,
+                self.beads,
                 context.settings,
             );
+            if let Some(ground) = &self.surfaces.ground {
+                let has_wide_air = !self.surfaces.overhang.is_empty() || !self.surfaces.bridges.is_empty();
+                mark_hanging(&mut trails, ground, has_wide_air, self.beads.bulge);
+            }
             let in_order = trails.split_off(trails.len() - in_order);
-            layer.parts.extend(Part::island(island.object, island.outline.section, trails, in_order, pitch));
+            layer.parts.extend(Part::island(island.object, island.outline.section, trails, in_order));
         }
         for (object, line) in context.stack.support_lines(self.index) {
             let feature = if line.interface { Feature::SupportInterface } else { Feature::Support };
-            let part = Part::loose(Trail::through(&line.points, context.stack.support_pitch, feature));
-            layer.parts.extend(part.map(|part| Part { object: Some(object), ..part }));
+            let trail = Trail::through(&line.points, context.stack.support_pitch, feature);
+            layer.parts.extend(Part::loose(Some(object), trail));
         }
         layer.figures.sort();
         layer
@@ -61,8 +64,14 @@ impl PlannedLayer {
 
 impl PlannedIsland {
     /// All trails, and how many at the end of the list must keep their order.
-    fn trails(&self, cells: &Cells, settings: &Settings, figures: &mut GridFigures) -> (Vec<Trail>, usize) {
-        let pitch = microns(settings.line_spacing);
+    fn trails(
+        &self,
+        cells: &Cells,
+        beads: Beads,
+        settings: &Settings,
+        figures: &mut GridFigures,
+    ) -> (Vec<Trail>, usize) {
+        let pitch = beads.fill;
         let mut rings = self.outline.rings.clone();
         let mut in_order = Vec::new();
         for (zone, fill) in self.outline.zones.iter().zip(&self.fills) {
@@ -77,16 +86,16 @@ impl PlannedIsland {
                     let routes = figures.add_cells(&cells.paths[range.clone()], lattice);
                     let on_bed =
                         |route: &Vec<Pixel>| route.iter().map(|&pixel| lattice.centre(pixel)).collect();
-                    rings.extend(cut_to(zone, &routes.iter().map(on_bed).collect::<Vec<_>>(), pitch));
+                    rings.extend(cut_to(zone, &routes.iter().map(on_bed).collect::<Vec<_>>()));
                 }
                 Fill::Strips(range) => {
                     let placements =
                         cells.grids[range.clone()].iter().map(|grid| (grid, grid.cost_above_plain_edges()));
                     let Some((best, _)) = placements.min_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
                     figures.add_cost(best.cost_and_bound());
-                    rings.extend(strip_rings(best, zone, pitch, figures));
+                    rings.extend(strip_rings(best, zone, figures));
                 }
-                Fill::Straight(grid) => rings.extend(strip_rings(grid, zone, pitch, figures)),
+                Fill::Straight(grid) => rings.extend(strip_rings(grid, zone, figures)),
             }
         }
         let is_stitched = |ring: &Ring| match ring.feature {
@@ -96,9 +105,15 @@ impl PlannedIsland {
         };
         let (stitched, alone): (Vec<_>, Vec<_>) = rings.into_iter().partition(is_stitched);
         let mut trails: Vec<Trail> =
-            alone.iter().map(|ring| Trail::round(&ring.points, pitch, ring.feature)).collect();
+            alone.iter().map(|ring| Trail::round(&ring.points, ring.width, ring.feature)).collect();
         trails.extend(
-            self.outline.thin_lines.iter().map(|line| Trail::through(line, pitch, Feature::ThinWall)),
+            self.outline
+                .thin_lines
+                .iter()
+                .map(|line| Trail::through(line, beads.outer_wall, Feature::ThinWall)),
+        );
+        trails.extend(
+            self.outline.gap_lines.iter().map(|line| Trail::through(line, beads.wall, Feature::InnerWall)),
         );
         if !stitched.is_empty() {
             let obstacles = self.outline.section.edges().chain(trails.iter().flat_map(Trail::segments));
@@ -121,15 +136,16 @@ impl PlannedIsland {
     }
 }
 
-fn strip_rings(grid: &StripGrid, zone: &Zone, pitch: Microns, figures: &mut GridFigures) -> Vec<Ring> {
+fn strip_rings(grid: &StripGrid, zone: &Zone, figures: &mut GridFigures) -> Vec<Ring> {
     let strips = grid.strips();
     figures.add_strips(grid, strips.iter().map(|strip| strip.route()));
-    cut_to(zone, &strips.into_iter().map(|strip| grid.contour(strip)).collect::<Vec<_>>(), pitch)
+    cut_to(zone, &strips.into_iter().map(|strip| grid.contour(strip)).collect::<Vec<_>>())
 }
 
 /// Cuts closed routes to the zone. Where one leaves it, it follows the zone's outline instead,
 /// so the grid's staircase never reaches the part and no route is broken.
-fn cut_to(zone: &Zone, routes: &[Contour], pitch: Microns) -> Vec<Ring> {
+fn cut_to(zone: &Zone, routes: &[Contour]) -> Vec<Ring> {
+    let pitch = zone.pitch;
     let inside = Region::oddly_enclosed_by(routes).intersection(&zone.area);
     rings_of(
         &inside.inset(0, (NARROWEST_RING * f64::from(pitch)) as Microns),

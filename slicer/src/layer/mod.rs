@@ -10,7 +10,7 @@ use sfcdecomp_proto::{CellJob, Problem};
 use sfcdecomp_settings::Settings;
 
 use crate::cells::{Cells, Cutter, DirectionField, Fill, Solved};
-use crate::outline::{IslandOutline, Stack, Surfaces};
+use crate::outline::{Beads, IslandOutline, Stack, Surfaces};
 pub use finish::FinishedLayer;
 pub use grid_figures::{GridFigures, Share};
 
@@ -36,6 +36,7 @@ pub struct PlannedLayer {
     pub cells: Cells,
     islands: Vec<PlannedIsland>,
     surfaces: Surfaces,
+    beads: Beads,
 }
 
 struct PlannedIsland {
@@ -63,8 +64,9 @@ impl PlannedLayer {
     pub fn new(index: usize, context: &Context) -> Self {
         let Context { settings, stack, .. } = context;
         let section = &stack.layers[index];
-        let surfaces = Surfaces::of_layer(stack, index, settings);
-        let mut layer = Self { index, cells: Cells::default(), islands: Vec::new(), surfaces };
+        let beads = Beads::of_layer(index, section.height, settings);
+        let surfaces = Surfaces::of_layer(stack, index, beads.fill, settings);
+        let mut layer = Self { index, cells: Cells::default(), islands: Vec::new(), surfaces, beads };
         let objects = if index == 0 { &stack.footprint } else { &section.objects };
         for (object, region) in objects.iter().enumerate() {
             let cutter = Cutter {
@@ -77,7 +79,7 @@ impl PlannedLayer {
             };
             for island in &region.islands {
                 let outline =
-                    IslandOutline::new(Region::from(island.clone()), &layer.surfaces, index, settings);
+                    IslandOutline::new(Region::from(island.clone()), &layer.surfaces, index, beads, settings);
                 let fills = outline.zones.iter().map(|zone| cutter.cut(zone, &mut layer.cells)).collect();
                 layer.islands.push(PlannedIsland { object, outline, fills });
             }

@@ -1,16 +1,20 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Contour, Microns, Point, Region, convex_hull, microns};
+use sfcdecomp_geometry::{Contour, Microns, Point, Region, convex_hull, edges, length, microns};
 use sfcdecomp_settings::Settings;
 
-use super::Stack;
+use super::{Beads, Stack};
 use crate::trail::Trail;
 
 const SMOOTHING: i32 = 20;
 
-/// The first layer's loops in groups, outermost first, and whether any were left out because
-/// they would leave the bed.
+/// A stretch of a loop that the bed's edge cuts shorter than this, in pitches, is left out.
+const SHORTEST_STRETCH: f64 = 5.0;
+
+/// The first layer's loops in groups, outermost first, and whether the bed's edge cut any.
 pub fn skirt_and_brim(stack: &Stack, settings: &Settings) -> (Vec<Vec<Trail>>, bool) {
-    let pitch = microns(settings.line_spacing);
+    let pitch = Beads::of_layer(0, stack.layers[0].height, settings).fill;
+    let bed = Region::enclosed_by([&settings.bed_outline()]).offset(-pitch / 2);
+    let bed: Vec<[Point; 2]> = bed.edges().collect();
     let footprint = footprint(stack, pitch);
     let brim_loops = (microns(settings.brim_width) + pitch / 2) / pitch;
     let hull = Region::enclosed_by([&convex_hull(
@@ -27,12 +31,45 @@ pub fn skirt_and_brim(stack: &Stack, settings: &Settings) -> (Vec<Vec<Trail>>, b
         // Growing too far and shrinking back merges loops that would lie on each other.
         let loops =
             around.offset(gap + pitch / 2 + 2 * pitch / 5).offset(-2 * pitch / 5).simplified(SMOOTHING);
-        let fits = |contour: &&Contour| contour.iter().all(|&point| settings.bed_contains(point));
-        let outlines = || loops.islands.iter().map(|island| &island.contours[0]);
-        is_cropped |= !outlines().all(|outline| fits(&outline));
-        groups.push(outlines().filter(fits).map(|outline| Trail::round(outline, pitch, feature)).collect());
+        let mut group = Vec::new();
+        for outline in loops.islands.iter().map(|island| &island.contours[0]) {
+            let stretches = on_bed(outline, &bed);
+            is_cropped |= !matches!(&stretches[..], [whole] if whole.first() == whole.last());
+            let long = stretches.iter().filter(|line| length(line) > SHORTEST_STRETCH * f64::from(pitch));
+            group.extend(long.map(|line| Trail::through(line, pitch, feature)));
+        }
+        groups.push(group);
     }
     (groups, is_cropped)
+}
+
+/// The stretches of `contour` that lie inside the convex `bed`.
+fn on_bed(contour: &[Point], bed: &[[Point; 2]]) -> Vec<Vec<Point>> {
+    let mut stretches: Vec<Vec<Point>> = Vec::new();
+    for [a, b] in edges(contour) {
+        let (mut enters, mut leaves) = (0.0f64, 1.0f64);
+        for &[from, to] in bed {
+            match [a, b].map(|end| (to - from).cross(end - from)) {
+                [p, q] if p < 0.0 && q < 0.0 => leaves = -1.0,
+                [p, q] if p < 0.0 => enters = enters.max(p / (p - q)),
+                [p, q] if q < 0.0 => leaves = leaves.min(p / (p - q)),
+                _ => {}
+            }
+        }
+        let [start, end] = [enters, leaves].map(|share| a.towards(b, share));
+        match stretches.last_mut() {
+            _ if enters >= leaves => {}
+            Some(last) if last.last() == Some(&start) => last.push(end),
+            _ => stretches.push(vec![start, end]),
+        }
+    }
+    if let [first, .., last] = &mut stretches[..]
+        && last.last() == first.first()
+    {
+        last.extend(first.drain(1..));
+        stretches.remove(0);
+    }
+    stretches
 }
 
 /// All that the first layer covers, supports included, so that the brim runs over neither.

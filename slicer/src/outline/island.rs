@@ -1,16 +1,22 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Contour, Island, Microns, Point, Region, Vector, edges, microns, signed_area};
+use sfcdecomp_geometry::{Contour, Island, Microns, Point, Region, Vector, edges, length, signed_area};
 use sfcdecomp_proto::Axis;
 use sfcdecomp_settings::{Overlap, Preset, Settings};
+use sfcdecomp_support::INTERFACE_DIRECTION;
 
-use super::{Surfaces, thin};
+use super::{Beads, Surfaces, thin};
 use crate::trail::Ring;
 
 /// A ring is left out where its two sides would come closer than this, in line spacings. Its
 /// neighbours widen instead.
 pub const NARROWEST_RING: f64 = 0.35;
-/// The outer wall has no neighbour to stand in for it.
+/// The outer wall has no neighbour to stand in for it, so it runs on through a short neck.
 const NARROWEST_OUTER_WALL: f64 = 0.2;
+/// Along a rib, both its sides would be starved if they came closer: one line takes their place.
+const NARROWEST_RIB: f64 = 0.6;
+/// Between outer walls, a gap this wide and this long gets a line of its own.
+const NARROWEST_GAP: f64 = 0.7;
+const SHORTEST_GAP: f64 = 5.0;
 /// The rim lies this far out and in by turns, so that it does not repeat the one below.
 const RIM_STAGGER: f64 = 0.16;
 const WIDEST_CHANNEL: f64 = 2.0;
@@ -33,6 +39,7 @@ pub struct Zone {
     /// How many rings surround it.
     pub depth: u32,
     pub pattern: Pattern,
+    pub pitch: Microns,
     pub feature: Feature,
 }
 
@@ -42,6 +49,8 @@ pub struct IslandOutline {
     pub rings: Vec<Ring>,
     /// The centre lines of parts too thin for a wall.
     pub thin_lines: Vec<Vec<Point>>,
+    /// The same, of gaps between the outer walls.
+    pub gap_lines: Vec<Vec<Point>>,
     pub zones: Vec<Zone>,
     /// Where a line must not turn, for there is nothing beneath it.
     pub air: Region,
@@ -49,6 +58,7 @@ pub struct IslandOutline {
 }
 
 /// What is left to cover: all that lies `margin` or more inside `region`.
+#[derive(Clone)]
 struct Room {
     region: Region,
     margin: Microns,
@@ -60,15 +70,21 @@ impl Room {
         self.region.offset(-self.margin)
     }
 
-    /// Splits off the part that lies in `wanted`, and leaves no slivers behind.
-    fn take(&mut self, wanted: &Region, pitch: Microns) -> Option<Self> {
+    /// The area whose outline is the centre of the room's outermost line.
+    fn next_ring(&self, width: Microns) -> Region {
+        let narrowest = if self.depth == 0 { NARROWEST_OUTER_WALL } else { NARROWEST_RING };
+        self.region.inset(self.margin + width / 2, (narrowest * f64::from(width)) as Microns)
+    }
+
+    /// Splits off the part that lies in `wanted`, and leaves no slivers behind but those in `spared`.
+    fn take(&mut self, wanted: &Region, spared: &Region, pitch: Microns) -> Option<Self> {
         let wanted = &wanted.near(self.region.bounds()?);
         if wanted.is_empty() {
             return None;
         }
         let area = self.area();
         let rest = area.minus(wanted).inset(0, 4 * pitch);
-        let mut taken = area.minus(&rest.offset(2));
+        let mut taken = area.minus(&rest.offset(2)).minus(spared);
         taken.islands.retain(|island| !Region::from(island.clone()).intersection(wanted).is_empty());
         if taken.is_empty() {
             return None;
@@ -79,13 +95,20 @@ impl Room {
 }
 
 impl IslandOutline {
-    pub fn new(section: Region, surfaces: &Surfaces, layer: usize, settings: &Settings) -> Self {
-        let pitch = microns(settings.line_spacing);
+    pub fn new(
+        section: Region,
+        surfaces: &Surfaces,
+        layer: usize,
+        beads: Beads,
+        settings: &Settings,
+    ) -> Self {
+        let pitch = beads.fill;
         let mut room = Room { region: section.clone(), margin: 0, depth: 0 };
         let mut island = Self {
             section,
             rings: Vec::new(),
             thin_lines: Vec::new(),
+            gap_lines: Vec::new(),
             zones: Vec::new(),
             air: Region::default(),
             pitch,
@@ -94,26 +117,31 @@ impl IslandOutline {
 
         let walls = settings.walls;
         if walls > 0 {
-            island.add_ring(&mut room, Feature::OuterWall);
-            island.thin_lines = thin::centre_lines(&island.section, &room.region, pitch);
+            // The bead's round side, not the room that it fills, is what meets the outline.
+            room.margin = beads.bulge / 2;
+            island.add_ring(&mut room, beads.outer_wall, Feature::OuterWall);
+            let reach = (beads.outer_wall + beads.bulge) / 2;
+            island.thin_lines = thin::centre_lines(&island.section, &room.region, reach, beads.outer_wall);
         } else if is_paper {
             island.wall_in_limbs(&mut room);
         } else {
-            island.thin_lines = thin::centre_lines(&island.section, &island.next_ring(&room), pitch);
+            island.thin_lines = thin::centre_lines(&island.section, &room.next_ring(pitch), pitch / 2, pitch);
         }
-        for (bridge, lines) in &surfaces.bridges {
-            if let Some(span) = room.take(lines, pitch) {
-                island.add_zone(
-                    island.next_ring(&span),
-                    span.depth,
-                    Pattern::Straight(bridge.direction),
-                    Feature::Bridge,
-                );
+        for (number, (bridge, lines)) in surfaces.bridges.iter().enumerate() {
+            let later = surfaces.bridges[number + 1..].iter().flat_map(|(_, lines)| lines.islands.clone());
+            if let Some(span) = room.take(lines, &Region { islands: later.collect() }, pitch) {
+                island.add_bare_zone(span, bridge.direction);
                 island.air = island.air.union(&bridge.area);
             }
         }
         for _ in 1..walls {
-            island.add_ring(&mut room, Feature::InnerWall);
+            let before = (room.depth == 1 && !settings.continuous).then(|| room.clone());
+            island.add_ring(&mut room, beads.wall, Feature::InnerWall);
+            island.gap_lines.extend(before.iter().flat_map(|before| gap_lines(before, &room, beads.wall)));
+        }
+        let nothing = Region::default();
+        if let Some(carried) = room.take(&surfaces.carried, &nothing, pitch) {
+            island.add_bare_zone(carried, INTERFACE_DIRECTION.left());
         }
         let along_x = Vector::new(1.0, 0.0);
         let skin_heading = if layer_axis(settings, layer) == Axis::X { along_x } else { along_x.left() };
@@ -123,73 +151,107 @@ impl IslandOutline {
         } else {
             0.0
         };
-        for (face, feature) in &surfaces.skins {
-            if let Some(skin) = room.take(face, pitch) {
-                island.add_rimmed_zone(skin, Pattern::Straight(skin_heading), *feature);
+        for &(ref face, feature) in &surfaces.skins {
+            if let Some(skin) = room.take(face, &nothing, pitch) {
+                let pitch = if feature == Feature::TopFill { beads.top } else { pitch };
+                island.add_rimmed_zone(skin, Pattern::Straight(skin_heading), pitch, feature);
             }
         }
         if is_paper {
-            island.add_zone(room.area(), room.depth, Pattern::Cells, Feature::Fill);
+            island.add_zone(room.area(), room.depth, Pattern::Cells, pitch, Feature::Fill);
         } else {
             room.margin += island.spacings(stagger);
-            island.add_rimmed_zone(room, Pattern::Cells, Feature::Fill);
+            island.add_rimmed_zone(room, Pattern::Cells, pitch, Feature::Fill);
         }
         island
     }
 
-    /// The area whose outline is the centre of the room's outermost line.
-    fn next_ring(&self, room: &Room) -> Region {
-        let narrowest = if room.depth == 0 { NARROWEST_OUTER_WALL } else { NARROWEST_RING };
-        room.region.inset(room.margin + self.pitch / 2, self.spacings(narrowest))
+    fn add_ring(&mut self, room: &mut Room, width: Microns, feature: Feature) {
+        let mut region = room.next_ring(width);
+        if feature == Feature::OuterWall {
+            region = without_ribs(region, width);
+        }
+        self.rings.extend(rings_of(&region, room.depth, feature, width));
+        *room = Room { region, margin: width / 2, depth: room.depth + 1 };
     }
 
-    fn add_ring(&mut self, room: &mut Room, feature: Feature) {
-        let region = self.next_ring(room);
-        self.rings.extend(rings_of(&region, room.depth, feature, self.pitch));
-        *room = Room { region, margin: self.pitch / 2, depth: room.depth + 1 };
+    /// Lines over air get no rim, which would run along the gap.
+    fn add_bare_zone(&mut self, room: Room, heading: Vector) {
+        let area = room.next_ring(self.pitch);
+        self.add_zone(area, room.depth, Pattern::Straight(heading), self.pitch, Feature::Bridge);
     }
 
-    fn add_rimmed_zone(&mut self, mut room: Room, pattern: Pattern, feature: Feature) {
-        self.add_ring(&mut room, feature);
-        let mut core = room.region.offset(-self.pitch);
+    /// The rim is plain fill even round a top face, since it takes up the slack of the lines' ends.
+    fn add_rimmed_zone(&mut self, mut room: Room, pattern: Pattern, pitch: Microns, feature: Feature) {
+        self.add_ring(&mut room, pitch, Feature::Fill);
+        let mut core = room.region.offset(-pitch);
         if pattern == Pattern::Cells {
             // One ring follows a channel far better than a grid can.
             let channels =
-                self.narrows(&core, WIDEST_CHANNEL, NARROWEST_RING).inset(0, self.spacings(NARROWEST_RING));
-            self.rings.extend(rings_of(&channels, room.depth, feature, self.pitch));
-            core = core.minus(&channels.offset(self.pitch));
+                narrows(&core, WIDEST_CHANNEL, NARROWEST_RING, pitch).inset(0, self.spacings(NARROWEST_RING));
+            self.rings.extend(rings_of(&channels, room.depth, feature, pitch));
+            core = core.minus(&channels.offset(pitch));
         }
-        self.add_zone(core, room.depth, pattern, feature);
-    }
-
-    /// The long parts of `area` that are narrower than `width`, less the last `margin` before the rest.
-    fn narrows(&self, area: &Region, width: f64, margin: f64) -> Region {
-        let is_long = |part: &Island| {
-            edges(&part.contours[0]).map(|[a, b]| a.distance(b)).sum::<f64>()
-                > 2.0 * f64::from(self.spacings(SHORTEST_NARROWS))
-        };
-        let wide = area.offset(-self.spacings(width / 2.0)).offset(self.spacings(width / 2.0 + margin));
-        let mut narrows = area.minus(&wide);
-        narrows.islands.retain(|part| wide.is_empty() || is_long(part));
-        narrows
+        self.add_zone(core, room.depth, pattern, pitch, feature);
     }
 
     /// The paper's bare fill would leave out the parts that are too narrow for its pixels.
     fn wall_in_limbs(&mut self, room: &mut Room) {
-        let limbs = self.narrows(&room.region, ROOM_FOR_PIXELS, NARROWEST_RING);
+        let limbs = narrows(&room.region, ROOM_FOR_PIXELS, NARROWEST_RING, self.pitch);
         room.region = room.region.minus(&limbs);
         let mut inside = Room { region: limbs.clone(), margin: 0, depth: 0 };
-        self.add_ring(&mut inside, Feature::OuterWall);
-        self.thin_lines = thin::centre_lines(&limbs, &inside.region, self.pitch);
+        self.add_ring(&mut inside, self.pitch, Feature::OuterWall);
+        self.thin_lines = thin::centre_lines(&limbs, &inside.region, self.pitch / 2, self.pitch);
     }
 
     fn spacings(&self, count: f64) -> Microns {
         (count * f64::from(self.pitch)) as Microns
     }
 
-    fn add_zone(&mut self, area: Region, depth: u32, pattern: Pattern, feature: Feature) {
-        self.zones.extend((!area.is_empty()).then_some(Zone { area, depth, pattern, feature }));
+    fn add_zone(&mut self, area: Region, depth: u32, pattern: Pattern, pitch: Microns, feature: Feature) {
+        self.zones.extend((!area.is_empty()).then_some(Zone { area, depth, pattern, pitch, feature }));
     }
+}
+
+/// The long parts of `area` that are narrower than `width`, less the last `margin` before the rest.
+fn narrows(area: &Region, width: f64, margin: f64, pitch: Microns) -> Region {
+    let spacings = |count: f64| (count * f64::from(pitch)) as Microns;
+    let core = area.offset(-spacings(width / 2.0));
+    // Only a narrow part can make the outline much shorter.
+    if !core.is_empty()
+        && core.contours().count() == area.contours().count()
+        && area.perimeter() - core.perimeter() < f64::from(spacings(SHORTEST_NARROWS))
+    {
+        return Region::default();
+    }
+    let is_long = |part: &Island| {
+        edges(&part.contours[0]).map(|[a, b]| a.distance(b)).sum::<f64>()
+            > 2.0 * f64::from(spacings(SHORTEST_NARROWS))
+    };
+    let mut narrows = area.minus(&core.offset(spacings(width / 2.0 + margin)));
+    narrows.islands.retain(|part| core.is_empty() || is_long(part));
+    narrows
+}
+
+fn without_ribs(wall: Region, width: Microns) -> Region {
+    let ribs = narrows(&wall, NARROWEST_RIB, NARROWEST_OUTER_WALL / 2.0, width);
+    if ribs.is_empty() {
+        return wall;
+    }
+    wall.minus(&ribs.offset(2)).inset(0, (NARROWEST_OUTER_WALL * f64::from(width)) as Microns)
+}
+
+/// Single lines where `room` is too narrow for its ring, which left `rest`.
+fn gap_lines(room: &Room, rest: &Room, width: Microns) -> Vec<Vec<Point>> {
+    let [half, shortest] = [NARROWEST_GAP / 2.0, SHORTEST_GAP].map(|lines| lines * f64::from(width));
+    let core = room.region.offset(-room.margin - half as Microns);
+    // Without a gap, both outlines are about as long. That spares most layers the search.
+    if (core.perimeter() - rest.region.perimeter()).abs() < shortest {
+        return Vec::new();
+    }
+    let mut lines = thin::centre_lines(&core.offset(half as Microns), &rest.region, width / 2, width);
+    lines.retain(|line| length(line) >= shortest);
+    lines
 }
 
 /// The axis along which a layer's lines prefer to run.
@@ -206,7 +268,7 @@ pub fn rings_of(region: &Region, depth: u32, feature: Feature, pitch: Microns) -
         if depth % 2 == 1 {
             points.reverse();
         }
-        Ring { points, feature }
+        Ring { points, width: pitch, feature }
     };
     region.contours().map(ring).filter(|ring| ring.points.len() > 2).collect()
 }

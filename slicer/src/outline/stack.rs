@@ -4,6 +4,9 @@ use sfcdecomp_model::{Plate, Stop};
 use sfcdecomp_settings::{Settings, SupportPlacement};
 use sfcdecomp_support::{Marks, Rules, Site, SupportLayer, SupportLine, Supports};
 
+use super::Beads;
+use super::compensation::{resized, without_elephant_foot};
+use super::hole_bridges::{OPENED_LAYERS, openings};
 use crate::{MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
 
 /// Sections keep to the mesh within this many micrometres, about one step of a printer's motors.
@@ -53,6 +56,7 @@ impl Stack {
     ) -> Result<Self, SliceError> {
         let pitch = microns(settings.line_spacing);
         let mut layers = empty_layers(plate.height(), settings)?;
+        let [outlines, holes] = [settings.xy_compensation, settings.hole_compensation].map(microns);
         let mut pixels = 0.0;
         for chunk in layers.chunks_mut(LAYERS_BETWEEN_CHECKS) {
             go_on()?;
@@ -60,7 +64,7 @@ impl Stack {
                 layer.objects = plate
                     .section(layer.middle())
                     .iter()
-                    .map(|object| object.simplified(RESOLUTION))
+                    .map(|object| resized(object.simplified(RESOLUTION), outlines, holes))
                     .collect();
             });
             for layer in chunk {
@@ -71,9 +75,15 @@ impl Stack {
                 }
             }
         }
-        let shrunk = |object| without_elephant_foot(object, microns(settings.elephant_foot), pitch);
+        let first = Beads::of_layer(0, layers[0].height, settings);
+        let thinnest = 2 * first.outer_wall + first.bulge;
+        let shrunk = |object| without_elephant_foot(object, microns(settings.elephant_foot), thinnest);
         let footprint = layers[0].objects.iter().map(shrunk).collect();
         let rules = support_rules(settings);
+        if settings.straight_bridges {
+            let longest = if settings.supports { rules.longest_bridge.into() } else { f64::INFINITY };
+            open_holes_in_bridges(&mut layers, longest, &rules);
+        }
         let support_pitch = support_pitch(settings);
         let mut supports = Supports::default();
         let mut warnings = Vec::new();
@@ -127,14 +137,15 @@ fn empty_layers(model_height: Microns, settings: &Settings) -> Result<Vec<Sectio
     }
 }
 
-/// Shrinks the first layer, except for the parts that would become too thin to hold the second.
-fn without_elephant_foot(section: &Region, foot: Microns, pitch: Microns) -> Region {
-    if foot == 0 {
-        return section.clone();
+fn open_holes_in_bridges(layers: &mut [Section], longest: f64, rules: &Rules) {
+    let whole: Vec<Region> = layers.iter().map(Section::whole).collect();
+    let at = |five: &[Region]| openings(std::array::from_fn(|k| &five[k]), longest, rules);
+    let found: Vec<_> = whole.par_windows(OPENED_LAYERS + 2).map(at).collect();
+    for (below, holes) in found.iter().enumerate() {
+        for (layer, opening) in holes.iter().flat_map(|hole| (below + 1..).zip(hole)) {
+            layers[layer].objects.iter_mut().for_each(|object| *object = object.minus(opening));
+        }
     }
-    let shrunk = section.inset(foot, 2 * pitch);
-    let thin = section.minus(&shrunk.offset(foot + RESOLUTION)).opened(pitch / 4);
-    shrunk.union(&thin.offset(foot + 2 * RESOLUTION).intersection(section))
 }
 
 fn stops(

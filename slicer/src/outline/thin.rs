@@ -6,26 +6,41 @@ use sfcdecomp_geometry::{
 
 /// The rest are in line spacings. Anything thinner is not printed, and is reported.
 const THINNEST: f64 = 0.25;
-const THICKEST: f64 = 1.6;
+const THICKEST: f64 = 1.9;
 /// Beside a wall, a shorter line is left to the wall's flow.
 const SHORTEST: f64 = 2.0;
+const SHORTEST_NECK: f64 = 0.7;
+/// The diagonal under which a part has no length to follow.
+const SPECK: f64 = 2.8;
 const SAMPLE_STEP: f64 = 0.4;
 
-/// `wall` is the area whose outline is the centre of the outer wall.
-pub fn centre_lines(section: &Region, wall: &Region, pitch: Microns) -> Vec<Vec<Point>> {
+/// `wall` is the area whose outline is the centre of a ring, which covers `reach` beyond that.
+pub fn centre_lines(section: &Region, wall: &Region, reach: Microns, pitch: Microns) -> Vec<Vec<Point>> {
     let spacing = f64::from(pitch);
-    let uncovered = section.minus(&wall.offset(pitch / 2 + pitch / 16));
+    let uncovered = section.minus(&wall.offset(reach + pitch / 16));
     let mut lines = Vec::new();
     for part in uncovered.islands.iter().filter(|part| part.area() > (THINNEST * spacing).powi(2) * 2.0) {
         let outline =
             SegmentIndex::new(part.contours.iter().flat_map(|contour| edges(contour)), 4.0 * spacing);
         let chords = chords_across(&outline, spacing);
-        let chains = without_crossings(chains(&chords, spacing), &outline);
-        lines.extend(chains.into_iter().filter(|line| length(line) >= SHORTEST * spacing));
+        let is_speck = part.bounds().is_some_and(|all| all.min.distance(all.max) < SPECK * spacing);
+        if !(is_speck && wall.is_empty()) {
+            let chains = without_crossings(chains(&chords, spacing), &outline);
+            let meets_wall = |end: Point| {
+                wall.edges().any(|edge| end.distance_to(edge) < f64::from(reach) + spacing / 2.0)
+            };
+            // However short, a line through a neck is all that holds its two sides together.
+            let is_needed = |line: &Vec<Point>| match length(line) / spacing {
+                SHORTEST.. => true,
+                SHORTEST_NECK.. => meets_wall(line[0]) && meets_wall(line[line.len() - 1]),
+                _ => false,
+            };
+            lines.extend(chains.into_iter().filter(is_needed));
+        }
         if wall.is_empty() && lines.is_empty() {
-            // A speck, such as the tip of a peak, gets one short dab.
+            // A speck, such as a pin or the tip of a peak, gets one short dab.
             let longest = chords.iter().max_by(|[a, b], [c, d]| a.distance(*b).total_cmp(&c.distance(*d)));
-            lines.extend(longest.map(|&[a, b]| vec![a.towards(b, 0.25), a.towards(b, 0.75)]));
+            lines.extend(longest.map(|&[a, b]| vec![a.towards(b, 0.15), a.towards(b, 0.85)]));
         }
     }
     lines

@@ -1,4 +1,4 @@
-//! Travel that stays inside an island, where oozing does no harm and no retraction is needed.
+//! Travel that stays inside an island and clear of its outer walls, where oozing does no harm and no retraction is needed.
 
 use std::cell::OnceCell;
 
@@ -7,31 +7,44 @@ use sfcdecomp_geometry::{Microns, Point, Region, SegmentIndex, edges, simplify_c
 /// A way inside may be this many times the straight distance, and this many micrometres more.
 /// Past that, retracting and going straight is quicker.
 const LONGEST_DETOUR: (f64, f64) = (2.0, 10_000.0);
-const MOST_WAYPOINTS: usize = 400;
+const MOST_WAYPOINTS: usize = 60;
+
+/// In micrometres. A travel needs this much at each end to get clear of a wall, and twice it is a mere hop.
+const RUN_UP: f64 = 950.0;
+pub const SHORT_HOP: f64 = 2.0 * RUN_UP;
 
 pub struct Comb<'a> {
     area: &'a Region,
-    pitch: Microns,
-    outline: SegmentIndex,
+    clearance: f64,
+    outline: OnceCell<SegmentIndex>,
     waypoints: OnceCell<Vec<Point>>,
 }
 
 impl<'a> Comb<'a> {
-    pub fn new(area: &'a Region, pitch: Microns) -> Self {
-        let outline = SegmentIndex::new(area.edges(), 8.0 * f64::from(pitch));
-        Self { area, pitch, outline, waypoints: OnceCell::new() }
+    pub fn new(area: &'a Region, clearance: f64) -> Self {
+        Self { area, clearance, outline: OnceCell::new(), waypoints: OnceCell::new() }
     }
 
-    /// A shortest way bends only at inward corners; these lie one line inside them.
+    /// `ends` says which ends of `segment` are those of the whole travel.
+    fn is_clear(&self, [a, b]: [Point; 2], ends: [bool; 2]) -> bool {
+        let outline = self.outline.get_or_init(|| SegmentIndex::new(self.area.edges(), 2.0 * SHORT_HOP));
+        let [head, tail] = ends.map(|is_end| f64::from(is_end) * RUN_UP / a.distance(b));
+        !outline.comes_within([a, b], 1.0)
+            && (head + tail >= 1.0
+                || !outline.comes_within([a.towards(b, head), b.towards(a, tail)], self.clearance))
+    }
+
+    /// A shortest way bends only at inward corners; these lie well inside them.
     fn waypoints(&self) -> &[Point] {
+        let rough = |contour| simplify_contour(contour, (self.clearance / 4.0) as Microns);
         self.waypoints.get_or_init(|| {
             let mut waypoints = Vec::new();
-            for contour in self.area.contours().map(|contour| simplify_contour(contour, self.pitch / 2)) {
+            for contour in self.area.contours().map(Vec::as_slice).map(rough) {
                 for ([a, corner], &c) in edges(&contour).zip(contour.iter().cycle().skip(2)) {
                     let (before, after) = ((corner - a).unit(), (c - corner).unit());
                     let inward = (before.left() + after.left() + before + -after).unit();
                     waypoints.extend(
-                        (before.cross(after) <= 0.0).then(|| corner + inward * f64::from(self.pitch)),
+                        (before.cross(after) <= 0.0).then(|| corner + inward * (1.8 * self.clearance)),
                     );
                 }
             }
@@ -41,7 +54,7 @@ impl<'a> Comb<'a> {
 
     /// The bends of a way between two points of the island, by A*, if there is a short one.
     pub fn way(&self, from: Point, to: Point) -> Option<Vec<Point>> {
-        if !self.outline.crosses([from, to]) {
+        if self.is_clear([from, to], [true; 2]) {
             return Some(Vec::new());
         }
         let limit = from.distance(to) * LONGEST_DETOUR.0 + LONGEST_DETOUR.1;
@@ -63,7 +76,7 @@ impl<'a> Comb<'a> {
                 let length = lengths[at] + points[at].distance(points[next]);
                 if length < lengths[next]
                     && length + points[next].distance(to) < limit
-                    && !self.outline.crosses([points[at], points[next]])
+                    && self.is_clear([points[at], points[next]], [at == start, next == goal])
                 {
                     (lengths[next], previous[next]) = (length, at);
                 }

@@ -1,14 +1,14 @@
 //! A hole's wall is printed as the inner stroke passes it, which spares a journey to every hole.
 //! The wall stays a closed loop: a hair-thin lead runs out to its seam, and the nozzle hops back.
 
-use sfcdecomp_gcode::{Feature, Move};
+use sfcdecomp_gcode::Move;
 use sfcdecomp_geometry::{Microns, Point, SegmentIndex, nearest_on_segment};
 
-use super::seam::SNAP;
-use crate::trail::Trail;
+use super::seam::{SNAP, Seamer};
+use crate::trail::{Trail, is_on_air};
 
 // In pitches.
-const LONGEST_LEAD: f64 = 1.8;
+const LONGEST_LEAD: f64 = 2.2;
 const LEAD_WIDTH: f64 = 0.15;
 
 struct Detour {
@@ -19,17 +19,25 @@ struct Detour {
 }
 
 /// Takes `walls` into the closed trails of `hosts` where it can, and returns the others.
-pub fn take_in(hosts: &mut [Trail], walls: Vec<Trail>, pitch: Microns) -> Vec<Trail> {
-    if walls.is_empty() {
+/// The seams of those taken go into `seams`.
+pub fn take_in(
+    hosts: &mut [Trail],
+    walls: Vec<Trail>,
+    outline: Option<&Trail>,
+    seamer: &Seamer,
+    seams: &mut Vec<Point>,
+) -> Vec<Trail> {
+    if !walls.iter().any(Trail::is_closed) {
         return walls;
     }
-    let pitch = f64::from(pitch);
+    let pitch = seamer.pitch;
     let owners: Vec<(usize, usize)> = hosts
         .iter()
         .enumerate()
         .flat_map(|(host, trail)| (0..trail.moves.len()).map(move |step| (host, step)))
         .collect();
-    let lines = SegmentIndex::new(hosts.iter().chain(&walls).flat_map(Trail::segments), 4.0 * pitch);
+    let lines =
+        SegmentIndex::new(hosts.iter().chain(&walls).chain(outline).flat_map(Trail::segments), 4.0 * pitch);
     let beside = |seam: Point| {
         let foot = |id: usize| {
             let [a, b] = lines.segments()[id];
@@ -43,18 +51,16 @@ pub fn take_in(hosts: &mut [Trail], walls: Vec<Trail>, pitch: Microns) -> Vec<Tr
         let (host, step) = owners[id];
         let is_clear =
             from.distance(seam) <= LONGEST_LEAD * pitch && !lines.crosses([from.towards(seam, 0.05), seam]);
-        (is_clear && hosts[host].is_closed() && hosts[host].moves[step].feature != Feature::Bridge)
+        (is_clear && hosts[host].is_closed() && !is_on_air(hosts[host].moves[step].feature))
             .then_some((host, step, share))
     };
     let (mut detours, mut others) = (Vec::new(), Vec::new());
     for wall in walls {
-        // The rearmost point that will do, so that the seams of a hole line up from layer to layer.
-        let mut vertices: Vec<usize> =
-            if wall.is_closed() { (0..wall.moves.len()).collect() } else { Vec::new() };
-        vertices.sort_by_key(|&vertex| std::cmp::Reverse((wall.point(vertex).y / 16, wall.point(vertex).x)));
-        match vertices.into_iter().find_map(|vertex| Some((vertex, beside(wall.point(vertex))?))) {
-            Some((vertex, (host, step, share))) => {
-                detours.push(Detour { host, step, share, wall: wall.begun_at(vertex, wall.point(vertex)) })
+        let places = if wall.is_closed() { seamer.ranked(&wall) } else { Vec::new() };
+        match places.into_iter().find_map(|seam| Some((seam, beside(seam.point)?))) {
+            Some((seam, (host, step, share))) => {
+                seams.push(seam.point);
+                detours.push(Detour { host, step, share, wall: wall.begun_at(seam.step, seam.point) })
             }
             None => others.push(wall),
         }

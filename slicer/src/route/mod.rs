@@ -7,24 +7,32 @@ mod seam;
 mod tour;
 
 use sfcdecomp_gcode::{Approach, Move, Stroke};
-use sfcdecomp_geometry::{Microns, Point, Region};
+use sfcdecomp_geometry::{Microns, Point, microns};
+use sfcdecomp_settings::Settings;
 
 use crate::trail::Trail;
-use comb::Comb;
+use comb::{Comb, SHORT_HOP};
 pub use part::Part;
-use seam::Seam;
+use part::Stage;
+use seam::{Seam, Seamer};
 use tour::{Visit, tour};
 
 /// In a continuous print, a layer that begins this near, in pitches, goes on from the last one.
 const LONGEST_LEAD_IN: f64 = 1.5;
+
+/// An outer wall may be this many times its usual width.
+const WIDEST_WALL: f64 = 1.6;
+/// In micrometres.
+const HAIR: f64 = 50.0;
 
 /// Routes layer after layer, each from where the last one ended.
 pub struct Router {
     pitch: Microns,
     continuous: bool,
     position: Option<Point>,
-    /// Where the outer walls of the layer below began.
-    seams_below: Vec<Point>,
+    /// Travel that is not retracted keeps this far from the outline, in micrometres.
+    clearance: f64,
+    seamer: Seamer,
 }
 
 struct Leg<'a> {
@@ -35,26 +43,40 @@ struct Leg<'a> {
 }
 
 impl Router {
-    pub fn new(pitch: Microns, continuous: bool) -> Self {
-        Self { pitch, continuous, position: None, seams_below: Vec::new() }
+    pub fn new(settings: &Settings) -> Self {
+        let pitch = microns(settings.line_spacing);
+        let outer_wall = settings.outer_wall_width.map_or(pitch, microns);
+        Self {
+            pitch,
+            continuous: settings.continuous,
+            position: None,
+            clearance: if settings.walls > 0 { WIDEST_WALL * f64::from(outer_wall) } else { HAIR },
+            seamer: Seamer {
+                position: settings.seam_position,
+                pitch: pitch.into(),
+                layer: 0,
+                below: Vec::new(),
+            },
+        }
     }
 
     /// `home` stands for the nozzle's place before anything is printed.
-    pub fn route(&mut self, parts: &[Part], overhang: &Region, home: Point) -> Vec<Stroke> {
+    pub fn route(&mut self, parts: &[Part], home: Point) -> Vec<Stroke> {
         let from = self.position.unwrap_or(home);
-        let mut legs = legs_in_order(parts, from);
-        // The tour's points are rough, so at first each seam looks ahead only to the next part.
-        self.place_seams(&mut legs, overhang, from, |leg, later| {
-            later.part != leg.part || !later.trail.is_closed()
-        });
-        self.place_seams(&mut legs, overhang, from, |_, _| true);
-        let outer_walls = legs.iter().filter(|leg| leg.trail.is_outer_wall());
-        self.seams_below = outer_walls.map(|leg| leg.visit.enter).collect();
+        let mut seams = Vec::new();
+        let stages: Vec<Vec<Stage>> =
+            parts.iter().map(|part| part.stages(&self.seamer, &mut seams)).collect();
+        let mut legs = legs_in_order(parts, &stages, from);
+        // Walls go first, since their seams are bound; the other loops then start on the way between.
+        self.place_seams(&mut legs, from, Trail::is_outer_wall);
+        self.place_seams(&mut legs, from, |trail| !trail.is_outer_wall());
+        seams.extend(legs.iter().filter(|leg| leg.trail.is_outer_wall()).map(|leg| leg.visit.enter));
+        (self.seamer.below, self.seamer.layer) = (seams, self.seamer.layer + 1);
 
         let mut strokes = Vec::new();
         for legs in legs.chunk_by(|a, b| a.part == b.part) {
             let part = &parts[legs[0].part];
-            let comb = Comb::new(&part.area, self.pitch);
+            let comb = Comb::new(&part.area, self.clearance);
             for (place, leg) in legs.iter().enumerate() {
                 let mut trail = match leg.seam {
                     Some(seam) => leg.trail.begun_at(seam.step, seam.point),
@@ -64,7 +86,10 @@ impl Router {
                 let inside = self
                     .position
                     .filter(|&from| !part.area.is_empty() && (place > 0 || part.area.contains(from)));
-                let via = inside.and_then(|from| comb.way(from, trail.start));
+                // A layer's first travel also passes over the walls of the one below, which the comb cannot see.
+                let via = inside
+                    .filter(|from| !strokes.is_empty() || from.distance(trail.start) < SHORT_HOP)
+                    .and_then(|from| comb.way(from, trail.start));
                 if let Some(from) = inside.filter(|_| {
                     self.continuous && strokes.is_empty() && via.as_ref().is_some_and(Vec::is_empty)
                 }) {
@@ -95,21 +120,18 @@ impl Router {
         }
     }
 
-    fn place_seams(
-        &self,
-        legs: &mut [Leg],
-        overhang: &Region,
-        mut from: Point,
-        is_target: impl Fn(&Leg, &Leg) -> bool,
-    ) {
+    fn place_seams(&self, legs: &mut [Leg], mut from: Point, is_due: impl Fn(&Trail) -> bool) {
         for at in 0..legs.len() {
-            let to =
-                legs[at + 1..].iter().find(|later| is_target(&legs[at], later)).map(|next| next.visit.enter);
+            // The tour's points on other loops are rough, so a seam looks ahead past those of its part.
+            let is_target = |later: &&Leg| {
+                later.part != legs[at].part || later.seam.is_some() || !later.trail.is_closed()
+            };
+            let to = legs[at + 1..].iter().find(is_target).map(|next| next.visit.enter);
             let leg = &mut legs[at];
-            if leg.trail.is_closed() {
+            if leg.trail.is_closed() && is_due(leg.trail) {
                 let seam = match (self.continuous, at) {
                     (true, 0) => Seam::nearest(leg.trail, from),
-                    _ => Seam::choose(leg.trail, from, to, &self.seams_below, overhang, self.pitch.into()),
+                    _ => self.seamer.choose(leg.trail, from, to),
                 };
                 (leg.seam, leg.visit) = (Some(seam), Visit::at(seam.point));
             }
@@ -119,12 +141,12 @@ impl Router {
 }
 
 /// First a tour of the parts, then of each stage within them.
-fn legs_in_order(parts: &[Part], mut from: Point) -> Vec<Leg<'_>> {
+fn legs_in_order<'a>(parts: &[Part], stages: &'a [Vec<Stage>], mut from: Point) -> Vec<Leg<'a>> {
     let order = tour(from, None, &parts.iter().map(Part::visits).collect::<Vec<_>>());
     let mut legs = Vec::new();
     for (place, &(part, _)) in order.iter().enumerate() {
         let onward = order.get(place + 1).map(|(_, visit)| visit.enter);
-        for stage in &parts[part].stages {
+        for stage in &stages[part] {
             for (trail, visit) in tour(from, onward, &stage.visits()) {
                 legs.push(Leg { part, trail: &stage.trails[trail], visit, seam: None });
                 from = visit.leave;

@@ -1,19 +1,22 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Microns, Point, Region, edges};
+use sfcdecomp_geometry::{Point, Region, edges};
 
-use super::detour::take_in;
 use super::tour::Visit;
-use crate::trail::Trail;
+use super::{detour::take_in, seam::Seamer};
+use crate::trail::{Trail, is_outer};
 
 /// A loop is toured as about this many points; its exact start is chosen afterwards.
 const POINTS_A_LOOP: usize = 24;
 
 /// Trails that are printed together: an island, or a line of support.
+#[derive(Clone)]
 pub struct Part {
     pub object: Option<usize>,
     /// Where the nozzle may travel without retracting.
     pub area: Region,
-    pub stages: Vec<Stage>,
+    trails: Vec<Trail>,
+    /// The `paper` preset's fill.
+    in_order: Vec<Trail>,
 }
 
 /// Trails that may be printed in any order.
@@ -23,26 +26,30 @@ pub struct Stage {
 }
 
 impl Part {
+    pub fn island(object: usize, area: Region, trails: Vec<Trail>, in_order: Vec<Trail>) -> Option<Self> {
+        (trails.len() + in_order.len() > 0).then_some(Self { object: Some(object), area, trails, in_order })
+    }
+
+    pub fn loose(object: Option<usize>, trail: Trail) -> Option<Self> {
+        let area = Region::default();
+        (!trail.moves.is_empty()).then(|| Self { object, area, trails: vec![trail], in_order: Vec::new() })
+    }
+
     /// The inside first and the outline last, so that walls have something to hold on to. What
-    /// is left comes between, on the way across. The `paper` preset's fill follows, `in_order`.
-    pub fn island(
-        object: usize,
-        area: Region,
-        trails: Vec<Trail>,
-        in_order: Vec<Trail>,
-        pitch: Microns,
-    ) -> Option<Self> {
+    /// is left comes between, on the way across. The `paper` preset's fill follows. The seams of the
+    /// holes that are printed in passing go into `seams`.
+    pub(super) fn stages(&self, seamer: &Seamer, seams: &mut Vec<Point>) -> Vec<Stage> {
         let is_outside = |trail: &Trail| {
-            trail.moves.iter().all(|step| matches!(step.feature, Feature::OuterWall | Feature::ThinWall))
+            trail.moves.iter().all(|step| is_outer(step.feature) || step.feature == Feature::ThinWall)
         };
-        let (mut outside, mut inside): (Vec<_>, Vec<_>) = trails.into_iter().partition(is_outside);
+        let (mut outside, mut inside): (Vec<_>, Vec<_>) = self.trails.iter().cloned().partition(is_outside);
         let leftmost = |trail: &Trail| trail.moves.iter().map(|step| step.to).min();
         let outline =
             (0..outside.len()).filter(|&at| outside[at].is_closed()).min_by_key(|&at| leftmost(&outside[at]));
         let last = outline.map(|at| outside.remove(at));
         // The paper's walls stay as they are.
-        if in_order.is_empty() {
-            outside = take_in(&mut inside, outside, pitch);
+        if self.in_order.is_empty() {
+            outside = take_in(&mut inside, outside, last.as_ref(), seamer, seams);
         }
         let longest = (0..inside.len()).max_by_key(|&at| inside[at].length() as u64);
         let first = longest.map(|at| inside.remove(at));
@@ -50,21 +57,15 @@ impl Part {
 
         let free = [Vec::from_iter(first), inside, Vec::from_iter(last)]
             .map(|trails| Stage { trails, reversible: true });
-        let fixed = in_order.into_iter().map(|trail| Stage { trails: vec![trail], reversible: false });
-        let stages: Vec<Stage> =
-            free.into_iter().chain(fixed).filter(|stage| !stage.trails.is_empty()).collect();
-        (!stages.is_empty()).then_some(Self { object: Some(object), area, stages })
-    }
-
-    pub fn loose(trail: Trail) -> Option<Self> {
-        let stage = (!trail.moves.is_empty()).then(|| Stage { trails: vec![trail], reversible: true })?;
-        Some(Self { object: None, area: Region::default(), stages: vec![stage] })
+        let fixed =
+            self.in_order.iter().map(|trail| Stage { trails: vec![trail.clone()], reversible: false });
+        free.into_iter().chain(fixed).filter(|stage| !stage.trails.is_empty()).collect()
     }
 
     pub(super) fn visits(&self) -> Vec<Visit> {
         match self.area.contours().next() {
             Some(outline) => sampled(edges(outline)),
-            None => self.stages[0].visits().concat(),
+            None => ways(&self.trails[0], true),
         }
     }
 }
@@ -72,15 +73,16 @@ impl Part {
 impl Stage {
     /// For each trail, the ways to print it.
     pub(super) fn visits(&self) -> Vec<Vec<Visit>> {
-        let ways = |trail: &Trail| {
-            let forward = Visit { enter: trail.start, leave: trail.end() };
-            match (trail.is_closed(), self.reversible) {
-                (true, _) => sampled(trail.segments()),
-                (false, true) => vec![forward, forward.reversed()],
-                (false, false) => vec![forward],
-            }
-        };
-        self.trails.iter().map(ways).collect()
+        self.trails.iter().map(|trail| ways(trail, self.reversible)).collect()
+    }
+}
+
+fn ways(trail: &Trail, reversible: bool) -> Vec<Visit> {
+    let forward = Visit { enter: trail.start, leave: trail.end() };
+    match (trail.is_closed(), reversible) {
+        (true, _) => sampled(trail.segments()),
+        (false, true) => vec![forward, forward.reversed()],
+        (false, false) => vec![forward],
     }
 }
 

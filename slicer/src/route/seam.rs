@@ -1,15 +1,25 @@
 //! Where a closed trail starts and ends.
 
 use sfcdecomp_gcode::{Feature, Move};
-use sfcdecomp_geometry::{Bounds, Point, Region, nearest_on_segment};
+use sfcdecomp_geometry::{Bounds, Point, Vector, nearest_on_segment};
+use sfcdecomp_settings::SeamPosition;
 
-use crate::trail::Trail;
+use crate::trail::{Trail, is_on_air, is_outer};
 
-// What a tidy seam is worth, in micrometres of travel.
-const ABOVE_THE_LAST: f64 = 3_000.0;
-const IN_A_CORNER: f64 = 1_000.0;
-const ON_SOLID_GROUND: f64 = 30_000.0;
-const OUT_OF_SIGHT: f64 = 50_000.0;
+// What a tidy seam is worth, in micrometres of travel. Each outweighs all that follow it.
+const ON_SOLID_GROUND: f64 = 4e8;
+const OUT_OF_SIGHT: f64 = 2e7;
+const IN_A_CORNER: f64 = 2e7;
+const ABOVE_THE_LAST: f64 = 2e6;
+const IN_A_NOOK: f64 = 20_000.0;
+/// A micrometre from the seam below, or from the back, costs so many of travel.
+const PULL: f64 = 20.0;
+/// A seam within this of one below, in micrometres, continues its line.
+const IN_LINE: f64 = 900.0;
+/// A corner's turn is measured between the points this far before and after it, in micrometres.
+const ARM: f64 = 500.0;
+/// The cosines of the turn that draws a seam, and of the slighter one that keeps it: 44 and 38 degrees.
+const CORNER: [f64; 2] = [0.72, 0.79];
 /// A seam this near a vertex, in pitches, goes to the vertex rather than leave a tiny move.
 pub const SNAP: f64 = 0.3;
 
@@ -20,78 +30,145 @@ pub struct Seam {
     pub point: Point,
 }
 
-impl Seam {
-    pub fn nearest(trail: &Trail, to: Point) -> Self {
-        Self::cheapest(trail, &[to], 0.0, |seam| seam.point.distance(to))
-    }
+/// Places the seams of one layer.
+pub struct Seamer {
+    pub position: SeamPosition,
+    pub pitch: f64,
+    pub layer: u32,
+    /// Where the outer walls of the layer below began.
+    pub below: Vec<Point>,
+}
 
-    /// On the way from `from` to `to`. An outer wall also seeks a corner, and a seam below.
-    pub fn choose(
-        trail: &Trail,
-        from: Point,
-        to: Option<Point>,
-        seams_below: &[Point],
-        overhang: &Region,
-        pitch: f64,
-    ) -> Self {
-        let is_visible = trail.is_outer_wall();
-        let below = if is_visible { seam_beneath(trail, seams_below, 2.0 * pitch) } else { None };
-        let cost = |seam: Self| {
-            let travel = from.distance(seam.point) + to.map_or(0.0, |to| seam.point.distance(to));
-            let drift = below.map_or(0.0, |below| (2.0 * below.distance(seam.point)).min(ABOVE_THE_LAST));
-            let corner = if is_visible && seam.is_in_a_corner(trail) { IN_A_CORNER } else { 0.0 };
-            travel + drift - corner + if is_visible || seam.is_hidden(trail) { 0.0 } else { OUT_OF_SIGHT }
+impl Seamer {
+    /// The best place on the way from `from` to `to`.
+    pub fn choose(&self, trail: &Trail, from: Point, to: Option<Point>) -> Seam {
+        let travel = |point: Point| from.distance(point) + to.map_or(0.0, |to| point.distance(to));
+        let targets: Vec<Point> = [Some(from), to].into_iter().flatten().collect();
+        if trail.is_outer_wall() {
+            return cheapest(self.places_on_wall(trail, targets, travel));
+        }
+        let cost = |seam: Seam| {
+            let penalty =
+                |worth: f64, is_bad: fn(&Move) -> bool| worth * f64::from(seam.touches(trail, is_bad));
+            travel(seam.point)
+                + penalty(ON_SOLID_GROUND, |step| is_on_air(step.feature))
+                + penalty(OUT_OF_SIGHT, |step| step.width == 0 || is_outer(step.feature))
         };
-        let targets: Vec<Point> = [Some(from), to, below].into_iter().flatten().collect();
-        let seam = Self::cheapest(trail, &targets, SNAP * pitch, cost);
-        if !overhang.contains(seam.point) {
-            return seam;
-        }
-        // The test is dear, so only a seam that would start in the air pays for it.
-        Self::cheapest(trail, &targets, SNAP * pitch, |seam| {
-            cost(seam) + if overhang.contains(seam.point) { ON_SOLID_GROUND } else { 0.0 }
-        })
+        cheapest(places(trail, &targets, SNAP * self.pitch).map(|seam| (cost(seam), seam)))
     }
 
-    /// On no bridge, outer wall, hop or lead to a wall, nor at the end of one.
-    fn is_hidden(self, trail: &Trail) -> bool {
-        let count = trail.moves.len();
-        let is_plain =
-            |step: &Move| step.width > 0 && !matches!(step.feature, Feature::Bridge | Feature::OuterWall);
-        [count - 1, 0, 1].iter().all(|ahead| is_plain(&trail.moves[(self.step + ahead) % count]))
+    /// The places that are about as good as any for a wall that needs no travel, best first.
+    pub fn ranked(&self, wall: &Trail) -> Vec<Seam> {
+        // Without a rule, a hole's seams go to its back, which every layer agrees on.
+        let mut places = self.places_on_wall(wall, Vec::new(), |point| f64::from(wall.start.y - point.y));
+        places.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let as_good = places.iter().take_while(|place| place.0 < places[0].0 + ABOVE_THE_LAST / 2.0);
+        as_good.map(|place| place.1).collect()
     }
 
-    /// Tries each vertex, and the points nearest to `targets` that lie more than `snap` from one.
-    fn cheapest(trail: &Trail, targets: &[Point], snap: f64, cost: impl Fn(Self) -> f64) -> Self {
-        let mut best = (f64::INFINITY, Self { step: 0, point: trail.start });
-        for (step, [a, b]) in trail.segments().enumerate() {
-            let feet = targets
-                .iter()
-                .map(|&target| nearest_on_segment(target, [a, b]))
-                .filter(|&share| 0.0 < share && share < 1.0);
-            let feet = feet
-                .map(|share| a.towards(b, share))
-                .filter(|foot| foot.distance(a).min(foot.distance(b)) > snap);
-            for seam in feet.chain([a]).map(|point| Self { step, point }) {
-                let cost = cost(seam);
-                if cost < best.0 {
-                    best = (cost, seam);
-                }
-            }
-        }
-        best.1
+    fn places_on_wall(
+        &self,
+        wall: &Trail,
+        mut targets: Vec<Point>,
+        travel: impl Fn(Point) -> f64,
+    ) -> Vec<(f64, Seam)> {
+        let below = self.beneath(wall);
+        let chance = (self.position == SeamPosition::Random).then(|| by_chance(wall, self.layer));
+        targets.extend(below.iter().chain(&chance));
+        let turns = turns(wall);
+        let cost = |seam: Seam| {
+            let drift = below.iter().map(|below| below.distance(seam.point)).reduce(f64::min);
+            let is_in_line = drift.is_some_and(|drift| drift < IN_LINE);
+            let turn =
+                if seam.point == wall.point(seam.step) { turns[seam.step] } else { Vector::new(1.0, 0.0) };
+            let is_corner = turn.x < CORNER[usize::from(is_in_line)];
+            let tidiness = match (self.position, chance) {
+                (_, Some(chance)) => PULL * chance.distance(seam.point),
+                (SeamPosition::Rear, _) => -PULL * f64::from(seam.point.y) * 100.0,
+                _ if is_corner => -IN_A_CORNER - IN_A_NOOK * f64::from(turn.y < 0.0),
+                _ => 0.0,
+            };
+            let alignment = match drift {
+                Some(drift) if is_in_line => PULL * drift + IN_A_NOOK * turn.x - ABOVE_THE_LAST,
+                _ => 0.0,
+            };
+            let hangs = seam.touches(wall, |step| is_on_air(step.feature));
+            travel(seam.point) + tidiness + alignment + ON_SOLID_GROUND * f64::from(hangs)
+        };
+        places(wall, &targets, SNAP * self.pitch).map(|seam| (cost(seam), seam)).collect()
     }
 
-    fn is_in_a_corner(self, trail: &Trail) -> bool {
-        let before = trail.point((self.step + trail.moves.len() - 1) % trail.moves.len());
-        self.point == trail.point(self.step)
-            && (self.point - before).unit().dot((trail.point(self.step + 1) - self.point).unit()) < 0.7
+    /// The seams below that `wall` could line up with.
+    fn beneath(&self, wall: &Trail) -> Vec<Point> {
+        let bounds =
+            Bounds::around(wall.moves.iter().map(|step| step.to)).map(|all| all.grown(IN_LINE as i32));
+        let is_near = |below: &Point| bounds.is_some_and(|bounds| bounds.contains(*below));
+        let is_wanted = self.position == SeamPosition::Aligned;
+        self.below.iter().copied().filter(|below| is_wanted && is_near(below)).collect()
     }
 }
 
-fn seam_beneath(trail: &Trail, seams_below: &[Point], reach: f64) -> Option<Point> {
-    let bounds = Bounds::around(trail.moves.iter().map(|step| step.to))?.grown(reach as i32);
-    let is_close =
-        |&below: &Point| bounds.contains(below) && Seam::nearest(trail, below).point.distance(below) < reach;
-    seams_below.iter().copied().find(is_close)
+impl Seam {
+    pub fn nearest(trail: &Trail, to: Point) -> Self {
+        cheapest(places(trail, &[to], 0.0).map(|seam| (seam.point.distance(to), seam)))
+    }
+
+    /// Whether the seam's own move, or one next to it, is of a kind.
+    fn touches(self, trail: &Trail, is_of_kind: impl Fn(&Move) -> bool) -> bool {
+        let (count, moves) = (trail.moves.len(), &trail.moves);
+        let is_lead = |step: &Move| step.width == 0 || step.feature == Feature::OuterWall;
+        let next = &moves[if self.step + 1 == count { 0 } else { self.step + 1 }];
+        is_of_kind(&moves[self.step])
+            || is_of_kind(&moves[self.step.checked_sub(1).unwrap_or(count - 1)])
+            || (is_lead(next) && is_of_kind(next))
+    }
+}
+
+/// Each vertex, and the points nearest to `targets` that lie more than `snap` from one.
+fn places<'a>(trail: &'a Trail, targets: &'a [Point], snap: f64) -> impl Iterator<Item = Seam> + 'a {
+    trail.segments().enumerate().flat_map(move |(step, [a, b])| {
+        let shares = targets.iter().map(move |&target| nearest_on_segment(target, [a, b]));
+        let feet = shares.filter(|&share| 0.0 < share && share < 1.0).map(move |share| a.towards(b, share));
+        let feet = feet.filter(move |foot| foot.distance(a).min(foot.distance(b)) > snap);
+        feet.chain([a]).map(move |point| Seam { step, point })
+    })
+}
+
+fn cheapest(places: impl IntoIterator<Item = (f64, Seam)>) -> Seam {
+    places.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("a trail has a move").1
+}
+
+/// At the start of each move, the cosine and the sine of the turn to the left.
+fn turns(wall: &Trail) -> Vec<Vector> {
+    let lengths: Vec<f64> = wall.segments().map(|[a, b]| a.distance(b)).collect();
+    let count = lengths.len();
+    let arm = |mut vertex: usize, ahead: usize| {
+        let (corner, mut left) = (wall.point(vertex), ARM);
+        for _ in 0..count {
+            let next = (vertex + ahead) % count;
+            let length = lengths[if ahead == 1 { vertex } else { next }];
+            if length >= left {
+                return (wall.point(vertex).towards(wall.point(next), left / length) - corner).unit();
+            }
+            (vertex, left) = (next, left - length);
+        }
+        Vector::default()
+    };
+    let turn = |vertex: usize| {
+        let (into, out) = (-arm(vertex, count - 1), arm(vertex, 1));
+        Vector::new(into.dot(out), into.cross(out))
+    };
+    (0..count).map(turn).collect()
+}
+
+/// The golden ratio spreads the layers' seams evenly round the wall, and the same way in every run.
+fn by_chance(wall: &Trail, layer: u32) -> Point {
+    let mut left = (f64::from(layer) * 0.618_034).fract() * wall.length();
+    for [a, b] in wall.segments() {
+        if left < a.distance(b) {
+            return a.towards(b, left / a.distance(b));
+        }
+        left -= a.distance(b);
+    }
+    wall.start
 }

@@ -41,6 +41,10 @@ impl<'a> Measured<'a> {
         self.ring.feature
     }
 
+    pub fn width(&self) -> Microns {
+        self.ring.width
+    }
+
     pub fn length(&self) -> f64 {
         self.places[self.places.len() - 1]
     }

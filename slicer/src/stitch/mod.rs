@@ -40,7 +40,7 @@ pub fn stitch(rings: &[Ring], obstacles: &SegmentIndex, air: &Region, pitch: Mic
     let largest = (0..count).max_by(|&a, &b| lengths[a].total_cmp(&lengths[b]));
     let strays = (0..count).filter(|&ring| Some(tree.joined.find(ring)) != largest);
     tree.grow(strays.flat_map(|ring| rings.splices_anywhere(ring)).collect());
-    tree.trails(pitch)
+    tree.trails()
 }
 
 struct Tree<'a> {
@@ -84,14 +84,14 @@ impl Tree<'_> {
         is_free(0) && is_free(1) && !nearby.any(|&other| self.splices[other].crosses(splice))
     }
 
-    fn trails(mut self, width: Microns) -> Vec<Trail> {
+    fn trails(mut self) -> Vec<Trail> {
         let mut gaps = std::mem::take(&mut self.gaps);
         gaps.iter_mut()
             .for_each(|gaps| gaps.sort_by(|&a, &b| self.gap(a).start.total_cmp(&self.gap(b).start)));
         let trail_from = |root: usize| {
             let ring = &self.rings.all[root];
             let Some(&first) = gaps[root].first() else {
-                return Trail::round(ring.points(), width, ring.feature());
+                return Trail::round(ring.points(), ring.width(), ring.feature());
             };
             let mut trail = Trail::at(ring.at(self.gap(first).end()));
             let mut entered = first;
@@ -103,12 +103,13 @@ impl Tree<'_> {
                 let (splice, side) = gaps[place % gaps.len()];
                 trail.extend(
                     &ring.between(self.gap(entered).end(), self.gap((splice, side)).start),
-                    width,
+                    ring.width(),
                     ring.feature(),
                 );
                 entered = (splice, 1 - side);
                 let there = &self.rings.all[self.splices[splice].rings[1 - side]];
-                trail.extend(&[there.at(self.gap(entered).end())], width, self.splices[splice].feature);
+                let Splice { width, feature, .. } = self.splices[splice];
+                trail.extend(&[there.at(self.gap(entered).end())], width, feature);
                 if entered == first {
                     return trail;
                 }

@@ -1,7 +1,7 @@
 //! The places where two rings could be spliced, and what each would cost.
 
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Point, Region, SegmentIndex, Vector, edges, millimetres, segments_cross};
+use sfcdecomp_geometry::{Microns, Point, Region, SegmentIndex, Vector, edges, millimetres, segments_cross};
 
 use super::measured::{Gap, Measured};
 use crate::trail::Ring;
@@ -30,6 +30,7 @@ pub struct Splice {
     pub rings: [usize; 2],
     pub gaps: [Gap; 2],
     links: [[Point; 2]; 2],
+    pub width: Microns,
     pub feature: Feature,
     pub cost: f64,
 }
@@ -141,7 +142,14 @@ impl<'a> Rings<'a> {
         let inner = if is_wall(ours) && theirs.feature() != Feature::OuterWall { theirs } else { ours };
         let feature =
             if inner.feature() == Feature::OuterWall { Feature::InnerWall } else { inner.feature() };
-        Some(Splice { rings: [id, other], gaps: [gap, their_gap], links, feature, cost })
+        Some(Splice {
+            rings: [id, other],
+            gaps: [gap, their_gap],
+            links,
+            width: inner.width(),
+            feature,
+            cost,
+        })
     }
 
     /// The turns added by leaving the ring with one heading and rejoining it with the other, and

@@ -26,12 +26,14 @@ pub struct Bridge {
 /// The parts of `section` over air that are anchored on opposite sides, however long. Slivers that walls
 /// cover are left out.
 pub fn bridges(section: &Region, below: &Region, rules: &Rules) -> Vec<Bridge> {
-    let spacing = rules.line_spacing;
-    let air =
-        section.minus(below).islands.into_iter().filter(|air| air.area() > f64::from(2 * spacing).powi(2));
-    let wide = air.map(Region::from).filter(|air| !air.offset(-spacing).is_empty());
-    let spans = wide.filter_map(|air| Spans::best(air, section, below, rules));
+    let patches = section.minus(below).islands.into_iter().filter(|air| is_wide(air, rules));
+    let spans = patches.flat_map(|air| Spans::all(air.into(), section, below, rules));
     spans.map(|spans| Bridge { area: spans.area(f64::INFINITY), direction: spans.scan.direction }).collect()
+}
+
+fn is_wide(air: &Island, rules: &Rules) -> bool {
+    let spacing = rules.line_spacing;
+    air.area() > f64::from(2 * spacing).powi(2) && !Region::from(air.clone()).offset(-spacing).is_empty()
 }
 
 /// The lines across one patch of air that are anchored at both ends.
@@ -42,8 +44,19 @@ pub struct Spans {
 }
 
 impl Spans {
+    /// The best direction, and then the best for each part that it leaves, as in a frame on posts.
+    pub fn all(air: Region, section: &Region, below: &Region, rules: &Rules) -> Vec<Self> {
+        let Some(first) = Self::best(air, section, below, rules) else { return Vec::new() };
+        let rest = first.air.minus(&first.area(f64::INFINITY)).opened(rules.line_spacing);
+        let rest = rest.islands.into_iter().filter(|air| is_wide(air, rules));
+        [first]
+            .into_iter()
+            .chain(rest.filter_map(|air| Self::best(air.into(), section, below, rules)))
+            .collect()
+    }
+
     /// In the direction that spans the most, and then in the one whose longest line is shortest.
-    pub fn best(air: Region, section: &Region, below: &Region, rules: &Rules) -> Option<Self> {
+    fn best(air: Region, section: &Region, below: &Region, rules: &Rules) -> Option<Self> {
         let reach = air.bounds()?.grown(2 * rules.line_spacing);
         let anchors = Region::from(Island { contours: vec![reach.contour()] })
             .intersection(below)

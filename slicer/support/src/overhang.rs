@@ -23,7 +23,7 @@ pub fn overhangs(section: &Region, below: &Region, rules: &Rules) -> Region {
     let mut hanging = without_specks(section.minus(&below.offset(step)));
     if !hanging.is_empty() && rules.longest_bridge > 0 {
         let patches = section.minus(below).islands.into_iter().filter(|air| air.area() >= square);
-        let spans = patches.filter_map(|air| Spans::best(air.into(), section, below, rules));
+        let spans = patches.flat_map(|air| Spans::all(air.into(), section, below, rules));
         let bridged = spans.flat_map(|spans| spans.area(rules.longest_bridge.into()).islands);
         hanging = without_specks(hanging.minus(&Region { islands: bridged.collect() }));
     }

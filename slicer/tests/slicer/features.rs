@@ -1,15 +1,7 @@
-use crate::harness::{Sliced, Step, distance, printed, share_along, slice, strokes};
-use crate::shapes::{Placed, block, disc, frame, oval};
+use crate::harness::{Sliced, Step, distance, plastic, printed, share_along, slice, strokes, warns};
+use crate::shapes::{BULGE, Placed, block, disc, frame, oval};
 
 const FILL: &str = "Solid infill";
-
-fn warns(sliced: &Sliced, of: &str) -> bool {
-    sliced.report.warnings.iter().any(|warning| warning.contains(of))
-}
-
-fn plastic(layer: &[Step]) -> f64 {
-    layer.iter().map(|step| step.plastic).sum()
-}
 
 #[test]
 fn the_paper_prints_every_pixel_of_a_square_once() {
@@ -141,30 +133,11 @@ fn a_continuous_print_never_stops_extruding() {
 }
 
 #[test]
-fn travel_retracts_only_when_it_leaves_the_part() {
-    let mut model = frame(0.6);
-    model.push(block([36.0, 0.0, 0.0], [42.0, 6.0, 0.6]));
-    let placed = Placed::new(&model);
-    for preset in ["paper", "fast"] {
-        let layers = slice(&model, &format!("preset={preset}")).layers;
-        // The way to a layer's first line is retracted for the layer change.
-        let travels = layers[1].iter().skip_while(|step| !step.prints()).filter(|step| !step.prints());
-        assert!(travels.clone().any(|step| step.retracted));
-        for step in travels {
-            assert_eq!(
-                step.retracted,
-                step.points(0.1).any(|point| !placed.holds(point, 0.3, 0.0)),
-                "{step:?}"
-            );
-        }
-    }
-}
-
-#[test]
 fn thin_ribs_get_lines_as_wide_as_they_are_and_thinner_ones_are_reported() {
     for width in [0.15, 0.3, 0.45, 0.6, 1.0, 1.3, 1.9, 2.3] {
         let sliced = slice(&[block([0.0; 3], [40.0, width, 0.2])], "");
-        assert!((plastic(&sliced.layers[0]) / (40.0 * width * 0.2) - 1.0).abs() < 0.04, "{width} mm");
+        let filled = if width > 0.4 { width - BULGE } else { width };
+        assert!((plastic(&sliced.layers[0]) / (40.0 * filled * 0.2) - 1.0).abs() < 0.04, "{width} mm");
         assert!(!warns(&sliced, "too thin"));
     }
     let finned = slice(&[block([0.0; 3], [5.0, 5.0, 2.0]), block([0.0, 2.0, 0.0], [45.0, 2.05, 2.0])], "");

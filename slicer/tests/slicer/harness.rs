@@ -6,7 +6,7 @@ use sfcdecomp_slicer::settings::SettingsBuilder;
 use sfcdecomp_slicer::{Host, Inbox, Order, Progress, SliceError};
 use sfcdecomp_solver::Cbc;
 
-use crate::shapes::{Prism, Xy, stl};
+use crate::shapes::{BULGE, Prism, Xy, stl};
 
 pub fn solve(job: &CellJob) -> Answer {
     sfcdecomp_solver::solve(job, &mut Cbc).unwrap()
@@ -95,6 +95,15 @@ impl Step {
         distance(self.from, self.to)
     }
 
+    /// Of the bead, in a layer of 0.2 mm.
+    pub fn width(&self) -> f64 {
+        self.plastic / self.length() / 0.2 + BULGE
+    }
+
+    pub fn is_outer_wall(&self) -> bool {
+        self.prints() && self.kind == "External perimeter"
+    }
+
     pub fn points(&self, spacing: f64) -> impl Iterator<Item = Xy> + '_ {
         let count = (self.length() / spacing).ceil();
         (0..=count as u32).map(move |k| {
@@ -105,6 +114,14 @@ impl Step {
 
 pub fn distance(a: Xy, b: Xy) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
+}
+
+pub fn warns(sliced: &Sliced, of: &str) -> bool {
+    sliced.report.warnings.iter().any(|warning| warning.contains(of))
+}
+
+pub fn plastic(layer: &[Step]) -> f64 {
+    layer.iter().map(|step| step.plastic).sum()
 }
 
 pub fn printed(layer: &[Step]) -> impl Iterator<Item = &Step> + Clone {

@@ -5,3 +5,5 @@ mod physical;
 mod projects;
 mod scheduling;
 mod shapes;
+mod spans;
+mod walls;

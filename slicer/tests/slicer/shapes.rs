@@ -5,6 +5,9 @@ use rand::rngs::StdRng;
 
 pub type Xy = [f64; 2];
 
+/// How much wider a bead 0.2 mm high is than the room that it fills.
+pub const BULGE: f64 = 0.043;
+
 #[derive(Debug, Clone)]
 pub struct Prism {
     /// Anticlockwise.
@@ -105,11 +108,22 @@ impl Placed {
         )
     }
 
-    /// Points of the section, each standing for 0.04 mm².
+    /// Points of the section, each standing for 0.04 mm². The rim that a bead's round side leaves is left out.
     pub fn samples(&self, z: f64) -> Vec<Xy> {
         let grid = (-125..125).flat_map(|i| {
             (-125..125).map(move |j| [125.013 + 0.2 * f64::from(i), 105.071 + 0.2 * f64::from(j)])
         });
-        grid.filter(|&point| self.holds(point, z, 0.0)).collect()
+        grid.filter(|&point| self.holds(point, z, -BULGE / 2.0)).collect()
     }
+}
+
+/// A square plate `side` wide round a hole, as wedges.
+pub fn pierced(side: f64, radius: f64, z: [f64; 2]) -> Vec<Prism> {
+    let ray = |k: u32| {
+        let (sin, cos) = (f64::from(k) * std::f64::consts::TAU / 32.0).sin_cos();
+        [radius, side / 2.0 / sin.abs().max(cos.abs())].map(|reach| [reach * cos, reach * sin])
+    };
+    let wedge =
+        |k: u32| Prism { outline: vec![ray(k)[0], ray(k)[1], ray((k + 1) % 32)[1], ray((k + 1) % 32)[0]], z };
+    (0..32).map(wedge).collect()
 }
