@@ -119,7 +119,11 @@ impl IslandOutline {
         if walls > 0 {
             // The bead's round side, not the room that it fills, is what meets the outline.
             room.margin = beads.bulge / 2;
-            island.add_ring(&mut room, beads.outer_wall, Feature::OuterWall);
+            let wall = room.next_ring(beads.outer_wall);
+            // A rib's single line would be a stroke of its own.
+            let keeps_ribs = settings.continuous && wall.area() > f64::from(4 * pitch).powi(2);
+            let wall = if keeps_ribs { wall } else { without_ribs(wall, beads.outer_wall) };
+            island.add_ring_round(wall, &mut room, beads.outer_wall, Feature::OuterWall);
             let reach = (beads.outer_wall + beads.bulge) / 2;
             island.thin_lines = thin::centre_lines(&island.section, &room.region, reach, beads.outer_wall);
         } else if is_paper {
@@ -167,10 +171,10 @@ impl IslandOutline {
     }
 
     fn add_ring(&mut self, room: &mut Room, width: Microns, feature: Feature) {
-        let mut region = room.next_ring(width);
-        if feature == Feature::OuterWall {
-            region = without_ribs(region, width);
-        }
+        self.add_ring_round(room.next_ring(width), room, width, feature);
+    }
+
+    fn add_ring_round(&mut self, region: Region, room: &mut Room, width: Microns, feature: Feature) {
         self.rings.extend(rings_of(&region, room.depth, feature, width));
         *room = Room { region, margin: width / 2, depth: room.depth + 1 };
     }
