@@ -12,6 +12,17 @@ const COST_TOLERANCE: f64 = 1e-7;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct CellKey(pub [u8; 16]);
 
+impl CellKey {
+    pub(crate) fn of<const N: usize>(parts: [&[u8]; N]) -> Self {
+        let (mut hasher, mut key) = (blake3::Hasher::new(), [0; 16]);
+        for part in parts {
+            hasher.update(part);
+        }
+        hasher.finalize_xof().fill(&mut key);
+        Self(key)
+    }
+}
+
 impl fmt::Display for CellKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:032x}", u128::from_be_bytes(self.0))
@@ -70,9 +81,7 @@ impl CellJob {
     pub fn new(problem: Problem, method: Method, effort: u8, solver_version: &str) -> Self {
         let bytes = postcard::to_stdvec(&(solver_version, method, effort, &problem))
             .expect("plain data serialises into memory");
-        let mut key = [0; 16];
-        key.copy_from_slice(&blake3::hash(&bytes).as_bytes()[..16]);
-        Self { key: CellKey(key), problem, method, effort }
+        Self { key: CellKey::of([&bytes]), problem, method, effort }
     }
 
     /// A rough guess at one core's time, for sizing batches.

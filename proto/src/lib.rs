@@ -10,6 +10,7 @@ mod report;
 #[cfg(feature = "service")]
 pub mod rest;
 mod strips;
+mod task;
 mod view;
 
 pub use cell::{Cell, CellError, Edge, MAX_CELL_PIXELS, Pixel, RouteError};
@@ -18,4 +19,5 @@ pub use job::{Answer, CellJob, CellKey, Method, Problem, Solution, SolvedBy};
 pub use message::Batch;
 pub use report::{LayerReport, Report};
 pub use strips::{Axis, Block, Strips};
+pub use task::{GeometryJob, Outcome, Step, Task};
 pub use view::{LayerView, Line, LineKind};

@@ -3,14 +3,33 @@
 use std::ops::ControlFlow;
 use std::sync::mpsc::Sender;
 
-use sfcdecomp_proto::{Answer, CellJob, CellKey, LayerView};
+use sfcdecomp_proto::{Answer, CellJob, CellKey, LayerView, Outcome, Task};
 
+use crate::perform::perform;
 use crate::schedule::Event;
 
 pub trait Host {
     /// Has cells solved. Only in a huge run does a key come twice. Calls are many and small, so this
     /// must not block for long. The run waits for the answers without end.
     fn submit(&mut self, jobs: Vec<CellJob>, inbox: &Inbox);
+
+    /// Has tasks of every kind done, on the same terms. Unless a host knows better, cells go to
+    /// [`Host::submit`], and geometry to the current rayon pool.
+    fn run(&mut self, tasks: Vec<Task>, inbox: &Inbox) {
+        let mut cells = Vec::new();
+        for task in tasks {
+            match task {
+                Task::Cell(job) => cells.push(job),
+                Task::Geometry(job) => {
+                    let inbox = inbox.clone();
+                    rayon::spawn_fifo(move || inbox.deliver_outcomes(vec![(job.key, perform(&job))]));
+                }
+            }
+        }
+        if !cells.is_empty() {
+            self.submit(cells, inbox);
+        }
+    }
 
     /// Called about ten times a second or more. `Break` stops the run.
     fn progress(&mut self, progress: Progress) -> ControlFlow<()>;
@@ -25,8 +44,14 @@ pub struct Inbox(pub(crate) Sender<Event>);
 
 impl Inbox {
     pub fn deliver(&self, answers: Vec<(CellKey, Answer)>) {
+        self.deliver_outcomes(
+            answers.into_iter().map(|(key, answer)| (key, Outcome::Cell(answer))).collect(),
+        );
+    }
+
+    pub fn deliver_outcomes(&self, outcomes: Vec<(CellKey, Outcome)>) {
         // The run may have ended, and then nobody needs them.
-        self.0.send(Event::Answered(answers)).ok();
+        self.0.send(Event::Answered(outcomes)).ok();
     }
 }
 

@@ -9,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{Sender, channel};
 use std::time::Duration;
 
-use sfcdecomp_proto::{Answer, CellKey};
+use sfcdecomp_proto::{CellKey, Outcome, Task};
 
 use crate::SliceError;
 use crate::assemble::Assembler;
@@ -32,7 +32,7 @@ const POLL: Duration = Duration::from_millis(50);
 
 pub enum Event {
     Planned(PlannedLayer, Option<Posed>),
-    Answered(Vec<(CellKey, Answer)>),
+    Answered(Vec<(CellKey, Outcome)>),
     Finished(FinishedLayer, u64),
     Panicked(Box<dyn std::any::Any + Send>),
 }
@@ -82,7 +82,11 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
                 match event {
                     Event::Planned(layer, posed) => drop(planned.insert(layer.index, (layer, posed))),
                     Event::Answered(answers) => {
-                        answers.into_iter().try_for_each(|(key, answer)| board.ledger.record(key, answer))?
+                        for (key, outcome) in answers {
+                            if let Outcome::Cell(answer) = outcome {
+                                board.ledger.record(key, answer)?;
+                            }
+                        }
                     }
                     Event::Finished(layer, jobs) => drop(finished.insert(layer.index, (layer, jobs))),
                     Event::Panicked(cause) => resume_unwind(cause),
@@ -98,7 +102,7 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
                 && admitted < layers
                 && fits(&loads[submitted..admitted], SUBMISSIONS_A_WINDOW);
             if !can_wait && !board.ledger.outbox.is_empty() {
-                host.submit(std::mem::take(&mut board.ledger.outbox), &inbox);
+                host.run(board.ledger.outbox.drain(..).map(Task::Cell).collect(), &inbox);
                 submitted = admitted;
             }
             if let Some((layer, jobs)) = finished.remove(&written) {
