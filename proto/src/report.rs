@@ -38,6 +38,16 @@ pub struct Report {
     pub too_thin_mm3: f64,
     pub print_seconds: f64,
     pub filament_mm: f64,
+    /// Null, like the next four, in a report that was stored before it was kept.
+    pub filament_g: Option<f64>,
+    /// The price of the filament used, in the currency of the setting `filament_cost`.
+    pub filament_cost: Option<f64>,
+    /// The setting, in percent.
+    pub fill_density: Option<f64>,
+    /// The setting. It has no effect at a density of 100.
+    pub sparse_pattern: Option<String>,
+    /// Every key of imported profiles that has a value and is not read.
+    pub ignored_settings: Option<Vec<String>>,
     pub warnings: Vec<String>,
     pub per_layer: Vec<LayerReport>,
 }

@@ -63,6 +63,8 @@ pub enum Feature {
     OuterOverhang(u8),
     /// The same of an inner wall.
     InnerOverhang(u8),
+    /// Sparse infill.
+    Sparse,
 }
 
 /// Of the layers alone: heating, priming and custom G-code are not counted.

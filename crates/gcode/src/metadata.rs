@@ -30,18 +30,23 @@ pub fn header(scene: &Scene, text: &mut Text) {
 
 pub fn footer(settings: &Settings, totals: &Totals, layer_count: u32, text: &mut Text) {
     let cm3 = totals.filament_mm * settings.filament_area() / 1000.0;
-    let grams = format!("{:.2}", cm3 * settings.filament_density);
+    let grams = format!("{:.2}", settings.filament_grams(totals.filament_mm));
+    let price = format!("{:.2}", settings.filament_price(totals.filament_mm));
     let name = |name: &str| tamed(name, " .-+@");
     let values = [
         ("filament used [mm]", format!("{:.2}", totals.filament_mm)),
         ("filament used [cm3]", format!("{cm3:.2}")),
         ("filament used [g]", grams.clone()),
+        ("filament cost", price.clone()),
         ("total filament used [g]", grams),
+        ("total filament cost", price),
         ("estimated printing time (normal mode)", duration(totals.print_seconds)),
         ("total layers count", layer_count.to_string()),
         ("num_layers", layer_count.to_string()),
         ("layer_height", settings.layer_height.to_string()),
         ("first_layer_height", settings.first_layer_height.to_string()),
+        ("fill_density", format!("{}%", settings.fill_density)),
+        ("fill_pattern", settings.sparse_pattern.name().to_owned()),
         ("firmware", firmware_name(settings.firmware).to_owned()),
         ("nozzle_diameter", settings.nozzle_diameter.to_string()),
         ("filament_diameter", settings.filament_diameter.to_string()),

@@ -115,6 +115,7 @@ fn resting_speed(feature: Feature, settings: &Settings) -> f64 {
             settings.wall_speed
         }
         Feature::Fill => settings.fill_speed,
+        Feature::Sparse => settings.sparse_speed,
         Feature::TopFill => settings.top_fill_speed,
         Feature::Bridge => settings.bridge_speed,
         Feature::Support => settings.support_speed,
@@ -139,6 +140,7 @@ fn own_acceleration(feature: Feature, settings: &Settings) -> Option<f64> {
         }
         Feature::InnerWall | Feature::InnerOverhang(_) => settings.wall_acceleration,
         Feature::Fill => settings.fill_acceleration,
+        Feature::Sparse => settings.sparse_acceleration.or(settings.fill_acceleration),
         Feature::TopFill => settings.top_fill_acceleration.or(settings.fill_acceleration),
         Feature::Bridge => settings.bridge_acceleration.or(settings.fill_acceleration),
         Feature::Skirt | Feature::Brim | Feature::Support | Feature::SupportInterface => None,

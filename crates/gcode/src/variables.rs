@@ -74,7 +74,7 @@ pub fn set_layer(variables: &mut Variables, index: u32, top: Microns, highest: M
 
 pub fn set_progress(variables: &mut Variables, settings: &Settings, so_far: &Totals) {
     let volume = so_far.filament_mm * settings.filament_area();
-    let weight = volume / 1000.0 * settings.filament_density;
+    let weight = settings.filament_grams(so_far.filament_mm);
     for (name, amount) in [("extruded_volume", volume), ("extruded_weight", weight)] {
         set(variables, name, Value::Number(amount));
         set(variables, &format!("{name}_total"), Value::Number(amount));

@@ -198,6 +198,7 @@ fn viewer_name(feature: Feature) -> &'static str {
         Feature::OuterWall | Feature::OuterOverhang(_) => "External perimeter",
         Feature::InnerWall | Feature::InnerOverhang(_) => "Perimeter",
         Feature::Fill => "Solid infill",
+        Feature::Sparse => "Internal infill",
         Feature::TopFill => "Top solid infill",
         Feature::Bridge => "Bridge infill",
         Feature::ThinWall => "Gap fill",

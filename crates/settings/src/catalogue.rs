@@ -80,6 +80,8 @@ macro_rules! settings {
             $($($(#[doc = $doc])+ pub $key: $type,)+)+
             /// Doubtful values, and what imported profiles ask for in vain.
             pub warnings: Vec<String>,
+            /// Every key of imported profiles that has a value and is not read.
+            pub ignored_settings: Vec<String>,
             /// The values of imported profiles, one for each extruder, for their macros to read.
             pub imported: std::collections::BTreeMap<String, Vec<String>>,
         }
@@ -97,6 +99,7 @@ macro_rules! settings {
                     let mut settings = Self {
                         $($($key: or_else!($($default)?; Default::default()),)+)+
                         warnings: Vec::new(),
+                        ignored_settings: Vec::new(),
                         imported: Default::default(),
                     };
                     $($($($(if preset == Preset::$preset { settings.$key = $value; })*)?)+)+

@@ -54,6 +54,16 @@ impl Settings {
         std::f64::consts::FRAC_PI_4 * self.filament_diameter.powi(2)
     }
 
+    /// The mass of so much filament.
+    pub fn filament_grams(&self, filament_mm: f64) -> f64 {
+        filament_mm * self.filament_area() / 1000.0 * self.filament_density
+    }
+
+    /// The price of so much filament, in the currency of `filament_cost`.
+    pub fn filament_price(&self, filament_mm: f64) -> f64 {
+        self.filament_grams(filament_mm) / 1000.0 * self.filament_cost
+    }
+
     fn line_cross_section(&self) -> f64 {
         self.line_spacing * self.layer_height.max(self.first_layer_height) * self.flow_ratio
     }
@@ -70,6 +80,13 @@ impl Settings {
         require(
             !(self.continuous && self.preset == Preset::Paper),
             "continuous=true needs preset fast or weave: the paper's method does not join its strokes",
+        )?;
+        require(
+            self.fill_density == 100.0 || self.preset != Preset::Paper,
+            format!(
+                "preset=paper prints only solid parts, not fill_density {}: set fill_density=100, or preset fast or weave",
+                self.fill_density
+            ),
         )?;
         require(self.bed_is_convex(), "bed_shape must be the corners of a convex polygon, in order")?;
         require(
@@ -107,6 +124,7 @@ impl Settings {
             ("outer_wall_width", self.outer_wall_width, self.layer_height),
             ("wall_width", self.wall_width, self.layer_height),
             ("top_fill_width", self.top_fill_width, self.layer_height),
+            ("sparse_width", self.sparse_width, self.layer_height),
             ("support_width", self.support_width, self.layer_height),
             ("first_layer_width", self.first_layer_width, self.first_layer_height),
         ]
@@ -183,6 +201,7 @@ impl Settings {
             ("outer_wall_acceleration", self.outer_wall_acceleration, self.max_acceleration),
             ("fill_acceleration", self.fill_acceleration, self.max_acceleration),
             ("top_fill_acceleration", self.top_fill_acceleration, self.max_acceleration),
+            ("sparse_acceleration", self.sparse_acceleration, self.max_acceleration),
             ("bridge_acceleration", self.bridge_acceleration, self.max_acceleration),
             ("travel_acceleration", self.travel_acceleration, self.travel_acceleration_limit()),
             ("acceleration", self.send_acceleration.then_some(self.acceleration), self.max_acceleration),

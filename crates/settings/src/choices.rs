@@ -48,9 +48,20 @@ choices! {
     Corner: FrontLeft, FrontRight, BackLeft, BackRight;
     EdgeWeights: Uniform, Random;
     SeamPosition: Aligned, Nearest, Rear, Random;
+    SparsePattern: Lines, Graded;
     SupportPlacement: Everywhere, Bed;
     Firmware: Marlin, Klipper, Reprap;
     ObjectLabels: Firmware, Comments, None;
 }
 
 chosen_by_name!(Method: Auto, Cbc, Relaxed, Mtz);
+
+impl SparsePattern {
+    /// As it is spelled in settings.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lines => "lines",
+            Self::Graded => "graded",
+        }
+    }
+}

@@ -18,7 +18,8 @@ pub use builder::SettingsBuilder;
 pub use built_in::{built_in_profile, built_in_profile_names};
 pub use catalogue::{SettingInfo, SettingType, catalogue};
 pub use choices::{
-    Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SeamPosition, SupportPlacement,
+    Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SeamPosition, SparsePattern,
+    SupportPlacement,
 };
 pub use encoding::{TextError, decode_text};
 pub use error::SettingsError;

@@ -4,7 +4,8 @@ use sfcdecomp_proto::Method;
 
 use crate::catalogue::settings;
 use crate::choices::{
-    Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SeamPosition, SupportPlacement,
+    Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SeamPosition, SparsePattern,
+    SupportPlacement,
 };
 
 impl Default for Settings {
@@ -48,6 +49,20 @@ settings! {
         /// Lays bridges straight across their gap.
         straight_bridges: bool = true, Paper: false;
     }
+    "Sparse infill" {
+        /// The share of the inside that is filled, %. At 100 the part is solid. Only 100 with `preset=paper`.
+        fill_density: f64 where 0..=100 = 100.0;
+        /// `lines`: the same density throughout. `graded`: `fill_density` near the surface, and less within.
+        sparse_pattern: SparsePattern;
+        /// Solid layers under a top face.
+        top_layers: u32 where 0..=10000 = 4;
+        /// Solid layers over a bottom face.
+        bottom_layers: u32 where 0..=10000 = 4;
+        /// More layers than `top_layers` are solid if that makes less than this, mm.
+        top_thickness: f64 where 0..=1000;
+        /// More layers than `bottom_layers` are solid if that makes less than this, mm.
+        bottom_thickness: f64 where 0..=1000;
+    }
     "Layers and walls" {
         /// The height of a layer, mm.
         layer_height: f64 where 0.02..=2 = 0.2;
@@ -73,6 +88,8 @@ settings! {
         wall_width: Option<f64> where 0.15..=4;
         /// The width of the lines of top faces, mm.
         top_fill_width: Option<f64> where 0.15..=4;
+        /// The width of the lines of sparse infill, mm.
+        sparse_width: Option<f64> where 0.15..=4;
         /// The width of supports' lines, mm.
         support_width: Option<f64> where 0.15..=4;
         /// The width of all lines in the first layer, mm. `auto` keeps each feature's own.
@@ -117,6 +134,8 @@ settings! {
         fill_speed: f64 where 1..=1000 = 60.0;
         /// The speed of top faces, mm/s.
         top_fill_speed: f64 where 1..=1000 follows fill_speed;
+        /// The speed of sparse infill, mm/s.
+        sparse_speed: f64 where 1..=1000 follows fill_speed;
         /// The speed of inner walls, mm/s.
         wall_speed: f64 where 1..=1000 = 60.0;
         /// The speed of outer walls, mm/s.
@@ -165,6 +184,8 @@ settings! {
         fill_acceleration: Option<f64> where 10..=100000;
         /// Of top faces, mm/s². `auto` is that of the fill.
         top_fill_acceleration: Option<f64> where 10..=100000;
+        /// Of sparse infill, mm/s². `auto` is that of the fill.
+        sparse_acceleration: Option<f64> where 10..=100000;
         /// Of bridges, and of walls that mostly hang, mm/s². `auto` is that of the fill, or of the wall.
         bridge_acceleration: Option<f64> where 10..=100000;
         /// Of moves that print nothing, mm/s². `auto` is `acceleration`.
@@ -179,6 +200,8 @@ settings! {
         filament_diameter: f64 where 1..=4 = 1.75;
         /// The filament's density, g/cm³.
         filament_density: f64 where 0.1..=25 = 1.24;
+        /// The filament's price for a kilogram, in any currency.
+        filament_cost: f64 where 0..=1000000000;
         /// Multiplies all extrusion.
         flow_ratio: f64 where 0.3..=2 = 1.0;
         /// Multiplies the extrusion of bridges.

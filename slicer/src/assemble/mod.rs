@@ -115,6 +115,7 @@ impl<'a> Assembler<'a> {
         if self.concerns.empty_layers.len() == self.report.per_layer.len() {
             return Err(SliceError::TooThin);
         }
+        let settings = self.context.settings;
         let totals = self.program.finish(out)?;
         let layers = &self.report.per_layer;
         let count = |of: fn(&LayerReport) -> u64| layers.iter().map(of).sum();
@@ -136,6 +137,11 @@ impl<'a> Assembler<'a> {
             too_thin_mm3: self.concerns.too_thin_mm3,
             print_seconds: totals.print_seconds,
             filament_mm: totals.filament_mm,
+            filament_g: Some(settings.filament_grams(totals.filament_mm)),
+            filament_cost: Some(settings.filament_price(totals.filament_mm)),
+            fill_density: Some(settings.fill_density),
+            sparse_pattern: Some(settings.sparse_pattern.name().to_owned()),
+            ignored_settings: Some(settings.ignored_settings.clone()),
             warnings: [
                 self.report.warnings,
                 self.concerns.warnings(&tally, layers.len(), self.context.settings.supports),

@@ -110,6 +110,38 @@ pub fn first_layer_width(config: &Config, key: &str) -> Outcome {
     or_auto(stated_width(config, key, if height == 0.0 { usual } else { height })?)
 }
 
+/// Without a percent sign, PrusaSlicer's is a share of 1.
+pub fn density(config: &Config, key: &str) -> Outcome {
+    let number = config.amount(key, 100.0)?;
+    let is_percent = config.joined(key).ends_with('%') || config.text("sparse_infill_density").is_some();
+    some(if is_percent || number > 1.0 { number } else { (number * 1e6).round() / 1e4 })
+}
+
+/// Ours that is nearest to a foreign pattern.
+pub fn nearest_pattern(foreign: &str) -> &'static str {
+    match foreign {
+        "adaptivecubic" | "supportcubic" | "lightning" => "graded",
+        _ => "lines",
+    }
+}
+
+pub fn pattern(config: &Config, key: &str) -> Outcome {
+    some(nearest_pattern(config.text(key).unwrap_or_default()))
+}
+
+/// A shell of no layers stays open, whatever its least thickness.
+fn shell_thickness(config: &Config, key: &str, layers: &str) -> Outcome {
+    some(if config.flag(layers, true)? { config.number(key, 0.0)? } else { 0.0 })
+}
+
+pub fn top_thickness(config: &Config, key: &str) -> Outcome {
+    shell_thickness(config, key, "top_solid_layers")
+}
+
+pub fn bottom_thickness(config: &Config, key: &str) -> Outcome {
+    shell_thickness(config, key, "bottom_solid_layers")
+}
+
 pub fn seam(config: &Config, key: &str) -> Outcome {
     match config.text(key).unwrap_or_default() {
         "back" | "aligned_back" => some("rear"),

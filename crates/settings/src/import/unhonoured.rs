@@ -1,5 +1,6 @@
 //! What a profile asks for in vain: a refusal if the file would be unsafe, else a warning.
 
+use super::readings::{density, nearest_pattern};
 use super::{Config, PLATES, names};
 use crate::error::excerpt;
 
@@ -22,7 +23,7 @@ const UNSAFE: [(&str, &[&str], &str); 9] = [
 const NOTABLE: [(&[&str], &str); 12] = [
     (&["post_process"], "scripts are never run"),
     (&["gcode_substitutions"], "the G-code is not rewritten"),
-    (&["spiral_vase", "spiral_mode"], "the part is printed solid"),
+    (&["spiral_vase", "spiral_mode"], "the part is printed in layers, with its walls and infill"),
     (&["raft_layers"], "there is no raft"),
     (&["complete_objects"], "all objects rise together"),
     (&["ironing", "ironing_type"], "nothing is ironed"),
@@ -85,12 +86,10 @@ impl Config {
 
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
-        let density =
-            ["sparse_infill_density", "fill_density"].into_iter().find(|key| self.text(key).is_some());
-        if let Some(key) = density.filter(|key| self.amount(key, 100.0) != Ok(100.0)) {
-            let asked = excerpt(&self.joined(key));
+        if let Some(pattern) = self.text("fill_pattern").filter(|_| self.is_sparse()) {
+            let (theirs, ours) = (excerpt(pattern), nearest_pattern(pattern));
             warnings
-                .push(format!("{key} {asked:?} is not honoured: there is no sparse infill, parts are solid"));
+                .push(format!("the profile's infill pattern {theirs:?} is printed as sparse_pattern={ours}"));
         }
         for (keys, instead) in NOTABLE {
             let asked = keys.iter().filter(|key| self.asks_for(key));
@@ -119,6 +118,12 @@ impl Config {
             warnings.push(format!("these settings of the profile are not honoured: {}", others.join(", ")));
         }
         warnings
+    }
+
+    fn is_sparse(&self) -> bool {
+        self.text("fill_density").is_some()
+            && density(self, "fill_density")
+                .is_ok_and(|percent| !matches!(percent.as_deref(), Some("0" | "100")))
     }
 
     fn asks_for(&self, key: &str) -> bool {
