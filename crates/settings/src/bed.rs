@@ -1,6 +1,9 @@
 //! The shape of the bed.
 
-use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, edges, microns, signed_area};
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, edges, microns, signed_area};
 
 use crate::table::Settings;
 
@@ -12,12 +15,37 @@ const LEVELS: Microns = 100;
 impl Settings {
     /// The corners of the convex bed, anticlockwise.
     pub fn bed_outline(&self) -> Contour {
-        let mut outline: Contour =
-            self.bed_shape.iter().map(|&[x, y]| Point::new(microns(x), microns(y))).collect();
+        let mut outline = contour(&self.bed_shape);
         if signed_area(&outline) < 0.0 {
             outline.reverse();
         }
         outline
+    }
+
+    /// Where on the bed the nozzle must not go.
+    pub fn excluded_region(&self) -> Region {
+        Region::oddly_enclosed_by([&contour(&self.exclude_area)])
+    }
+
+    /// The bed without what is excluded.
+    pub fn printable_region(&self) -> Region {
+        Region::enclosed_by([&self.bed_outline()]).minus(&self.excluded_region())
+    }
+
+    /// Upright rectangles within [`bed`](Self::bed) that keep clear of what is excluded, the largest first.
+    pub fn clear_rectangles(&self) -> Vec<Bounds> {
+        let (bed, excluded) = (self.bed(), self.excluded_region());
+        let corners = excluded.contours().flatten().map(|corner| corner.y.clamp(bed.min.y, bed.max.y));
+        let levels = BTreeSet::from_iter(corners.chain([bed.min.y, bed.max.y]));
+        let mut rectangles = Vec::new();
+        for &front in &levels {
+            for &back in levels.range(front + 1..) {
+                let strip = Bounds { min: Point::new(bed.min.x, front), max: Point::new(bed.max.x, back) };
+                rectangles.extend(clear_parts(strip, &excluded));
+            }
+        }
+        rectangles.sort_by_key(|rectangle| Reverse(area(rectangle)));
+        rectangles
     }
 
     /// The edge counts as on the bed.
@@ -39,7 +67,6 @@ impl Settings {
             min: Point::new(front.min.x.max(back.min.x), front.min.y),
             max: Point::new(front.max.x.min(back.max.x), back.max.y),
         };
-        let area = |Bounds { min, max }: &Bounds| i64::from(max.x - min.x) * i64::from(max.y - min.y);
         let all = (0..rows.len()).flat_map(|front| (front..rows.len()).map(move |back| (front, back)));
         all.map(|(front, back)| between(&rows[front], &rows[back]))
             .max_by_key(area)
@@ -50,6 +77,31 @@ impl Settings {
         let outline = self.bed_outline();
         signed_area(&outline) > 0.0 && outline.iter().all(|&corner| encloses(&outline, corner, DENT))
     }
+}
+
+fn contour(corners: &[[f64; 2]]) -> Contour {
+    corners.iter().map(|&[x, y]| Point::new(microns(x), microns(y))).collect()
+}
+
+fn area(Bounds { min, max }: &Bounds) -> i64 {
+    i64::from(max.x - min.x) * i64::from(max.y - min.y)
+}
+
+/// The parts of a strip, each of its whole depth, that lie outside `excluded`.
+fn clear_parts(Bounds { min, max }: Bounds, excluded: &Region) -> Vec<Bounds> {
+    let inside = excluded.edges().filter(|[a, b]| a.y.max(b.y) > min.y && a.y.min(b.y) < max.y);
+    let mut spans: Vec<_> = inside.map(|[a, b]| (a.x.min(b.x), a.x.max(b.x))).collect();
+    spans.push((max.x, max.x));
+    spans.sort_unstable();
+    let (mut parts, mut left) = (Vec::new(), min.x);
+    for (from, to) in spans {
+        let part = Bounds { min: Point::new(left, min.y), max: Point::new(from.min(max.x), max.y) };
+        if part.max.x > left && !excluded.contains(part.centre()) {
+            parts.push(part);
+        }
+        left = left.max(to);
+    }
+    parts
 }
 
 fn encloses(convex: &[Point], point: Point, slack: f64) -> bool {

@@ -93,7 +93,7 @@ impl Stack {
                 layers: layers.iter().map(|layer| &layer.objects[..]).collect(),
                 marks: marks(plate, &layers, &mut go_on)?,
                 only_enforced: !settings.supports,
-                bed: Some(Region::enclosed_by([&settings.bed_outline()])),
+                bed: Some(settings.printable_region()),
                 line_spacing: support_pitch,
             };
             supports = sfcdecomp_support::plan_site(&site, &rules, go_on)?;
