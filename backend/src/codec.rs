@@ -1,7 +1,6 @@
 //! Binary data at rest and on the queue: one byte for the format's version, then a zstd frame.
 
 use std::fmt::Display;
-use std::io::Read;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -10,6 +9,10 @@ use serde::de::DeserializeOwned;
 const FORMAT: u8 = 1;
 const LEVEL: i32 = 1;
 const MAX_UNPACKED_BYTES: u64 = 256 << 20;
+/// In place of the format, before sealed data too short to be worth compressing.
+const PLAIN: u8 = 0;
+const LONGEST_PLAIN: usize = 500;
+const SEAL_BYTES: usize = 8;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum CodecError {
@@ -31,10 +34,9 @@ pub fn compress(bytes: &[u8]) -> Vec<u8> {
 pub fn decompress(bytes: &[u8]) -> Result<Vec<u8>, CodecError> {
     match bytes {
         [FORMAT, frame @ ..] => {
-            let mut plain = Vec::new();
-            let mut decoder = zstd::Decoder::with_buffer(frame).map_err(damaged)?.take(MAX_UNPACKED_BYTES);
-            decoder.read_to_end(&mut plain).map_err(damaged)?;
-            if decoder.limit() == 0 { Err(damaged("it is too large")) } else { Ok(plain) }
+            let size = zstd::zstd_safe::get_frame_content_size(frame).ok().flatten();
+            let size = size.filter(|&size| size < MAX_UNPACKED_BYTES).ok_or(damaged("its size is wrong"))?;
+            zstd::bulk::decompress(frame, size as usize).map_err(damaged)
         }
         [version, ..] => Err(CodecError::Version(*version)),
         [] => Err(damaged("it is empty")),
@@ -51,4 +53,47 @@ pub fn pack(value: &(impl Serialize + ?Sized)) -> Vec<u8> {
 
 pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, CodecError> {
     postcard::from_bytes(&decompress(bytes)?).map_err(damaged)
+}
+
+/// Packs `value` so that it opens only unchanged, and only under this `name`.
+pub fn seal(name: &[u8; 16], value: &(impl Serialize + ?Sized)) -> Vec<u8> {
+    let plain = to_bytes(value);
+    let mut bytes =
+        if plain.len() > LONGEST_PLAIN { compress(&plain) } else { [&[PLAIN], &plain[..]].concat() };
+    bytes.extend(checksum(name, &bytes));
+    bytes
+}
+
+pub fn unseal<T: DeserializeOwned>(name: &[u8; 16], bytes: &[u8]) -> Result<T, CodecError> {
+    match bytes.split_last_chunk().filter(|(body, seal)| checksum(name, body) == **seal) {
+        Some(([PLAIN, plain @ ..], _)) => postcard::from_bytes(plain).map_err(damaged),
+        Some((packed, _)) => unpack(packed),
+        None => Err(damaged("its checksum is wrong")),
+    }
+}
+
+fn checksum(name: &[u8; 16], bytes: &[u8]) -> [u8; SEAL_BYTES] {
+    let mut sum = [0; SEAL_BYTES];
+    blake3::Hasher::new().update(bytes).update(name).finalize_xof().fill(&mut sum);
+    sum
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sealed_data_opens_only_unchanged_and_under_its_name() {
+        for text in ["short".to_owned(), "long ".repeat(LONGEST_PLAIN)] {
+            let sealed = seal(&[1; 16], &text);
+            assert_eq!(unseal(&[1; 16], &sealed), Ok(text));
+            assert!(unseal::<String>(&[2; 16], &sealed).is_err());
+            for at in 0..sealed.len() {
+                let mut changed = sealed.clone();
+                changed[at] ^= 1;
+                assert!(unseal::<String>(&[1; 16], &changed).is_err());
+                assert!(unseal::<String>(&[1; 16], &sealed[..at]).is_err());
+            }
+        }
+    }
 }

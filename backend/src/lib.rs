@@ -12,12 +12,13 @@ mod store;
 pub use codec::CodecError;
 pub use error::Error;
 pub use quarantine::{MAX_ATTEMPTS, Quarantine};
-pub use queue::{Consumer, Delivery, Message, Queue, QueueStatus};
+pub use queue::{Consumer, Delivery, Message, Parcel, Queue, QueueStatus};
 pub use retry::{hold, persist};
 pub use spool::{CHUNK_BYTES, FileSpool, LayerSpool, SpooledFile};
 pub use store::{
-    Accepted, ApiKey, Caller, Claim, DEFAULT_TENANT, Destination, Errand, Event, Events, JobFile, JobFilter,
-    JobResult, Lease, NewDelivery, NewJob, Role, Store, StoredJob, Terms,
+    Accepted, Answered, ApiKey, Caller, Claim, ClaimedBatch, DEFAULT_TENANT, Destination, Errand, Event,
+    Events, JobFile, JobFilter, JobResult, Lease, NewBatch, NewDelivery, NewJob, Role, Store, StoredJob,
+    Terms,
 };
 
 /// The log target of the lines about single batches, which are many.

@@ -14,6 +14,8 @@ use crate::Coordinator;
 const MEASURE_INTERVAL: Duration = Duration::from_secs(2);
 /// A few more than a worker allows: one that can read the batch names the cause better.
 const MOST_SENDS: u32 = 110;
+/// The cache is also trimmed whenever this coordinator has added one such part of its size.
+const CACHE_PARTS: u64 = 16;
 
 pub async fn run(app: &Coordinator) -> Infallible {
     let config = app.config.upkeep;
@@ -21,6 +23,7 @@ pub async fn run(app: &Coordinator) -> Infallible {
         never = every(config.resend_after / 4, "resend batches", || resend_overdue(app)) => never,
         never = every(config.cleanup_interval, "clean up", || clean_up(app)) => never,
         never = every(MEASURE_INTERVAL, "count jobs", || count_jobs(app)) => never,
+        never = every(MEASURE_INTERVAL, "trim the cache", || trim_grown_cache(app)) => never,
     }
 }
 
@@ -38,6 +41,7 @@ where
 
 async fn resend_overdue(app: &Coordinator) -> Result<(), Error> {
     app.store.forget_unwanted_batches().await?;
+    app.store.excuse_first_release().await?;
     let queue = app.queue.status().await?;
     gauge!("sfcdecomp_queue_batches").set(queue.waiting);
     gauge!("sfcdecomp_workers").set(queue.workers);
@@ -73,9 +77,17 @@ async fn clean_up(app: &Coordinator) -> Result<(), Error> {
         jobs += expired;
     }
     while app.store.measure_jobs().await? > 0 {}
-    let cells = app.store.trim_cache(app.config.upkeep.max_cache_bytes).await?;
-    if jobs + cells > 0 {
-        info!(jobs, cells, "deleted old jobs and cached cells");
+    let results = app.store.trim_cache(app.config.upkeep.max_cache_bytes).await?;
+    if jobs + results > 0 {
+        info!(jobs, results, "deleted old jobs and cached results");
+    }
+    Ok(())
+}
+
+async fn trim_grown_cache(app: &Coordinator) -> Result<(), Error> {
+    let max_bytes = app.config.upkeep.max_cache_bytes;
+    if app.store.cache_growth() > max_bytes / CACHE_PARTS {
+        app.store.trim_cache(max_bytes).await?;
     }
     Ok(())
 }

@@ -6,6 +6,8 @@ pub mod delivery;
 mod job;
 #[cfg(feature = "service")]
 mod message;
+#[cfg(feature = "service")]
+mod released;
 mod report;
 #[cfg(feature = "service")]
 pub mod rest;
@@ -16,7 +18,9 @@ mod view;
 pub use cell::{Cell, CellError, Edge, MAX_CELL_PIXELS, Pixel, RouteError};
 pub use job::{Answer, CellJob, CellKey, Method, Problem, Solution, SolvedBy};
 #[cfg(feature = "service")]
-pub use message::Batch;
+pub use message::Ticket;
+#[cfg(feature = "service")]
+pub use released::Batch;
 pub use report::{LayerReport, Report};
 pub use strips::{Axis, Block, Strips};
 pub use task::{GeometryJob, Outcome, Step, Task};

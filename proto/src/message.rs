@@ -1,14 +1,17 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use crate::job::CellJob;
-
-/// One message on the queue: cells of one job, worth at most some tenths of a second.
+/// One message on the queue. It names a batch: tasks of one job, worth at most some tenths of a second,
+/// which lie in the database.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Batch {
-    pub id: Uuid,
+pub struct Ticket {
+    pub batch: Uuid,
     pub job: Uuid,
-    /// The cells' keys name this solver, so no other may answer them.
+    /// Whose part of the cache takes the results.
+    pub tenant: String,
+    /// The tasks' keys name this code, so no other may do them.
     pub solver_version: String,
-    pub cells: Vec<CellJob>,
+    pub geometry_version: String,
+    /// Earlier results did not arrive, so these must not depend on the cache.
+    pub is_repeat: bool,
 }

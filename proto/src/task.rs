@@ -15,6 +15,7 @@ pub enum Task {
 pub struct GeometryJob {
     pub key: CellKey,
     pub step: Step,
+    #[serde(with = "serde_bytes")]
     pub input: Vec<u8>,
     /// A rough guess at one core's time.
     pub estimated_micros: u64,
@@ -33,6 +34,7 @@ pub enum Outcome {
     Cell(Answer),
     /// The seal ties the bytes to their task's key.
     Geometry {
+        #[serde(with = "serde_bytes")]
         result: Vec<u8>,
         seal: CellKey,
     },
@@ -45,6 +47,15 @@ impl Task {
         match self {
             Self::Cell(job) => job.key,
             Self::Geometry(job) => job.key,
+        }
+    }
+
+    /// As metrics and messages name it.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Cell(_) => "cell",
+            Self::Geometry(GeometryJob { step: Step::Outline, .. }) => "outline",
+            Self::Geometry(GeometryJob { step: Step::Finish, .. }) => "finish",
         }
     }
 

@@ -7,7 +7,7 @@ use sfcdecomp_proto::rest::JobState;
 use uuid::Uuid;
 
 #[test]
-fn a_job_waits_for_a_worker_unless_its_cells_are_cached() {
+fn a_job_waits_for_a_worker_unless_its_tasks_are_cached() {
     let cluster = Cluster::new(Servers::shared());
     let coordinator = cluster.coordinator(&[]);
     let (api, order) = (coordinator.api(), Order::small(0, "preset=paper"));
@@ -29,8 +29,8 @@ fn a_job_waits_for_a_worker_unless_its_cells_are_cached() {
     );
 
     drop(worker);
-    let same_cells = Order::small(0, "preset=paper skirt_loops=2");
-    api.assert_undisturbed(api.upload(&same_cells), &same_cells);
+    let same_tasks = order.with("temperature=203");
+    api.assert_undisturbed(api.upload(&same_tasks), &same_tasks);
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn messages_that_a_worker_cannot_serve_are_parked() {
     let batch =
         Batch { id: Uuid::nil(), job: Uuid::nil(), solver_version: "other".to_owned(), cells: Vec::new() };
     let other_solver = Message::new(&batch, 0).body;
-    let newer_format = [&[other_solver[0] + 1], &other_solver[1..]].concat();
+    let newer_format = [&[u8::MAX], &other_solver[1..]].concat();
     cluster.publish(&[Vec::new(), other_solver[..9].to_vec(), newer_format, other_solver]);
     wait_until("four parked messages", || cluster.waiting("parked") == 4);
 
@@ -59,7 +59,8 @@ fn a_cell_that_defeats_cbc_is_reported_and_never_cached() {
     let report = api.wait_for_state(api.upload(&order), JobState::Done).report.unwrap();
     let crashed = report.cells_by_solver["crashed"];
     assert!(crashed > 0);
-    assert_eq!(cluster.sql("SELECT count(*) FROM cells"), (report.distinct_cells - crashed).to_string());
+    let tasks = api.metric("sfcdecomp_cache_misses_total") as u64;
+    assert_eq!(cluster.sql("SELECT count(*) FROM cells"), (tasks - crashed).to_string());
     api.upload(&order);
     assert_eq!(coordinator.wait_for_line("accepted")["outcome"], "queued");
 }

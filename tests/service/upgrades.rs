@@ -5,10 +5,11 @@
 
 use std::fs;
 
-use sfcdecomp_backend::{MAX_ATTEMPTS, Message, Store};
-use sfcdecomp_harness::{Api, Cluster, Order, Process, Servers, command, run, wait_for};
+use sfcdecomp_backend::{MAX_ATTEMPTS, Message, NewBatch, Queue, Store};
+use sfcdecomp_harness::{Api, Cluster, Order, Process, Servers, command, run, wait_for, wait_until};
 use sfcdecomp_proto::rest::{JobList, JobState};
-use sfcdecomp_proto::{Batch, LayerView};
+use sfcdecomp_proto::{Batch, Cell, CellJob, LayerView, Method, Problem, Ticket};
+use sfcdecomp_worker::solver_version;
 use uuid::Uuid;
 
 use crate::store::claimed_job;
@@ -83,7 +84,7 @@ fn settings_of_a_later_release_are_left_to_it_but_not_for_ever() {
 
 #[test]
 fn a_job_whose_batch_no_worker_can_serve_fails_in_the_end() {
-    for (format_ahead, cause) in [(0, "needs solver other, but the workers have"), (1, "no worker took")] {
+    for (formats_ahead, cause) in [(0, "needs solver other, but the workers have"), (2, "no worker took")] {
         let mut cluster = Cluster::new(Servers::shared());
         cluster.resend_after = "100ms";
         tokio::runtime::Runtime::new().unwrap().block_on(async {
@@ -97,7 +98,7 @@ fn a_job_whose_batch_no_worker_can_serve_fails_in_the_end() {
                 cells: Vec::new(),
             };
             let mut message = Message::new(&batch, 0);
-            message.body[0] += format_ahead;
+            message.body[0] += formats_ahead;
             store.add_batches(lease, &[(batch.id, message)]).await.unwrap();
         });
         cluster.sql("UPDATE batches SET sends = 98");
@@ -108,4 +109,83 @@ fn a_job_whose_batch_no_worker_can_serve_fails_in_the_end() {
         let error = wait_for("the job to fail", || Some(error()).filter(|error| !error.is_empty()));
         assert!(error.contains(cause), "{error}");
     }
+}
+
+#[test]
+fn a_worker_serves_the_first_release_before_anything_is_migrated() {
+    let cluster = Cluster::new(Servers::shared());
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        let store = Store::postgres(&cluster.database_url, 2).await.unwrap();
+        store.migrate().await.unwrap();
+        let lease = claimed_job(&store).await;
+        cluster.sql("ALTER TABLE batches DROP tasks, DROP refusals; ALTER TABLE jobs DROP known_fence");
+        let _worker = cluster.worker(&[]);
+
+        let cell = Cell {
+            pixels: vec![[0, 0], [1, 0]],
+            entry: [0, 0],
+            exit: [1, 0],
+            alpha: 0.5,
+            weights: Vec::new(),
+        };
+        let job = CellJob::new(Problem::Path(cell), Method::Auto, 1, &solver_version());
+        let batch = Batch {
+            id: Uuid::now_v7(),
+            job: lease.job,
+            solver_version: solver_version(),
+            cells: vec![job.clone()],
+        };
+        store.add_batches(lease, &[(batch.id, Message::new(&batch, 0))]).await.unwrap();
+        let queue = Queue::rabbit(&cluster.amqp_url, &cluster.namespace).unwrap();
+        queue.publish(vec![Message::new(&batch, 0)]).await.unwrap();
+        wait_until("the answer", || cluster.sql("SELECT count(answers) FROM batches") == "1");
+
+        let (_, answers) = store.answered_batches(lease).await.unwrap();
+        assert!(answers[0].1.is_optimal() && job.validate(&answers[0].1).is_ok());
+        assert_eq!(store.cached_answers(&[job.key]).await.unwrap(), answers);
+    });
+}
+
+#[test]
+fn what_the_first_release_counts_against_newer_work_is_taken_back() {
+    let mut cluster = Cluster::new(Servers::shared());
+    cluster.lease = "1h";
+    let coordinator = cluster.coordinator(&[]);
+    let (api, order) = (coordinator.api(), Order::small(0, ""));
+    let id = api.upload(&order);
+    // As when its workers have parked the batches for ten minutes.
+    wait_until("a batch", || !cluster.sql("UPDATE batches SET sends = 109 RETURNING id").is_empty());
+    wait_until("few sendings", || cluster.sql("SELECT max(sends) < 10 FROM batches") == "t");
+
+    // As when its coordinator has claimed the job, and found settings that it does not know.
+    cluster.sql("UPDATE jobs SET fence = fence + 1, attempts = attempts + 1");
+    coordinator.wait_for_line("the job was cancelled, failed or taken over");
+    wait_until("the attempt's refund", || cluster.sql("SELECT attempts < 2 FROM jobs") == "t");
+    cluster.sql("UPDATE jobs SET leased_until = 0");
+    let _worker = cluster.worker(&[]);
+    api.assert_undisturbed(id, &order);
+}
+
+#[test]
+fn geometry_of_another_version_is_left_to_it_but_not_for_ever() {
+    let cluster = Cluster::new(Servers::shared());
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        let store = Store::postgres(&cluster.database_url, 2).await.unwrap();
+        store.migrate().await.unwrap();
+        let lease = claimed_job(&store).await;
+        let ticket = Ticket {
+            batch: Uuid::now_v7(),
+            job: lease.job,
+            tenant: String::new(),
+            solver_version: solver_version(),
+            geometry_version: "other".to_owned(),
+            is_repeat: false,
+        };
+        store.add_tasks(lease, &[NewBatch::new(&ticket, 0, &[])]).await.unwrap();
+    });
+    let (_coordinator, _worker) = (cluster.coordinator(&[]), cluster.worker(&[]));
+    wait_until("two refusals", || cluster.sql("SELECT refusals >= 2 AND attempts = 0 FROM batches") == "t");
+    cluster.sql("UPDATE batches SET refusals = 99");
+    wait_until("the job to fail", || cluster.sql("SELECT state FROM jobs") == "failed");
+    assert!(cluster.sql("SELECT error FROM jobs").contains("needs geometry other, but the workers have"));
 }

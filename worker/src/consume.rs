@@ -4,42 +4,23 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use metrics::{counter, histogram};
-use sfcdecomp_backend::{BATCH_LOG, Delivery, Error, MAX_ATTEMPTS, Quarantine, Queue, Store, hold, persist};
-use sfcdecomp_proto::{Answer, Batch, CellJob, CellKey};
-use tokio::sync::mpsc;
+use sfcdecomp_backend::{
+    BATCH_LOG, ClaimedBatch, Delivery, Error, MAX_ATTEMPTS, Parcel, Quarantine, Queue, Store, hold, persist,
+};
+use sfcdecomp_proto::{CellKey, Outcome, Task};
+use sfcdecomp_slicer::GEOMETRY_VERSION;
 use tokio::task::JoinSet;
 use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 use tracing::{Instrument, error, info, info_span, warn};
 
-use crate::pool::Pool;
+use crate::solver::BatchSolver;
 
 /// How soon a worker notices that its job was cancelled.
 const LONGEST_RENEWAL_GAP: Duration = Duration::from_secs(1);
 /// Some ten minutes at the default `--resend-after`: time enough for a rolling upgrade.
-const MOST_SENDS_TO_WRONG_WORKERS: u32 = 100;
+const MOST_REFUSALS: u32 = 100;
 const HAND_BACK_TIME: Duration = Duration::from_secs(2);
-
-pub trait BatchSolver: Send + Sync + 'static {
-    /// Answers every cell, in any order. Dropping the future stops the work.
-    fn solve_all(&self, cells: Vec<CellJob>) -> impl Future<Output = Vec<(CellKey, Answer)>> + Send;
-}
-
-impl BatchSolver for Pool {
-    async fn solve_all(&self, cells: Vec<CellJob>) -> Vec<(CellKey, Answer)> {
-        let stop = CancellationToken::new();
-        let _stop_when_dropped = stop.drop_guard_ref();
-        let (sender, mut receiver) = mpsc::unbounded_channel();
-        for cell in cells {
-            let (key, sender) = (cell.key, sender.clone());
-            self.solve(cell, &stop, move |answer| drop(sender.send((key, answer))));
-        }
-        drop(sender);
-        let mut answers = Vec::new();
-        while receiver.recv_many(&mut answers, usize::MAX).await > 0 {}
-        answers
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 pub struct WorkerConfig {
@@ -99,14 +80,14 @@ impl<S: BatchSolver> Worker<S> {
     }
 
     async fn take(self: Arc<Self>, delivery: Delivery) {
-        let outcome = match delivery.batch() {
-            Ok(batch) if batch.solver_version == sfcdecomp_solver::version() => {
-                self.handle(&batch).instrument(info_span!("batch", job = %batch.job, batch = %batch.id)).await
-            }
-            Ok(batch) => {
-                let cause = format!("job {} needs solver {}", batch.job, batch.solver_version);
-                self.park_mismatched(&delivery, &batch, &cause).await
-            }
+        let outcome = match delivery.parcel() {
+            Ok(parcel) => match mismatch(&parcel) {
+                None => {
+                    let span = info_span!("batch", job = %parcel.job(), batch = %parcel.batch());
+                    self.handle(&parcel).instrument(span).await
+                }
+                Some(cause) => self.refuse(&delivery, &parcel, &cause).await,
+            },
             Err(cause) => self.park(&delivery, &cause.to_string()).await,
         };
         match outcome {
@@ -115,7 +96,7 @@ impl<S: BatchSolver> Worker<S> {
             // Its row is still there, so it comes again after a pause instead of at once.
             Err(error) => error!(%error, "dropped a message"),
         }
-        // After the commit: a crash in between costs a duplicate, never a cell.
+        // After the commit: a crash in between costs a duplicate, never a task.
         delivery.acknowledge().await;
     }
 
@@ -127,42 +108,34 @@ impl<S: BatchSolver> Worker<S> {
     }
 
     /// The batch comes again, for a worker of its own version, but not for ever.
-    async fn park_mismatched(
-        &self,
-        delivery: &Delivery,
-        batch: &Batch,
-        cause: &str,
-    ) -> Result<Handled, Error> {
-        if persist("count a batch's sends", || self.store.batch_sends(batch.id)).await?
-            >= MOST_SENDS_TO_WRONG_WORKERS
-        {
-            let cause = format!("{cause}, but the workers have {}", sfcdecomp_solver::version());
-            persist("give up a batch", || self.store.give_up_batch(batch.id, &cause)).await?;
+    async fn refuse(&self, delivery: &Delivery, parcel: &Parcel, cause: &str) -> Result<Handled, Error> {
+        if persist("count a refusal", || self.store.refuse_tasks(parcel)).await? >= MOST_REFUSALS {
+            persist("give up a batch", || self.store.give_up_batch(parcel.batch(), cause)).await?;
         }
         self.park(delivery, cause).await
     }
 
-    async fn handle(&self, batch: &Batch) -> Result<Handled, Error> {
-        let (store, lease) = (&self.store, self.config.lease);
+    async fn handle(&self, parcel: &Parcel) -> Result<Handled, Error> {
+        let (store, lease, id) = (&self.store, self.config.lease, parcel.batch());
         let gap = (lease / 4).min(LONGEST_RENEWAL_GAP);
-        match persist("claim a batch", || store.claim_batch(batch.id, lease)).await? {
+        match persist("claim a batch", || store.claim_tasks(parcel, lease)).await? {
             None => counter!("sfcdecomp_batches_skipped_total").increment(1),
-            Some(MAX_ATTEMPTS..) => {
-                let cause = format!("{MAX_ATTEMPTS} workers died while solving the same cells");
+            Some(ClaimedBatch { attempts: MAX_ATTEMPTS.., .. }) => {
+                let cause = format!("{MAX_ATTEMPTS} workers died while doing the same tasks");
                 error!(cause, "giving the job up");
-                persist("give up a batch", || store.give_up_batch(batch.id, &cause)).await?;
+                persist("give up a batch", || store.give_up_batch(id, &cause)).await?;
             }
-            Some(attempts) => tokio::select! {
-                answers = self.solve(batch, attempts) => {
-                    let answers = answers?;
-                    persist("store answers", || store.finish_batch(batch, &answers)).await?;
+            Some(ClaimedBatch { attempts, tasks }) => tokio::select! {
+                outcomes = self.solve(parcel, tasks, attempts) => {
+                    let outcomes = outcomes?;
+                    persist("store answers", || store.finish_tasks(parcel, &outcomes)).await?;
                 }
-                unwanted = hold("renew a batch", gap, || store.renew_batch(batch.id, lease)) => {
+                unwanted = hold("renew a batch", gap, || store.renew_batch(id, lease)) => {
                     unwanted?;
                     info!("nobody waits for the batch any more");
                 }
                 () = self.drain_over.cancelled() => {
-                    store.hand_back_batch(batch.id, attempts).await?;
+                    store.hand_back_batch(id, attempts).await?;
                     return Ok(Handled::HandedBack);
                 }
             },
@@ -170,9 +143,15 @@ impl<S: BatchSolver> Worker<S> {
         Ok(Handled::Finished)
     }
 
-    async fn solve(&self, batch: &Batch, attempts: u32) -> Result<Vec<(CellKey, Answer)>, Error> {
-        let count =
-            |attempts| persist("count an attempt", move || self.store.set_batch_attempts(batch.id, attempts));
+    async fn solve(
+        &self,
+        parcel: &Parcel,
+        tasks: Vec<Task>,
+        attempts: u32,
+    ) -> Result<Vec<(CellKey, Outcome)>, Error> {
+        let count = |attempts| {
+            persist("count an attempt", move || self.store.set_batch_attempts(parcel.batch(), attempts))
+        };
         let _turn = match self.quarantine.try_admit(attempts) {
             Some(turn) => turn,
             None => {
@@ -184,13 +163,30 @@ impl<S: BatchSolver> Worker<S> {
             }
         };
         let started = Instant::now();
-        let answers = self.solver.solve_all(batch.cells.clone()).await;
+        let outcomes = self.solver.perform_all(tasks).await;
         let seconds = started.elapsed().as_secs_f64();
-        info!(target: BATCH_LOG, cells = answers.len(), seconds, "solved");
+        info!(target: BATCH_LOG, tasks = outcomes.len(), seconds, "solved");
         histogram!("sfcdecomp_batch_seconds").record(seconds);
-        for (_, answer) in &answers {
-            counter!("sfcdecomp_cells_solved_total", "solver" => answer.solver.name()).increment(1);
+        for (_, outcome) in &outcomes {
+            match outcome {
+                Outcome::Cell(answer) => {
+                    counter!("sfcdecomp_cells_solved_total", "solver" => answer.solver.name()).increment(1)
+                }
+                Outcome::Geometry { .. } => {}
+                Outcome::Failed(_) => counter!("sfcdecomp_tasks_failed_total").increment(1),
+            }
         }
-        Ok(answers)
+        Ok(outcomes)
     }
+}
+
+/// Why this worker must leave the batch to another, if it must.
+fn mismatch(parcel: &Parcel) -> Option<String> {
+    let ((solver, geometry), own_solver) = (parcel.versions(), sfcdecomp_solver::version());
+    let (part, needed, own) = match geometry {
+        _ if solver != own_solver => ("solver", solver, own_solver.as_str()),
+        Some(geometry) if geometry != GEOMETRY_VERSION => ("geometry", geometry, GEOMETRY_VERSION),
+        _ => return None,
+    };
+    Some(format!("job {} needs {part} {needed}, but the workers have {own}", parcel.job()))
 }

@@ -3,9 +3,10 @@ use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use sfcdecomp_proto::{Answer, CellJob};
+use metrics::histogram;
+use sfcdecomp_proto::{Answer, CellJob, Outcome, Task};
 use sfcdecomp_solver::SolveError;
 use tokio_util::sync::CancellationToken;
 use tracing::{Span, warn};
@@ -29,16 +30,16 @@ pub enum Unsolved {
     Panic,
 }
 
-/// Solves cells in the order in which they were submitted, one on each thread.
+/// Does tasks in the order in which they were submitted, one on each thread.
 pub struct Pool {
-    tasks: mpsc::Sender<Task>,
+    tasks: mpsc::Sender<Chore>,
 }
 
-struct Task {
-    job: CellJob,
+struct Chore {
+    kind: &'static str,
     stop: CancellationToken,
     span: Span,
-    done: Box<dyn FnOnce(Result<Answer, Unsolved>) + Send>,
+    run: Box<dyn FnOnce(&mut CbcProcess) + Send>,
 }
 
 impl Pool {
@@ -60,8 +61,10 @@ impl Pool {
         stop: &CancellationToken,
         done: impl FnOnce(Result<Answer, Unsolved>) + Send + 'static,
     ) {
-        let task = Task { job, stop: stop.clone(), span: Span::current(), done: Box::new(done) };
-        self.tasks.send(task).expect("the threads live as long as the pool");
+        self.submit("cell", stop, done, move |cbc| {
+            let outcome = catch_unwind(AssertUnwindSafe(|| sfcdecomp_solver::solve(&job, cbc)));
+            outcome.map_or(Err(Unsolved::Panic), |solved| Ok(solved?))
+        });
     }
 
     /// Like [`Pool::try_solve`], but a cell that defeats the solver is answered as crashed.
@@ -74,18 +77,42 @@ impl Pool {
             }));
         });
     }
+
+    /// Like [`Pool::solve`], for a task of any kind.
+    pub fn perform(&self, task: Task, stop: &CancellationToken, done: impl FnOnce(Outcome) + Send + 'static) {
+        let kind = task.kind();
+        match task {
+            Task::Cell(job) => self.solve(job, stop, |answer| done(Outcome::Cell(answer))),
+            Task::Geometry(job) => self.submit(kind, stop, done, move |_| sfcdecomp_slicer::perform(&job)),
+        }
+    }
+
+    fn submit<T>(
+        &self,
+        kind: &'static str,
+        stop: &CancellationToken,
+        done: impl FnOnce(T) + Send + 'static,
+        work: impl FnOnce(&mut CbcProcess) -> T + Send + 'static,
+    ) {
+        let run = Box::new(|cbc: &mut CbcProcess| {
+            let result = work(cbc);
+            if !cbc.stop.is_cancelled() {
+                done(result);
+            }
+        });
+        let chore = Chore { kind, stop: stop.clone(), span: Span::current(), run };
+        self.tasks.send(chore).expect("the threads live as long as the pool");
+    }
 }
 
-fn work(queue: &Mutex<mpsc::Receiver<Task>>, config: PoolConfig) {
+fn work(queue: &Mutex<mpsc::Receiver<Chore>>, config: PoolConfig) {
     (config.prepare_thread)();
     let mut cbc = CbcProcess::new(config.cbc_time_limit);
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
-    for task in std::iter::from_fn(next).filter(|task| !task.stop.is_cancelled()) {
-        let _entered = task.span.enter();
-        cbc.stop = task.stop;
-        let outcome = catch_unwind(AssertUnwindSafe(|| sfcdecomp_solver::solve(&task.job, &mut cbc)));
-        if !cbc.stop.is_cancelled() {
-            (task.done)(outcome.map_or(Err(Unsolved::Panic), |solved| Ok(solved?)));
-        }
+    for chore in std::iter::from_fn(next).filter(|chore| !chore.stop.is_cancelled()) {
+        let (_entered, started) = (chore.span.enter(), Instant::now());
+        cbc.stop = chore.stop;
+        (chore.run)(&mut cbc);
+        histogram!("sfcdecomp_task_seconds", "kind" => chore.kind).record(started.elapsed());
     }
 }

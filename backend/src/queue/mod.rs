@@ -5,11 +5,15 @@ mod rabbit;
 
 use std::sync::Arc;
 
-use sfcdecomp_proto::Batch;
+use sfcdecomp_proto::{Batch, Ticket};
 use tracing::debug;
+use uuid::Uuid;
 
 use crate::codec::{self, CodecError};
 use crate::error::Error;
+
+/// A message's first byte. A worker parks a format that it does not know.
+const TICKET_FORMAT: u8 = 2;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Message {
@@ -20,8 +24,39 @@ pub struct Message {
 impl Message {
     pub const TOP_PRIORITY: u8 = 8;
 
-    pub fn new(batch: &Batch, priority: u8) -> Self {
-        Self { priority, body: codec::pack(batch) }
+    pub fn of(ticket: &Ticket, priority: u8) -> Self {
+        Self { priority, body: codec::to_bytes(&(TICKET_FORMAT, ticket)) }
+    }
+}
+
+/// What a message holds.
+pub enum Parcel {
+    Ticket(Ticket),
+    /// From a coordinator of the first release.
+    Cells(Batch),
+}
+
+impl Parcel {
+    pub fn batch(&self) -> Uuid {
+        match self {
+            Self::Ticket(ticket) => ticket.batch,
+            Self::Cells(batch) => batch.id,
+        }
+    }
+
+    pub fn job(&self) -> Uuid {
+        match self {
+            Self::Ticket(ticket) => ticket.job,
+            Self::Cells(batch) => batch.job,
+        }
+    }
+
+    /// Of the solver, and of the geometry if that matters.
+    pub fn versions(&self) -> (&str, Option<&str>) {
+        match self {
+            Self::Ticket(ticket) => (&ticket.solver_version, Some(&ticket.geometry_version)),
+            Self::Cells(batch) => (&batch.solver_version, None),
+        }
     }
 }
 
@@ -105,13 +140,18 @@ impl Consumer {
 }
 
 pub struct Delivery {
-    body: Vec<u8>,
+    pub(crate) body: Vec<u8>,
     acker: Option<lapin::Acker>,
 }
 
 impl Delivery {
-    pub fn batch(&self) -> Result<Batch, CodecError> {
-        codec::unpack(&self.body)
+    pub fn parcel(&self) -> Result<Parcel, CodecError> {
+        match &self.body[..] {
+            [TICKET_FORMAT, ticket @ ..] => {
+                postcard::from_bytes(ticket).map(Parcel::Ticket).map_err(codec::damaged)
+            }
+            body => codec::unpack(body).map(Parcel::Cells),
+        }
     }
 
     /// If this fails the message comes again, which is harmless.

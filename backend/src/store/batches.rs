@@ -3,47 +3,34 @@
 
 use std::time::Duration;
 
-use sfcdecomp_proto::{Answer, Batch, CellKey};
+use sfcdecomp_proto::CellKey;
 use sqlx::Row;
+use sqlx::any::AnyRow;
 use uuid::Uuid;
 
 use super::{Event, Lease, Sql, Store, millis, number, placeholders};
-use crate::codec;
 use crate::error::Error;
 use crate::queue::Message;
 
 /// The batch belongs to the current run of an unfinished job.
 const WANTED: &str = "EXISTS (SELECT 1 FROM jobs
     WHERE jobs.id = batches.job_id AND jobs.fence = batches.fence AND jobs.finished_at IS NULL)";
-const ROWS_AT_ONCE: usize = 64;
+pub(super) const ROWS_AT_ONCE: usize = 64;
 
 impl Store {
-    pub async fn add_batches(&self, lease: Lease, batches: &[(Uuid, Message)]) -> Result<(), Error> {
-        for batches in batches.chunks(ROWS_AT_ONCE) {
-            let mut query = self.sql(&format!(
-                "INSERT INTO batches (id, job_id, fence, priority, message, sent_at) VALUES {}
-                 ON CONFLICT DO NOTHING",
-                placeholders("(?, ?, ?, ?, ?, NOW)", batches.len())
-            ));
-            for (id, message) in batches {
-                query = query.bind(id.to_string()).bind(lease.job.to_string()).bind(lease.fence);
-                query = query.bind(i64::from(message.priority)).bind(message.body.clone());
-            }
-            self.write(query).await?;
-        }
-        Ok(())
-    }
-
-    /// Takes a batch for a worker and returns its earlier attempts. None if it is answered, no longer
-    /// wanted, or with another worker: the delivery is then a duplicate, and can be dropped.
-    pub async fn claim_batch(&self, id: Uuid, term: Duration) -> Result<Option<u32>, Error> {
+    /// The row has the `earlier` attempts, and the further `columns`.
+    pub(super) async fn lease_batch(
+        &self,
+        id: Uuid,
+        term: Duration,
+        columns: &str,
+    ) -> Result<Option<AnyRow>, Error> {
         let query = self.sql(&format!(
             "UPDATE batches SET leased_until = NOW + $2, attempts = attempts + 1, sends = 0
              WHERE id = $1 AND answers IS NULL AND leased_until < NOW AND {WANTED}
-             RETURNING attempts - 1 AS earlier"
+             RETURNING attempts - 1 AS earlier{columns}"
         ));
-        let rows = self.write_returning(query.bind(id.to_string()).bind(millis(term))).await?;
-        rows.first().map(|row| number(row, "earlier")).transpose()
+        Ok(self.write_returning(query.bind(id.to_string()).bind(millis(term))).await?.pop())
     }
 
     /// Returns whether anyone still waits for the batch.
@@ -52,13 +39,6 @@ impl Store {
             "UPDATE batches SET leased_until = NOW + $2 WHERE id = $1 AND answers IS NULL AND {WANTED}"
         ));
         Ok(self.write(query.bind(id.to_string()).bind(millis(term))).await? > 0)
-    }
-
-    /// How often the batch has been sent since a worker last took it.
-    pub async fn batch_sends(&self, id: Uuid) -> Result<u32, Error> {
-        let rows =
-            self.read(self.sql("SELECT sends FROM batches WHERE id = $1").bind(id.to_string())).await?;
-        rows.first().map_or(Ok(0), |row| number(row, "sends"))
     }
 
     pub async fn set_batch_attempts(&self, id: Uuid, attempts: u32) -> Result<(), Error> {
@@ -97,32 +77,27 @@ impl Store {
         .bind(cause.to_owned())
     }
 
-    /// Hands the answers to the batch's job and to the cache. The first answers for a batch stand.
-    pub async fn finish_batch(&self, batch: &Batch, answers: &[(CellKey, Answer)]) -> Result<(), Error> {
+    pub(super) async fn answer_batch(
+        &self,
+        id: Uuid,
+        job: Uuid,
+        answers: Vec<u8>,
+        entries: Vec<(CellKey, Vec<u8>)>,
+    ) -> Result<(), Error> {
         let update = self.sql("UPDATE batches SET answers = $2 WHERE id = $1 AND answers IS NULL");
-        let update = update.bind(batch.id.to_string()).bind(codec::pack(answers));
         let mut transaction = self.writers.begin().await?;
-        self.cache_answers(&mut transaction, answers).await?;
-        update.execute(&mut *transaction).await?;
-        self.commit_and_announce(transaction, Event::Answered(batch.job)).await
+        self.write_cache(&mut transaction, entries).await?;
+        update.bind(id.to_string()).bind(answers).execute(&mut *transaction).await?;
+        self.commit_and_announce(transaction, Event::Answered(job)).await
     }
 
-    /// Some of this run's answered batches, and all their answers. They come again until forgotten.
-    pub async fn answered_batches(
-        &self,
-        lease: Lease,
-    ) -> Result<(Vec<String>, Vec<(CellKey, Answer)>), Error> {
+    pub(super) async fn answered_rows(&self, lease: Lease) -> Result<Vec<AnyRow>, Error> {
         let query = self
             .sql("SELECT id, answers FROM batches WHERE job_id = $1 AND fence = $2 AND answers IS NOT NULL LIMIT $3")
             .bind(lease.job.to_string())
             .bind(lease.fence)
             .bind(ROWS_AT_ONCE as i64);
-        let (mut ids, mut answers) = (Vec::new(), Vec::new());
-        for row in self.read(query).await? {
-            ids.push(row.try_get("id")?);
-            answers.append(&mut codec::unpack(row.try_get("answers")?)?);
-        }
-        Ok((ids, answers))
+        self.read(query).await
     }
 
     pub async fn forget_batches(&self, ids: &[String]) -> Result<(), Error> {

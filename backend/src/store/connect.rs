@@ -19,6 +19,7 @@ const MIGRATIONS: &[(&str, &str)] = &[
     ("requests", include_str!("../../../migrations/0003_requests.sql")),
     ("printers", include_str!("../../../migrations/0004_printers.sql")),
     ("sharing", include_str!("../../../migrations/0005_sharing.sql")),
+    ("tasks", include_str!("../../../migrations/0006_tasks.sql")),
 ];
 
 /// A frozen process must not keep its locks; and tables that swing between empty and full outgrow any
@@ -65,7 +66,13 @@ impl Store {
     }
 
     fn new(engine: Engine, readers: AnyPool, writers: AnyPool) -> Self {
-        Self { engine, readers, writers, events: broadcast::channel(EVENT_BACKLOG).0 }
+        Self {
+            engine,
+            readers,
+            writers,
+            cache_growth: Default::default(),
+            events: broadcast::channel(EVENT_BACKLOG).0,
+        }
     }
 
     /// Several processes may do this at once.

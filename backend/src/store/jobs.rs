@@ -67,12 +67,7 @@ pub struct JobFilter {
 
 impl Store {
     /// Stores the job whole or not at all; calling it twice is harmless. Only results that were
-    /// `made_by` this release are reused.
-    pub async fn create_job(&self, new: &NewJob, made_by: &str, queue_limit: u32) -> Result<Accepted, Error> {
-        self.create_requested_job(new, None, made_by, queue_limit).await
-    }
-
-    /// Like [`Store::create_job`], and keeps a hash of the `request` by which a repeat of it is known.
+    /// `made_by` this release are reused. `request` is a hash by which a repeat of the upload is known.
     pub async fn create_requested_job(
         &self,
         new: &NewJob,
@@ -84,8 +79,8 @@ impl Store {
         let insert = self
             .sql(
                 "INSERT INTO jobs (id, tenant, name, priority, settings, fingerprint, idempotency_key, request,
-                                   created_at)
-                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, NOW) ON CONFLICT DO NOTHING",
+                                   created_at, known_fence)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, NOW, 0) ON CONFLICT DO NOTHING",
             )
             .bind(new.id.to_string())
             .bind(new.tenant.clone())

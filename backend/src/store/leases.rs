@@ -14,6 +14,9 @@ use crate::error::Error;
 use crate::quarantine::SUSPECT_AFTER;
 use crate::spool::{LayerSpool, SpooledFile};
 
+const RAISE_FENCE: &str =
+    "fence = fence + 1, known_fence = CASE WHEN known_fence IS NOT NULL THEN fence + 1 END";
+
 /// The right to work on a job, until it finishes or someone else claims it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Lease {
@@ -42,14 +45,14 @@ pub struct JobResult {
 impl Store {
     /// Takes the most urgent job that nobody holds; among equals, one of the tenant with the fewest running.
     pub async fn claim_job(&self, term: Duration) -> Result<Option<Claim>, Error> {
-        let query = self.sql(
+        let query = self.sql(&format!(
             "WITH running AS MATERIALIZED (SELECT tenant FROM jobs WHERE finished_at IS NULL AND leased_until >= NOW)
-             UPDATE jobs SET fence = fence + 1, leased_until = NOW + $1
+             UPDATE jobs SET {RAISE_FENCE}, leased_until = NOW + $1
              WHERE id = (SELECT id FROM jobs j WHERE finished_at IS NULL AND leased_until < NOW
                          ORDER BY priority DESC, (SELECT count(*) FROM running r WHERE r.tenant = j.tenant), id
                          LIMIT 1 SKIP_LOCKED)
              RETURNING id, fence, name, priority, settings, attempts",
-        );
+        ));
         self.claim(query.bind(millis(term))).await
     }
 
@@ -57,7 +60,7 @@ impl Store {
     /// turns the most urgent, and then the newest, so that it need not wait for a queue of huge ones.
     pub async fn claim_passing_job(&self, term: Duration, age: Duration) -> Result<Option<Claim>, Error> {
         let query = self.sql(&format!(
-            "UPDATE jobs SET fence = fence + 1, leased_until = NOW + $2
+            "UPDATE jobs SET {RAISE_FENCE}, leased_until = NOW + $2
              WHERE id = (SELECT id FROM {} LIMIT 1 SKIP_LOCKED)
              RETURNING id, fence, name, priority, settings, attempts",
             queue_to_pass()
@@ -113,7 +116,7 @@ impl Store {
             let refund = self.sql("UPDATE jobs SET attempts = attempts - 1 WHERE id = $1 AND attempts > 0");
             refund.bind(lease.job.to_string()).execute(&mut *transaction).await?;
         }
-        let free = self.update_held(lease, "fence = fence + 1, leased_until = 0, state = 'queued'");
+        let free = self.update_held(lease, &format!("{RAISE_FENCE}, leased_until = 0, state = 'queued'"));
         free.execute(&mut *transaction).await?;
         self.commit_and_announce(transaction, Event::Queued).await
     }

@@ -1,7 +1,7 @@
 //! One set of queries for Postgres and SQLite. They differ only in what [`Store::sql`] fills in.
 
 mod batches;
-mod cells;
+mod cache;
 mod connect;
 mod deliveries;
 mod destinations;
@@ -11,8 +11,12 @@ mod jobs;
 mod keys;
 mod leases;
 mod profiles;
+mod released;
 mod space;
+mod tasks;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 use std::time::{Duration, UNIX_EPOCH};
 
 use sqlx::any::{AnyArguments, AnyRow};
@@ -31,6 +35,7 @@ pub use files::JobFile;
 pub use jobs::{Accepted, JobFilter, NewJob, StoredJob};
 pub use keys::{ApiKey, Caller, DEFAULT_TENANT, Role};
 pub use leases::{Claim, JobResult, Lease};
+pub use tasks::{Answered, ClaimedBatch, NewBatch};
 
 #[derive(Clone)]
 pub struct Store {
@@ -39,11 +44,12 @@ pub struct Store {
     /// For SQLite one connection, so that writers queue here in order rather than poll for its lock.
     writers: AnyPool,
     events: broadcast::Sender<Event>,
+    cache_growth: Arc<AtomicU64>,
 }
 
 #[derive(Clone)]
 enum Engine {
-    Postgres { url: std::sync::Arc<str> },
+    Postgres { url: Arc<str> },
     Sqlite,
 }
 

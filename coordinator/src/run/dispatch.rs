@@ -1,94 +1,156 @@
-//! Gets one run's cells answered: from the cache, or else in batches by the workers.
+//! Gets one run's tasks done: from the cache, or else in batches by the workers.
 
-use std::collections::HashSet;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::collections::HashMap;
+use std::convert::Infallible;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use metrics::counter;
-use sfcdecomp_backend::{BATCH_LOG, Claim, Error, Event, Message, Queue, Store, persist};
-use sfcdecomp_proto::{Answer, Batch, CellJob, CellKey};
+use sfcdecomp_backend::{BATCH_LOG, Claim, Error, Event, NewBatch, Queue, Store, persist};
+use sfcdecomp_proto::rest::JobState;
+use sfcdecomp_proto::{CellKey, Outcome, Task, Ticket};
+use sfcdecomp_slicer::GEOMETRY_VERSION;
 use tokio::sync::mpsc::UnboundedReceiver;
-use tokio::time::sleep;
-use tracing::{Instrument, info, warn};
+use tokio::sync::watch;
+use tokio::time::{sleep, timeout};
+use tracing::{Instrument, debug, info, warn};
 use uuid::Uuid;
 
-/// Below this much work, a message costs about as much as its cells.
-const SMALLEST_BATCH_MICROS: u64 = 20_000;
-const LARGEST_BATCH_MICROS: u64 = 200_000;
-/// Work that arrives at once is spread over this many batches, within those sizes.
-const SPREAD: u64 = 16;
-const LONGEST_LINGER_MILLIS: usize = 20;
+use super::batching::{Load, rank, split, work};
+
+/// For a task whose result is damaged or evicted before it arrives.
+const TRIES: u32 = 4;
+const LONGEST_LINGER: Duration = Duration::from_millis(100);
 /// Finds the answers whose announcement was lost.
 const POLL: Duration = Duration::from_millis(500);
-/// A job's batches rank lower once it has this many in flight, so that a small job passes a huge one.
-const BACKLOGS: [usize; 2] = [8, 128];
+const CENSUS_INTERVAL: Duration = Duration::from_secs(2);
+const WORKERS_UNTIL_COUNTED: u64 = 4;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Halt {
+    #[error(transparent)]
+    Store(#[from] Error),
+    #[error(
+        "the result of the {kind} task {key} came back damaged {TRIES} times; see the workers and the database"
+    )]
+    Damaged { kind: &'static str, key: CellKey },
+}
+
+pub trait Deliver: Fn(Vec<(CellKey, Outcome)>) + Sync {}
+impl<F: Fn(Vec<(CellKey, Outcome)>) + Sync> Deliver for F {}
 
 pub struct Dispatcher<'a> {
     store: &'a Store,
     queue: &'a Queue,
     claim: &'a Claim,
     solver_version: &'a str,
-    in_flight: AtomicUsize,
+    in_flight: Mutex<HashMap<Uuid, Flight>>,
+    load: watch::Sender<Load>,
+}
+
+/// A batch's tasks stay here, to check their results and to send them again.
+struct Flight {
+    tasks: Vec<Task>,
+    tries: u32,
 }
 
 impl<'a> Dispatcher<'a> {
     pub fn new(store: &'a Store, queue: &'a Queue, claim: &'a Claim, solver_version: &'a str) -> Self {
-        Self { store, queue, claim, solver_version, in_flight: AtomicUsize::new(0) }
+        let load = watch::Sender::new(Load { batches: 0, micros: 0, workers: WORKERS_UNTIL_COUNTED });
+        Self { store, queue, claim, solver_version, in_flight: Mutex::default(), load }
     }
 
-    /// Goes on until it is dropped, or the store fails for good.
-    pub async fn run(
-        &self,
-        cells: UnboundedReceiver<Vec<CellJob>>,
-        deliver: impl Fn(Vec<(CellKey, Answer)>) + Sync,
-    ) -> Result<(), Error> {
-        tokio::try_join!(self.collect(&deliver), self.send(cells, &deliver)).map(drop)
+    /// Goes on until it is dropped. Delivers only what has been checked, and the causes of failures.
+    pub(super) async fn run_tasks(&self, tasks: UnboundedReceiver<Vec<Task>>, deliver: impl Deliver) -> Halt {
+        let run = async {
+            let tenant =
+                persist("find a job's tenant", || self.store.tenant_of(self.claim.lease.job)).await?;
+            // Without one the job is gone, and no worker will take its batches.
+            let Some(tenant) = tenant else { return std::future::pending().await };
+            tokio::select! {
+                halt = self.collect(&tenant, &deliver) => halt,
+                Err(error) = self.send(&tenant, tasks, &deliver) => Err(error.into()),
+                never = self.count_workers() => Ok(never),
+            }
+        };
+        let Err(halt) = run.await;
+        halt
+    }
+
+    async fn count_workers(&self) -> Infallible {
+        loop {
+            match tokio::try_join!(self.queue.status(), self.store.count_unfinished()) {
+                Ok((queue, jobs)) => {
+                    let running = jobs.iter().filter(|(state, _)| *state != JobState::Queued);
+                    let running: u64 = running.map(|(_, count)| count).sum();
+                    let share = u64::from(queue.workers).div_ceil(running.max(1)).max(1);
+                    self.load.send_modify(|load| load.workers = share);
+                }
+                Err(error) => debug!(%error, "cannot count the workers"),
+            }
+            sleep(CENSUS_INTERVAL).await;
+        }
     }
 
     async fn send(
         &self,
-        mut submitted: UnboundedReceiver<Vec<CellJob>>,
-        deliver: &(impl Fn(Vec<(CellKey, Answer)>) + Sync),
+        tenant: &str,
+        mut submitted: UnboundedReceiver<Vec<Task>>,
+        deliver: &impl Deliver,
     ) -> Result<(), Error> {
-        while let Some(mut cells) = submitted.recv().await {
-            // While workers are busy with this job, waiting for more cells costs nothing and saves messages.
-            if let millis @ 1.. = self.in_flight.load(Relaxed).min(LONGEST_LINGER_MILLIS) {
-                sleep(Duration::from_millis(millis as u64)).await;
-            }
+        while let Some(mut tasks) = submitted.recv().await {
+            let _ = timeout(LONGEST_LINGER, self.fill_batch(&mut tasks, &mut submitted)).await;
             while let Ok(mut more) = submitted.try_recv() {
-                cells.append(&mut more);
+                tasks.append(&mut more);
             }
-            let keys: Vec<CellKey> = cells.iter().map(|cell| cell.key).collect();
-            let cached = persist("read the cache", || self.store.cached_answers(&keys)).await?;
-            let known: HashSet<CellKey> = cached.iter().map(|&(key, _)| key).collect();
-            cells.retain(|cell| !known.contains(&cell.key));
-            counter!("sfcdecomp_cache_hits_total").increment(known.len() as u64);
-            counter!("sfcdecomp_cache_misses_total").increment(cells.len() as u64);
-            if !cached.is_empty() {
-                deliver(cached);
+            let keys: Vec<CellKey> = tasks.iter().map(Task::key).collect();
+            let mut cached = persist("read the cache", || self.store.cached_outcomes(tenant, &keys)).await?;
+            let mut hits = Vec::new();
+            tasks.retain(|task| {
+                let hit = take_sound(task, &mut cached);
+                let metric =
+                    if hit.is_some() { "sfcdecomp_cache_hits_total" } else { "sfcdecomp_cache_misses_total" };
+                counter!(metric, "kind" => task.kind()).increment(1);
+                hit.map(|hit| hits.push(hit)).is_none()
+            });
+            if !hits.is_empty() {
+                deliver(hits);
             }
-            if !cells.is_empty() {
-                self.publish(cells).await?;
-            }
+            self.publish(tenant, tasks, 1).await?;
         }
         Ok(())
     }
 
-    async fn publish(&self, cells: Vec<CellJob>) -> Result<(), Error> {
-        let lease = self.claim.lease;
-        let message = |cells: Vec<CellJob>| {
-            let id = Uuid::now_v7();
-            info!(target: BATCH_LOG, batch = %id, cells = cells.len(), "sent");
-            let batch = Batch { id, job: lease.job, solver_version: self.solver_version.to_owned(), cells };
-            (id, Message::new(&batch, rank(self.claim.priority, self.in_flight.fetch_add(1, Relaxed))))
-        };
-        let batches: Vec<_> = split(cells).into_iter().map(message).collect();
+    /// Gathers more tasks for as long as the workers are not kept waiting by it.
+    async fn fill_batch(&self, tasks: &mut Vec<Task>, submitted: &mut UnboundedReceiver<Vec<Task>>) {
+        let (mut load, mut micros) = (self.load.subscribe(), work(tasks));
+        loop {
+            let more = tokio::select! {
+                biased;
+                _ = load.wait_for(|load| !load.is_ample() || micros >= load.batch_micros(micros)) => None,
+                more = submitted.recv() => more,
+            };
+            let Some(mut more) = more else { return };
+            micros += work(&more);
+            tasks.append(&mut more);
+        }
+    }
+
+    async fn publish(&self, tenant: &str, tasks: Vec<Task>, tries: u32) -> Result<(), Error> {
+        if tasks.is_empty() {
+            return Ok(());
+        }
+        let micros = self.load.borrow().batch_micros(work(&tasks));
+        let batches: Vec<_> = split(tasks, micros)
+            .into_iter()
+            .map(|tasks| self.pack(tenant, Flight { tasks, tries }))
+            .collect();
         // The row before the message, since a worker drops a message that has none.
-        persist("record batches", || self.store.add_batches(lease, &batches)).await?;
-        let queue = self.queue.clone();
+        persist("record batches", || self.store.add_tasks(self.claim.lease, &batches)).await?;
+        let (queue, messages) =
+            (self.queue.clone(), batches.into_iter().map(|batch| batch.message).collect());
         let confirmed = async move {
-            if let Err(error) = queue.publish(batches.into_iter().map(|(_, message)| message).collect()).await
-            {
+            if let Err(error) = queue.publish(messages).await {
                 warn!(%error, "cannot publish; the batches will be sent from the database");
             }
         };
@@ -96,75 +158,75 @@ impl<'a> Dispatcher<'a> {
         Ok(())
     }
 
-    async fn collect(&self, deliver: &(impl Fn(Vec<(CellKey, Answer)>) + Sync)) -> Result<(), Error> {
+    fn pack(&self, tenant: &str, flight: Flight) -> NewBatch {
+        let ticket = Ticket {
+            batch: Uuid::now_v7(),
+            job: self.claim.lease.job,
+            tenant: tenant.to_owned(),
+            solver_version: self.solver_version.to_owned(),
+            geometry_version: GEOMETRY_VERSION.to_owned(),
+            is_repeat: flight.tries > 1,
+        };
+        let priority = rank(self.claim.priority, self.load.borrow().batches);
+        let (batch, micros) = (NewBatch::new(&ticket, priority, &flight.tasks), work(&flight.tasks));
+        info!(target: BATCH_LOG, batch = %batch.id, tasks = flight.tasks.len(), bytes = batch.bytes(), "sent");
+        self.load.send_modify(|load| (load.batches, load.micros) = (load.batches + 1, load.micros + micros));
+        self.flights().insert(batch.id, flight);
+        batch
+    }
+
+    async fn collect(&self, tenant: &str, deliver: &impl Deliver) -> Result<Infallible, Halt> {
         let lease = self.claim.lease;
         let mut events = self.store.events();
         loop {
-            let (batches, answers) = persist("read answers", || self.store.answered_batches(lease)).await?;
-            if batches.is_empty() {
+            let mut answered = persist("read answers", || self.store.answered_tasks(lease, tenant)).await?;
+            let mut sound = Vec::new();
+            for &batch in &answered.batches {
+                let Some(Flight { mut tasks, tries }) = self.land(batch) else { continue };
+                tasks.retain(|task| {
+                    take_sound(task, &mut answered.outcomes).map(|one| sound.push(one)).is_none()
+                });
+                self.repeat(tenant, tasks, tries).await?;
+            }
+            if !answered.batches.is_empty() {
+                deliver(sound);
+                let ids: Vec<_> = answered.batches.iter().map(Uuid::to_string).collect();
+                persist("forget batches", || self.store.forget_batches(&ids)).await?;
+            }
+            if !answered.is_partial {
                 events.wait_for(Event::Answered(lease.job), POLL).await;
-                continue;
-            }
-            self.in_flight.update(Relaxed, Relaxed, |count| count.saturating_sub(batches.len()));
-            deliver(answers);
-            persist("forget batches", || self.store.forget_batches(&batches)).await?;
-        }
-    }
-}
-
-/// The message's priority: first by the sign of the job's, then by how much the job has in flight.
-fn rank(priority: i32, in_flight: usize) -> u8 {
-    let lanes = BACKLOGS.len() as u8 + 1;
-    let lane = BACKLOGS.iter().filter(|&&backlog| in_flight >= backlog).count() as u8;
-    Message::TOP_PRIORITY - (1 - priority.signum()) as u8 * lanes - lane
-}
-
-/// Keeps the cells in order, since the slicer waits for the earliest.
-fn split(cells: Vec<CellJob>) -> Vec<Vec<CellJob>> {
-    // An estimate grows with its cell, so this also bounds a message's size.
-    let work = CellJob::estimated_micros;
-    let size =
-        (cells.iter().map(work).sum::<u64>() / SPREAD).clamp(SMALLEST_BATCH_MICROS, LARGEST_BATCH_MICROS);
-    let mut batches: Vec<Vec<CellJob>> = Vec::new();
-    let mut filled = 0;
-    for cell in cells {
-        filled += work(&cell);
-        match batches.last_mut() {
-            Some(batch) if filled <= size => batch.push(cell),
-            _ => {
-                filled = work(&cell);
-                batches.push(vec![cell]);
             }
         }
     }
-    batches
+
+    fn land(&self, batch: Uuid) -> Option<Flight> {
+        let flight = self.flights().remove(&batch)?;
+        let micros = work(&flight.tasks);
+        self.load.send_modify(|load| (load.batches, load.micros) = (load.batches - 1, load.micros - micros));
+        Some(flight)
+    }
+
+    async fn repeat(&self, tenant: &str, tasks: Vec<Task>, tries: u32) -> Result<(), Halt> {
+        let Some(first) = tasks.first() else { return Ok(()) };
+        if tries == TRIES {
+            return Err(Halt::Damaged { kind: first.kind(), key: first.key() });
+        }
+        warn!(tasks = tasks.len(), "results were damaged or evicted; sending their tasks again");
+        tasks
+            .iter()
+            .for_each(|task| counter!("sfcdecomp_tasks_repeated_total", "kind" => task.kind()).increment(1));
+        Ok(self.publish(tenant, tasks, tries + 1).await?)
+    }
+
+    fn flights(&self) -> MutexGuard<'_, HashMap<Uuid, Flight>> {
+        self.in_flight.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
-#[cfg(test)]
-mod tests {
-    use sfcdecomp_proto::{Cell, Method, Problem};
-
-    use super::*;
-
-    #[test]
-    fn priority_comes_first_and_then_the_smaller_backlog() {
-        let ranks = [100, 0, -1].map(|priority| [0, 20, 5000].map(|in_flight| rank(priority, in_flight)));
-        assert_eq!(ranks, [[8, 7, 6], [5, 4, 3], [2, 1, 0]]);
-    }
-
-    #[test]
-    fn batches_keep_the_order_and_only_a_lone_cell_is_oversized() {
-        let row = |length: i32| {
-            let pixels = (0..length).map(|x| [x, 0]).collect();
-            let cell = Cell { pixels, entry: [0, 0], exit: [length - 1, 0], alpha: 0.5, weights: Vec::new() };
-            CellJob::new(Problem::Path(cell), Method::Cbc, 1, "")
-        };
-        let cells: Vec<_> = (1..500).map(|n| row(1 + n * 37 % 400)).collect();
-        let batches = split(cells.clone());
-        assert_eq!(batches.concat(), cells);
-        assert!(batches.len() < cells.len());
-        for batch in batches.iter().filter(|batch| batch.len() > 1) {
-            assert!(batch.iter().map(CellJob::estimated_micros).sum::<u64>() <= LARGEST_BATCH_MICROS);
-        }
-    }
+/// The task's result, if it is there and passes the check, or the reason why it has none.
+fn take_sound(task: &Task, outcomes: &mut HashMap<CellKey, Outcome>) -> Option<(CellKey, Outcome)> {
+    outcomes.remove_entry(&task.key()).filter(|(_, outcome)| match (task, outcome) {
+        (Task::Geometry(_), Outcome::Failed(_)) => true,
+        _ => task.accepts(outcome),
+    })
 }

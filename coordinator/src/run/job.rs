@@ -1,4 +1,4 @@
-//! One run of one job. A run always starts from the model: the cache of cells is its only checkpoint.
+//! One run of one job. A run always starts from the model: the cache is its only checkpoint.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};

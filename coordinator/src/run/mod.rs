@@ -1,8 +1,10 @@
 //! From a queued job to a finished one.
 
+mod batching;
 mod dispatch;
 mod job;
 mod passing;
+mod released;
 mod slicing;
 
 use std::sync::Arc;

@@ -7,14 +7,14 @@ use std::sync::{Arc, OnceLock};
 
 use sfcdecomp_backend::{Claim, CodecError, Error, FileSpool, JobFile, JobResult, LayerSpool};
 use sfcdecomp_proto::rest::JobState;
-use sfcdecomp_proto::{CellJob, LayerView, SolvedBy};
+use sfcdecomp_proto::{CellJob, LayerView, SolvedBy, Task};
 use sfcdecomp_slicer::settings::Settings;
 use sfcdecomp_slicer::{Host, Inbox, Order, Progress, SliceError, Stage};
 use tokio::sync::{mpsc, watch};
 use tokio_util::task::TaskTracker;
 use tracing::error;
 
-use super::dispatch::Dispatcher;
+use super::dispatch::{Dispatcher, Halt};
 use crate::Coordinator;
 
 pub enum Ending {
@@ -47,17 +47,20 @@ pub async fn slice(
         solver_version: app.config.solver_version.clone(),
         release: app.config.release.clone(),
     };
-    let (cells, submitted) = mpsc::unbounded_channel();
+    let (tasks, submitted) = mpsc::unbounded_channel();
     let inbox = Arc::new(OnceLock::new());
-    let host = ServiceHost { cells, inbox: inbox.clone(), status: status.clone(), layers: LayerSpool::new() };
+    let host = ServiceHost { tasks, inbox: inbox.clone(), status: status.clone(), layers: LayerSpool::new() };
     let slicer = threads.spawn_blocking(move || inputs.slice(host));
 
     let dispatcher = Dispatcher::new(&app.store, &app.queue, claim, &app.config.solver_version);
     let deliver =
-        |answers| inbox.get().expect("cells are submitted before they are answered").deliver(answers);
+        |outcomes| inbox.get().expect("tasks come before their outcomes").deliver_outcomes(outcomes);
     let outcome = tokio::select! {
         outcome = slicer => outcome,
-        Err(error) = dispatcher.run(submitted, deliver) => return Err(error),
+        halt = dispatcher.run_tasks(submitted, deliver) => return match halt {
+            Halt::Store(error) => Err(error),
+            damaged => Ok(Ending::Failed(damaged.to_string())),
+        },
     };
     Ok(match outcome {
         Ok(Ok(result)) => Ending::Sliced(Box::new(result)),
@@ -111,7 +114,7 @@ impl Inputs {
 }
 
 struct ServiceHost {
-    cells: mpsc::UnboundedSender<Vec<CellJob>>,
+    tasks: mpsc::UnboundedSender<Vec<Task>>,
     inbox: Arc<OnceLock<Inbox>>,
     status: watch::Sender<Status>,
     layers: io::Result<LayerSpool>,
@@ -119,9 +122,13 @@ struct ServiceHost {
 
 impl Host for ServiceHost {
     fn submit(&mut self, jobs: Vec<CellJob>, inbox: &Inbox) {
+        self.run(jobs.into_iter().map(Task::Cell).collect(), inbox);
+    }
+
+    fn run(&mut self, tasks: Vec<Task>, inbox: &Inbox) {
         self.inbox.get_or_init(|| inbox.clone());
         // A closed channel ends the run at its next report of progress.
-        let _ = self.cells.send(jobs);
+        let _ = self.tasks.send(tasks);
     }
 
     fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
@@ -131,7 +138,7 @@ impl Host for ServiceHost {
             Stage::Assembling => JobState::Assembling,
         };
         self.status.send_replace((state, progress.fraction.clamp(0.0, 1.0)));
-        if self.cells.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.tasks.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn layer(&mut self, view: LayerView) {
