@@ -3,17 +3,17 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use sfcdecomp_backend::{FileSpool, NewJob, Queue, Store};
+use sfcdecomp_backend::{FileSpool, NewJob, Store};
 use sfcdecomp_coordinator::Dispatcher;
 use sfcdecomp_harness::{Cluster, Servers};
 use sfcdecomp_proto::{Answer, Cell, CellJob, CellKey, Edge, Method, Problem, SolvedBy};
-use sfcdecomp_worker::{BatchSolver, Worker, WorkerConfig, solver_version};
+use sfcdecomp_worker::solver_version;
 use tokio::runtime::Runtime;
-use tokio::sync::{Mutex, mpsc, watch};
-use tokio::time::{sleep, timeout};
+use tokio::sync::{mpsc, watch};
+use tokio::time::timeout;
 use uuid::Uuid;
 
-use crate::cold_cluster;
+use crate::{cold_cluster, queue};
 
 const LIMIT: Duration = Duration::from_secs(300);
 const CELLS_A_SUBMISSION: usize = 50;
@@ -26,7 +26,7 @@ pub fn throughput() {
     let store = runtime.block_on(migrated(&cluster));
     let workers = [(); 2].map(|()| cluster.worker(&["--jobs", "1"]));
     workers.iter().for_each(|worker| _ = worker.wait_for_line("consuming"));
-    let cells = distinct_cells(CELLS, 4, Method::Auto);
+    let cells = distinct_cells(CELLS, 4);
     for cache in ["cold, solved by two workers", "from the cache"] {
         let seconds = runtime.block_on(dispatch(&cluster, &store, &cells));
         println!(
@@ -36,58 +36,14 @@ pub fn throughput() {
     }
 }
 
-/// One core that takes as long over a cell as the cell's estimate says.
-struct Sleeper(Mutex<()>);
-
-impl BatchSolver for Sleeper {
-    async fn solve_all(&self, cells: Vec<CellJob>) -> Vec<(CellKey, Answer)> {
-        let _core = self.0.lock().await;
-        sleep(work(&cells)).await;
-        let answer = Answer { solver: SolvedBy::Fallback, ..Answer::crashed() };
-        cells.iter().map(|cell| (cell.key, answer.clone())).collect()
-    }
-}
-
-pub fn fleet() {
-    const WORKERS: u32 = 64;
-    let servers = Servers::start();
-    let cluster = cold_cluster(&servers);
-    let cells = distinct_cells(60_000, 10, Method::Cbc);
-    let seconds = Runtime::new().unwrap().block_on(async {
-        let store = migrated(&cluster).await;
-        for _ in 0..WORKERS {
-            let store = Store::postgres(&cluster.database_url, 2).await.unwrap();
-            let config = WorkerConfig { batches: 2, lease: Duration::from_secs(10), drain: Duration::ZERO };
-            tokio::spawn(
-                Worker::new(store, queue(&cluster), Sleeper(Mutex::new(())), config).run(Default::default()),
-            );
-        }
-        let queue = queue(&cluster);
-        let all_ready = async {
-            while queue.status().await.unwrap().workers < WORKERS {
-                sleep(Duration::from_millis(100)).await;
-            }
-        };
-        timeout(LIMIT, all_ready).await.unwrap();
-        dispatch(&cluster, &store, &cells).await
-    });
-    let ideal = work(&cells).as_secs_f64() / f64::from(WORKERS);
-    println!("{} cells of {:?} on {WORKERS} workers: {seconds:.2} s", cells.len(), work(&cells[..1]));
-    println!("ideal {ideal:.2} s; efficiency {:.0}%", 100.0 * ideal / seconds);
-}
-
-fn work(cells: &[CellJob]) -> Duration {
-    Duration::from_micros(cells.iter().map(CellJob::estimated_micros).sum())
-}
-
 /// Squares with an even side, told apart by the weight of one edge.
-fn distinct_cells(count: u32, side: i32, method: Method) -> Vec<CellJob> {
+fn distinct_cells(count: u32, side: i32) -> Vec<CellJob> {
     let pixels: Vec<_> = (0..side * side).map(|n| [n % side, n / side]).collect();
     let version = solver_version();
     let cell = |n| {
         let weights = vec![Edge(0, 0, 1, 0, 1.0 + f64::from(n) / f64::from(count))];
         let cell = Cell { pixels: pixels.clone(), entry: [0, 0], exit: [side - 1, 0], alpha: 0.5, weights };
-        CellJob::new(Problem::Path(cell), method, 2, &version)
+        CellJob::new(Problem::Path(cell), Method::Auto, 2, &version)
     };
     (0..count).map(cell).collect()
 }
@@ -96,10 +52,6 @@ async fn migrated(cluster: &Cluster) -> Store {
     let store = Store::postgres(&cluster.database_url, 16).await.unwrap();
     store.migrate().await.unwrap();
     store
-}
-
-fn queue(cluster: &Cluster) -> Queue {
-    Queue::rabbit(&cluster.amqp_url, &cluster.namespace).unwrap()
 }
 
 /// The seconds until every cell is answered.

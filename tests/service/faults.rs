@@ -180,8 +180,8 @@ fn rabbitmq_and_postgres_crash() {
 
 #[test]
 fn every_kind_of_fault_strikes_in_a_seeded_order() {
-    let report = Soak { seed: 1, rounds: 10, jobs_a_round: 2 }.run();
-    assert_eq!((report.jobs, report.faults.len()), (20, 10));
+    let report = Soak { seed: 1, rounds: 12, jobs_a_round: 2 }.run();
+    assert_eq!((report.jobs, report.faults.len()), (24, 12));
 }
 
 #[test]
@@ -212,7 +212,7 @@ fn a_model_that_kills_coordinators_fails_and_harms_no_other_job() {
 }
 
 #[test]
-fn cells_that_kill_workers_fail_their_job() {
+fn tasks_that_kill_workers_fail_their_job() {
     let cluster = Cluster::new(Servers::shared());
     let coordinator = cluster.coordinator(&[]);
     let api = coordinator.api();

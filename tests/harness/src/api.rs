@@ -106,10 +106,12 @@ impl Api {
         assert_same_gcode(&self.gcode(id), &order.undisturbed_gcode());
     }
 
-    /// The sum of a metric over its labels.
+    /// The sum of a metric over its labels, unless `name` has them.
     pub fn metric(&self, name: &str) -> f64 {
         let text = self.fetch("/metrics");
-        let samples = text.lines().filter(|line| line.split(['{', ' ']).next() == Some(name));
+        let samples = text
+            .lines()
+            .filter(|line| line.strip_prefix(name).is_some_and(|rest| rest.starts_with(['{', ' '])));
         samples.map(|line| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap()).sum()
     }
 }

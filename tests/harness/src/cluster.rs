@@ -77,9 +77,10 @@ impl Cluster {
     /// Holds up each statement that fires this trigger, such as `INSERT ON cells`, in mid-transaction.
     pub fn stall(&self, trigger: &str, condition: &str) -> Stall<'_> {
         self.sql(&format!(
-            "CREATE TABLE stall AS SELECT 1;
+            "CREATE TABLE stall AS SELECT '-infinity'::timestamptz AS since;
              CREATE FUNCTION stall() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
-               WHILE EXISTS (SELECT FROM stall) LOOP PERFORM pg_sleep(0.05); END LOOP; RETURN NULL; END $$;
+               WHILE EXISTS (SELECT FROM stall WHERE since < statement_timestamp()) LOOP
+                 PERFORM pg_sleep(0.05); END LOOP; RETURN NULL; END $$;
              CREATE TRIGGER stall AFTER {trigger} FOR EACH ROW WHEN ({condition}) EXECUTE FUNCTION stall()"
         ));
         Stall(self)
@@ -149,8 +150,14 @@ pub struct Stall<'a>(&'a Cluster);
 
 impl Stall<'_> {
     pub fn wait_until_reached(&self) {
-        let asleep = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
+        let asleep = "SELECT count(*) FROM pg_stat_activity, stall
+                      WHERE datname = current_database() AND wait_event = 'PgSleep' AND since < query_start";
         wait_until("the barrier", || self.0.sql(asleep) != "0");
+    }
+
+    /// Only the statements that have begun.
+    pub fn let_pass(&self) {
+        self.0.sql("UPDATE stall SET since = now()");
     }
 
     pub fn release(self) {

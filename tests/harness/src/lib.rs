@@ -8,6 +8,7 @@ mod process;
 mod proxy;
 mod servers;
 mod soak;
+mod usage;
 
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -20,6 +21,7 @@ pub use process::{Process, Run, command, run, signal};
 pub use proxy::CommitCutter;
 pub use servers::{Server, Servers, free_port};
 pub use soak::{Soak, SoakReport};
+pub use usage::cpu_seconds_of_ended_children;
 
 /// Bounds a hang. It is no measure of speed.
 const GIVE_UP_AFTER: Duration = Duration::from_secs(240);

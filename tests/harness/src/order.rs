@@ -45,6 +45,12 @@ impl Order {
         Self { model, settings: pairs.map(|(key, value)| (key.to_owned(), value.into())).collect() }
     }
 
+    pub fn with(&self, settings: &str) -> Self {
+        let mut order = self.clone();
+        order.settings.extend(Self::new(Vec::new(), settings).settings);
+        order
+    }
+
     /// Sliced in a moment. Each `variant` has cells of its own.
     pub fn small(variant: u32, settings: &str) -> Self {
         Self::new(tower(7.0 + 0.037 * variant as f32, 1.6), settings)

@@ -5,7 +5,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use serde_json::Value;
 use tempfile::NamedTempFile;
 
-use crate::{Api, wait_for};
+use crate::{Api, usage, wait_for};
 
 /// The `sfcdecomp` that cargo built beside the running test, with none of the caller's settings.
 pub fn command(args: &[&str]) -> Command {
@@ -97,16 +97,12 @@ impl Process {
 
     /// Its CBC processes.
     pub fn children(&self) -> Vec<u32> {
-        let listed = run(Command::new("ps").args(["-o", "pid=", "--ppid", &self.id().to_string()]), "");
-        listed.stdout.split_whitespace().map(|id| id.parse().unwrap()).collect()
+        usage::children(self.id())
     }
 
-    /// Processor time so far, without that of its CBC processes.
+    /// Processor time so far, with that of its CBC processes.
     pub fn cpu_seconds(&self) -> f64 {
-        const TICKS_A_SECOND: f64 = 100.0;
-        let stat = fs::read_to_string(format!("/proc/{}/stat", self.id())).unwrap();
-        let user_and_system = stat.rsplit_once(')').unwrap().1.split_whitespace().skip(11).take(2);
-        user_and_system.map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_A_SECOND
+        usage::cpu_seconds(self.id())
     }
 
     /// A figure of `/proc/PID/status`, such as `VmRSS`.

@@ -7,7 +7,7 @@ use std::sync::{LazyLock, Mutex};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use crate::wait_until;
+use crate::{usage, wait_until};
 
 /// Below the range from which the kernel picks, so that no client takes it while its server restarts.
 pub fn free_port() -> u16 {
@@ -84,6 +84,12 @@ impl Servers {
     pub fn shared() -> &'static Self {
         static SHARED: LazyLock<Servers> = LazyLock::new(Servers::start);
         &SHARED
+    }
+
+    /// Postgres's and RabbitMQ's processor time so far.
+    pub fn cpu_seconds(&self) -> [f64; 2] {
+        [&self.postgres, &self.rabbitmq]
+            .map(|server| usage::cpu_seconds(server.script.lock().unwrap().0.id()))
     }
 
     pub fn wait_until_up(&self) {

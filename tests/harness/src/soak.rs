@@ -30,11 +30,13 @@ pub enum Fault {
     PurgeQueue,
     DuplicateMessages,
     CutCommits,
+    DamageRows,
+    EmptyCache,
 }
 
 use Fault::*;
 
-const FAULTS: [Fault; 10] = [
+const FAULTS: [Fault; 12] = [
     KillWorker,
     KillCbc,
     KillCoordinator,
@@ -45,11 +47,13 @@ const FAULTS: [Fault; 10] = [
     PurgeQueue,
     DuplicateMessages,
     CutCommits,
+    DamageRows,
+    EmptyCache,
 ];
 
 pub struct Soak {
     pub seed: u64,
-    /// Each round uploads its jobs and then strikes once. Every ten rounds have each kind of fault.
+    /// Each round uploads its jobs and then strikes once. Every twelve rounds have each kind of fault.
     pub rounds: usize,
     pub jobs_a_round: usize,
 }
@@ -146,7 +150,19 @@ impl Stage {
                 self.cluster.publish(&[&messages[..], &messages].concat());
             }
             CutCommits => self.cutter.cut(5),
+            DamageRows => {
+                self.change_free_rows("UPDATE cells SET answer = substr(answer, 2)", "cells", "key");
+                let damage = "UPDATE batches SET tasks = substr(tasks, 2), answers = substr(answers, 2)";
+                self.change_free_rows(damage, "batches", "id");
+            }
+            EmptyCache => self.change_free_rows("DELETE FROM cells", "cells", "key"),
         }
         self.servers.wait_until_up();
+    }
+
+    /// Waits for no lock, and so cannot be the loser of a deadlock.
+    fn change_free_rows(&self, change: &str, table: &str, key: &str) {
+        self.cluster
+            .sql(&format!("{change} WHERE {key} IN (SELECT {key} FROM {table} FOR UPDATE SKIP LOCKED)"));
     }
 }
