@@ -1,9 +1,12 @@
 use sfcdecomp_gcode::GcodeError;
 use sfcdecomp_model::ModelError;
 use sfcdecomp_proto::{CellKey, RouteError};
+use sfcdecomp_settings::TextError;
 
-use crate::cells::FieldError;
-use crate::{MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER};
+pub const MAX_LAYERS: usize = 10_000;
+pub const MAX_PIXELS: u64 = 500_000_000;
+pub const MAX_PIXELS_A_LAYER: u64 = 4_000_000;
+pub const MAX_FIELD_BYTES: usize = 64 << 20;
 
 #[derive(Debug, thiserror::Error)]
 pub enum SliceError {
@@ -29,6 +32,8 @@ pub enum SliceError {
     TooManyPixels,
     #[error("the answer for cell {0} is wrong: {1}")]
     WrongAnswer(CellKey, RouteError),
+    #[error("a layer could not be worked out: {0}")]
+    Task(String),
 }
 
 /// A failing disk is no fault of the model, and callers may want to try again.
@@ -49,4 +54,24 @@ impl From<GcodeError> for SliceError {
             error => Self::Gcode(error),
         }
     }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum FieldError {
+    #[error("it is larger than {} MB", MAX_FIELD_BYTES >> 20)]
+    TooLarge,
+    #[error(transparent)]
+    Text(#[from] TextError),
+    #[error("no row names the columns x, y, z, dx, dy, dz or holds just their six numbers")]
+    NoColumns,
+    #[error("it has no rows of numbers")]
+    Empty,
+    #[error("row {row} has {found} values, but {expected} are expected")]
+    Width { row: usize, found: usize, expected: usize },
+    #[error("row {row}: {column} is {text:?}, which is not a number")]
+    NotANumber { row: usize, column: &'static str, text: String },
+    #[error("row {row}: {text:?} has another decimal mark than the numbers before it")]
+    MixedMarks { row: usize, text: String },
+    #[error("none of its points is near the model: give them in the model's own units and axes")]
+    Elsewhere,
 }

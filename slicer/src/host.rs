@@ -5,8 +5,8 @@ use std::sync::mpsc::Sender;
 
 use sfcdecomp_proto::{Answer, CellJob, CellKey, LayerView, Outcome, Task};
 
+use crate::error::SliceError;
 use crate::perform::perform;
-use crate::schedule::Event;
 
 pub trait Host {
     /// Has cells solved. Only in a huge run does a key come twice. Calls are many and small, so this
@@ -40,7 +40,7 @@ pub trait Host {
 
 /// Takes answers from any thread, in any order. Repeats are harmless.
 #[derive(Clone)]
-pub struct Inbox(pub(crate) Sender<Event>);
+pub struct Inbox(pub(crate) Sender<Vec<(CellKey, Outcome)>>);
 
 impl Inbox {
     pub fn deliver(&self, answers: Vec<(CellKey, Answer)>) {
@@ -51,7 +51,7 @@ impl Inbox {
 
     pub fn deliver_outcomes(&self, outcomes: Vec<(CellKey, Outcome)>) {
         // The run may have ended, and then nobody needs them.
-        self.0.send(Event::Answered(outcomes)).ok();
+        self.0.send(outcomes).ok();
     }
 }
 
@@ -69,6 +69,6 @@ pub enum Stage {
     Assembling,
 }
 
-pub(crate) fn tell(host: &mut dyn Host, stage: Stage, fraction: f64) -> Result<(), crate::SliceError> {
-    host.progress(Progress { stage, fraction }).continue_value().ok_or(crate::SliceError::Stopped)
+pub(crate) fn tell(host: &mut dyn Host, stage: Stage, fraction: f64) -> Result<(), SliceError> {
+    host.progress(Progress { stage, fraction }).continue_value().ok_or(SliceError::Stopped)
 }

@@ -1,22 +1,27 @@
 //! Model to cells, and routes to G-code.
 //!
-//! The modules follow the flow: `intake`, `outline`, `cells`, then the solvers behind a [`Host`], then
-//! `stitch`, `fit`, `route` and `assemble`. `layer` takes one layer through those stages, and
-//! `schedule` keeps many in flight.
+//! The stages, in the order of the flow. None imports a later one, and `common` lies below them all.
+//!
+//! | Stage | Runs | Makes |
+//! |---|---|---|
+//! | `sections` | here | each object's slab in each layer, and the supports |
+//! | `outline` | as a task | walls, and zones to fill |
+//! | `cells` | here, with a task for each cell | the zones' routes |
+//! | `finish` | as a task | trails, stitched and with their flow |
+//! | `assemble` | here, in order | seams, travel, G-code and the report |
+//!
+//! `schedule` drives them, and a [`Host`] has the tasks done.
 
 mod assemble;
 mod cells;
+mod common;
 mod error;
-mod fit;
+mod finish;
 mod host;
-mod intake;
-mod layer;
 mod outline;
 mod perform;
-mod route;
 mod schedule;
-mod stitch;
-mod trail;
+mod sections;
 
 use std::io::Write;
 
@@ -24,21 +29,14 @@ use sfcdecomp_gcode::{Program, Scene, thumbnails};
 use sfcdecomp_proto::Report;
 
 use assemble::Assembler;
-use cells::DirectionField;
-pub use cells::FieldError;
-pub use error::SliceError;
+pub use error::{FieldError, MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
 use host::tell;
 pub use host::{Host, Inbox, Progress, Stage};
-use layer::Context;
-use outline::Stack;
 pub use perform::{GEOMETRY_VERSION, perform};
+use sections::{Context, DirectionField, Stack};
 pub use sfcdecomp_gcode::{Scratch, Unfit, check_for_printer};
 pub use sfcdecomp_model::Source;
 pub use sfcdecomp_settings as settings;
-
-pub const MAX_LAYERS: usize = 10_000;
-pub const MAX_PIXELS: u64 = 500_000_000;
-pub const MAX_PIXELS_A_LAYER: u64 = 4_000_000;
 
 pub struct Order<'a> {
     /// Shown in the G-code's comments and labels.
@@ -61,7 +59,7 @@ pub fn slice(
 ) -> Result<Report, SliceError> {
     let Order { name, model, settings, direction_field, solver_version } = order;
     tell(host, Stage::Planning, 0.0)?;
-    let plate = intake::plate(model, settings, host)?;
+    let plate = sections::plate(model, settings, &mut || tell(host, Stage::Planning, 0.0).is_ok())?;
     let field = direction_field.map(|bytes| DirectionField::read(bytes, &plate)).transpose()?;
     let mut previews = Vec::new();
     let stack = rayon::in_place_scope(|scope| {

@@ -1,5 +1,6 @@
 //! What a program is made from, and what it adds up to.
 
+use serde::{Deserialize, Serialize};
 use sfcdecomp_geometry::{Contour, Microns, Point};
 
 use crate::thumbnail::Thumbnail;
@@ -40,14 +41,14 @@ pub struct Approach {
 }
 
 /// Extrudes width x layer height x length, times `flow_ratio`.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Move {
     pub to: Point,
     pub width: Microns,
     pub feature: Feature,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Feature {
     OuterWall,
     InnerWall,

@@ -1,10 +1,12 @@
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::point::{Point, Vector};
 use crate::region::Region;
 
 /// A square grid laid over the bed at any angle. Square `[x, y]` spans x to x + 1 and y to y + 1.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Lattice {
     pub origin: Point,
     /// The direction of the rows, of length 1.

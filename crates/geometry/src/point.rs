@@ -1,5 +1,7 @@
 use std::ops::{Add, Mul, Neg, Sub};
 
+use serde::{Deserialize, Serialize};
+
 pub type Microns = i32;
 
 pub fn microns(millimetres: f64) -> Microns {
@@ -11,7 +13,7 @@ pub fn millimetres(microns: impl Into<f64>) -> f64 {
 }
 
 /// A place on the bed. Polygon operations need coordinates within 2^30 of the origin.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default, Serialize, Deserialize)]
 pub struct Point {
     pub x: Microns,
     pub y: Microns,
@@ -40,7 +42,7 @@ impl Point {
 }
 
 /// A displacement, in micrometres.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
 pub struct Vector {
     pub x: f64,
     pub y: f64,

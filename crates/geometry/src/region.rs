@@ -6,6 +6,7 @@ use i_overlay::i_float::int::point::IntPoint;
 use i_overlay::i_shape::int::shape::IntShapes;
 use i_overlay::mesh::int::outline::offset::IntOutlineOffset;
 use i_overlay::mesh::int::style::{IntLineJoin, IntOutlineStyle};
+use serde::{Deserialize, Serialize};
 
 use crate::point::{Bounds, Microns, Point};
 use crate::simplify::simplify_contour;
@@ -28,7 +29,7 @@ pub fn signed_area(contour: &[Point]) -> f64 {
 }
 
 /// A connected area: its outline, anticlockwise, and then its holes, clockwise.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Island {
     pub contours: Vec<Contour>,
 }
@@ -52,7 +53,7 @@ impl Island {
 }
 
 /// Islands that do not overlap. The inside lies to the left of every contour.
-#[derive(Debug, Clone, PartialEq, Default)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct Region {
     pub islands: Vec<Island>,
 }

@@ -16,6 +16,7 @@ mod trace;
 use std::convert::Infallible;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use sfcdecomp_geometry::{Microns, Point, Region, Vector, simplify_line};
 
 pub use bridge::{Bridge, bridges};
@@ -28,7 +29,7 @@ pub const INTERFACE_DIRECTION: Vector = Vector::new(0.0, 1.0);
 /// How many layers are worked on at once, which bounds the memory and the time to a stop.
 const BATCH: usize = 32;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Rules {
     /// From the vertical; a surface that leans further needs support.
     pub overhang_degrees: f64,

@@ -1,29 +1,45 @@
 //! Finished layers, in order, to G-code and the report.
 
+mod adhesion;
 mod overlap;
+mod route;
 mod view;
 mod warnings;
 
 use std::io::Write;
+use std::rc::Rc;
 
-use sfcdecomp_gcode::{Interruption, Layer, Program, Stroke};
-use sfcdecomp_geometry::{Point, length, microns, millimetres};
+use sfcdecomp_gcode::{Feature, Interruption, Layer, Program, Stroke};
+use sfcdecomp_geometry::{Bounds, Point, length, microns, millimetres};
 use sfcdecomp_model::Stop;
 use sfcdecomp_proto::{LayerReport, LayerView, Report};
 
-use crate::SliceError;
-use crate::layer::{Context, FinishedLayer, GridFigures, Share};
-use crate::outline::skirt_and_brim;
-use crate::route::{Part, Router};
-use crate::schedule::Tally;
+use crate::cells::{GridFigures, Share, Tally};
+use crate::common::Trail;
+use crate::error::SliceError;
+use crate::finish::Finished;
+use crate::sections::Context;
+use adhesion::skirt_and_brim;
+use route::{Part, Router};
 use warnings::Concerns;
+
+/// One object in one layer, in its own frame.
+pub struct Printable {
+    pub finished: Finished,
+    pub figures: GridFigures,
+    /// The number of cell jobs that it posed.
+    pub cells: u64,
+}
 
 pub struct Assembler<'a> {
     context: &'a Context<'a>,
     program: Program<'a>,
     router: Router,
+    /// Stands for the nozzle's place before anything is printed.
+    home: Point,
     position: Option<Point>,
-    below: GridFigures,
+    below: Vec<Rc<Printable>>,
+    extent: Bounds,
     strokes_below: Vec<Stroke>,
     printed_overlap: Share,
     overlap: Share,
@@ -38,8 +54,10 @@ impl<'a> Assembler<'a> {
             context,
             program,
             router: Router::new(context.settings),
+            home: context.settings.bed().min,
             position: None,
-            below: GridFigures::default(),
+            below: Vec::new(),
+            extent: view::extent(context),
             strokes_below: Vec::new(),
             printed_overlap: Share::default(),
             overlap: Share::default(),
@@ -49,14 +67,19 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    /// `cells` is the number of jobs that the layer posed.
-    pub fn add(&mut self, finished: FinishedLayer, cells: u64) -> Result<LayerView, SliceError> {
+    /// Takes the layers from the bottom up, with a piece for each object.
+    pub fn add(&mut self, index: usize, pieces: Vec<Rc<Printable>>) -> Result<LayerView, SliceError> {
         let Context { settings, stack, .. } = self.context;
-        let section = &stack.layers[finished.index];
-        self.concerns.note(&finished, section);
-        let strokes = self.strokes(&finished);
-        let layer = Layer { index: finished.index as u32, top: section.top, height: section.height, strokes };
-        for (_, stop) in stack.stops.iter().filter(|(before, _)| *before == finished.index) {
+        let section = &stack.layers[index];
+        let parts = self.parts(index, &pieces);
+        self.concerns.note(index, pieces.iter().map(|piece| &piece.finished), parts.is_empty(), section);
+        let layer = Layer {
+            index: index as u32,
+            top: section.top,
+            height: section.height,
+            strokes: self.strokes(index, parts),
+        };
+        for (_, stop) in stack.stops.iter().filter(|(before, _)| *before == index) {
             self.program.interrupt(match stop {
                 Stop::Pause => Interruption::Pause,
                 Stop::ColourChange => Interruption::ColourChange,
@@ -64,13 +87,19 @@ impl<'a> Assembler<'a> {
         }
         let print_seconds = self.program.add_layer(&layer)?;
 
-        let figures = finished.figures;
-        let overlap = figures.overlap(&self.below);
+        let (mut figures, mut overlap) = (GridFigures::default(), Share::default());
+        for (piece, frame) in pieces.iter().zip(&stack.frames) {
+            figures.add(&piece.figures, frame.bounds.min - Point::default());
+        }
+        for (piece, below) in pieces.iter().zip(&self.below) {
+            overlap.add(piece.figures.overlap(&below.figures));
+            self.seam_overlap
+                .add(piece.figures.seam_overlap(&below.figures, microns(settings.line_spacing).into()));
+        }
         let printed_overlap = overlap::along(&layer.strokes, &self.strokes_below);
-        if finished.index > 0 {
+        if index > 0 {
             self.printed_overlap.add(printed_overlap);
             self.overlap.add(overlap);
-            self.seam_overlap.add(figures.seam_overlap(&self.below, microns(settings.line_spacing).into()));
         }
         let travels = view::travels(&layer.strokes, &mut self.position);
         self.report.travel_mm += millimetres(travels.iter().map(|way| length(way)).sum::<f64>());
@@ -78,36 +107,55 @@ impl<'a> Assembler<'a> {
         self.report.per_layer.push(LayerReport {
             z: millimetres(section.top),
             pixels: figures.pixels,
-            cells,
+            cells: pieces.iter().map(|piece| piece.cells).sum(),
             cost: figures.cost,
             bound: figures.bound,
             turns: figures.turns,
             turn_ratio: Share { part: figures.turns, whole: figures.pixels }.ratio(),
             overlap_ratio: overlap.ratio(),
             printed_overlap_ratio: Some(printed_overlap.ratio()),
-            islands: finished.islands,
+            islands: pieces.iter().map(|piece| piece.finished.islands.len() as u64).sum(),
             strokes: idle_moves + u64::from(!layer.strokes.is_empty()),
             idle_moves,
             print_seconds,
         });
-        let view = view::of_layer(&layer, &figures.seams, travels, self.context);
-        (self.below, self.strokes_below) = (figures, layer.strokes);
+        let view = view::of_layer(&layer, &figures.seams, travels, self.extent);
+        (self.below, self.strokes_below) = (pieces, layer.strokes);
         Ok(view)
     }
 
-    fn strokes(&mut self, finished: &FinishedLayer) -> Vec<Stroke> {
-        let home = self.context.settings.bed().min;
+    /// On the bed.
+    fn parts(&self, index: usize, pieces: &[Rc<Printable>]) -> Vec<Part> {
+        let (stack, mut parts) = (&self.context.stack, Vec::new());
+        for (object, (piece, frame)) in pieces.iter().zip(&stack.frames).enumerate() {
+            let shift = frame.bounds.min - Point::default();
+            parts.extend(
+                piece.finished.islands.iter().filter_map(|island| Part::island(object, island, shift)),
+            );
+        }
+        for (object, line) in stack.support_lines(index) {
+            let feature = if line.interface { Feature::SupportInterface } else { Feature::Support };
+            parts.extend(Part::loose(
+                Some(object),
+                Trail::through(&line.points, stack.support_pitch, feature),
+            ));
+        }
+        parts
+    }
+
+    fn strokes(&mut self, index: usize, parts: Vec<Part>) -> Vec<Stroke> {
+        let home = self.home;
         let mut strokes = Vec::new();
-        if finished.index == 0 {
+        if index == 0 {
             let (groups, is_cropped) = skirt_and_brim(&self.context.stack, self.context.settings);
             self.concerns.adhesion_is_cropped = is_cropped;
             for loops in groups {
                 let parts: Vec<Part> =
                     loops.into_iter().filter_map(|trail| Part::loose(None, trail)).collect();
-                strokes.extend(self.router.route(&parts, home));
+                strokes.extend(self.router.route(parts, home));
             }
         }
-        strokes.extend(self.router.route(&finished.parts, home));
+        strokes.extend(self.router.route(parts, home));
         strokes
     }
 

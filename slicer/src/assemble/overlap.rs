@@ -3,7 +3,7 @@
 use sfcdecomp_gcode::Stroke;
 use sfcdecomp_geometry::{Point, Vector};
 
-use crate::layer::Share;
+use crate::cells::Share;
 
 /// Spread evenly over a layer's length. They give its share to within about two points.
 const PROBES: usize = 512;

@@ -1,8 +1,8 @@
 use sfcdecomp_gcode::{Feature, Layer, Stroke};
-use sfcdecomp_geometry::{Point, microns};
+use sfcdecomp_geometry::{Bounds, Point, microns};
 use sfcdecomp_proto::{LayerView, Line, LineKind};
 
-use crate::layer::Context;
+use crate::sections::Context;
 
 /// The way to each stroke from `position`, which moves on to the last stroke's end.
 pub fn travels(strokes: &[Stroke], position: &mut Option<Point>) -> Vec<Vec<Point>> {
@@ -13,12 +13,7 @@ pub fn travels(strokes: &[Stroke], position: &mut Option<Point>) -> Vec<Vec<Poin
     strokes.iter().map(travel).collect()
 }
 
-pub fn of_layer(
-    layer: &Layer,
-    seams: &[[Point; 2]],
-    travels: Vec<Vec<Point>>,
-    context: &Context,
-) -> LayerView {
+pub fn of_layer(layer: &Layer, seams: &[[Point; 2]], travels: Vec<Vec<Point>>, extent: Bounds) -> LayerView {
     let mut lines: Vec<Line> = seams.iter().map(|&seam| line(LineKind::CellBorder, seam)).collect();
     for (stroke, travel) in layer.strokes.iter().zip(travels) {
         lines.extend((travel.first() != travel.last()).then(|| line(LineKind::Travel, travel)));
@@ -31,6 +26,16 @@ pub fn of_layer(
             from = alike[alike.len() - 1].to;
         }
     }
+    LayerView {
+        index: layer.index,
+        z: layer.top,
+        extent: [extent.min, extent.max].map(|corner| [corner.x, corner.y]),
+        lines,
+    }
+}
+
+/// Of the whole print.
+pub fn extent(context: &Context) -> Bounds {
     let settings = context.settings;
     let skirt = if settings.skirt_loops > 0 {
         settings.skirt_distance + f64::from(settings.skirt_loops) * settings.line_spacing
@@ -44,16 +49,8 @@ pub fn of_layer(
         .take(1)
         .flat_map(|first| &first.lines)
         .flat_map(|line| line.points.iter().copied());
-    let bounds = sfcdecomp_geometry::Bounds::around(supports)
-        .into_iter()
-        .fold(context.stack.bounds, |all, more| all.union(more));
-    let extent = bounds.grown(microns(skirt + settings.brim_width + settings.line_spacing));
-    LayerView {
-        index: layer.index,
-        z: layer.top,
-        extent: [extent.min, extent.max].map(|corner| [corner.x, corner.y]),
-        lines,
-    }
+    let bounds = Bounds::around(supports).into_iter().fold(context.stack.bounds, |all, more| all.union(more));
+    bounds.grown(microns(skirt + settings.brim_width + settings.line_spacing))
 }
 
 fn line(kind: LineKind, points: impl IntoIterator<Item = Point>) -> Line {

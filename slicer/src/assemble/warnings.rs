@@ -2,9 +2,9 @@ use sfcdecomp_geometry::millimetres;
 use sfcdecomp_proto::SolvedBy;
 use sfcdecomp_settings::Settings;
 
-use crate::layer::FinishedLayer;
-use crate::outline::{Section, Stack};
-use crate::schedule::Tally;
+use crate::cells::Tally;
+use crate::finish::Finished;
+use crate::sections::{Section, Stack};
 
 /// The tips of sharp corners stay under this.
 const NOTABLE_THIN_MM3: f64 = 1.0;
@@ -46,13 +46,21 @@ impl Concerns {
         Self { weak_foot_mm2, ..Self::default() }
     }
 
-    pub fn note(&mut self, layer: &FinishedLayer, section: &Section) {
+    pub fn note<'a>(
+        &mut self,
+        index: usize,
+        pieces: impl Iterator<Item = &'a Finished>,
+        is_empty: bool,
+        section: &Section,
+    ) {
         let z = millimetres(section.top);
-        self.too_thin_mm3 += layer.too_thin / SQUARE_MICRONS_A_MM2 * millimetres(section.height);
-        self.empty_layers.extend(layer.parts.is_empty().then_some((layer.index, z)));
-        self.overhang_mm2 += layer.unsupported / SQUARE_MICRONS_A_MM2;
-        if layer.unsupported > self.worst_overhang.0 {
-            self.worst_overhang = (layer.unsupported, z);
+        let [too_thin, unsupported] =
+            pieces.fold([0.0; 2], |sum, piece| [sum[0] + piece.too_thin, sum[1] + piece.unsupported]);
+        self.too_thin_mm3 += too_thin / SQUARE_MICRONS_A_MM2 * millimetres(section.height);
+        self.empty_layers.extend(is_empty.then_some((index, z)));
+        self.overhang_mm2 += unsupported / SQUARE_MICRONS_A_MM2;
+        if unsupported > self.worst_overhang.0 {
+            self.worst_overhang = (unsupported, z);
         }
     }
 

@@ -3,7 +3,7 @@
 
 use sfcdecomp_proto::{Cell, Edge, Pixel};
 
-use super::raster::extent;
+use crate::common::extent;
 
 /// The way from a cell to its canonical form.
 #[derive(Debug, Clone, Copy, Default)]

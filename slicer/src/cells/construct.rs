@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use sfcdecomp_proto::Pixel;
 
 use super::curve::Leaf;
-use super::raster::{colour, rectangle};
+use crate::common::{colour, rectangle};
 
 pub fn through_leaf(leaf: &Leaf) -> Vec<Pixel> {
     if leaf.side % 2 == 0 {

@@ -10,7 +10,7 @@
 use sfcdecomp_proto::Pixel;
 use sfcdecomp_settings::{Corner, Curve};
 
-use super::raster::{Raster, rectangle};
+use crate::common::{Raster, rectangle};
 
 /// A full square, and the pixels at which its route begins and ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

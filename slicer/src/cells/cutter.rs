@@ -1,52 +1,25 @@
-//! How each preset lays its grid over a zone, cuts it into cells, and weighs their edges.
+//! How each preset cuts a zone into cells, and weighs their edges.
 
-use std::ops::Range;
-
-use sfcdecomp_geometry::{Bounds, Island, Lattice, Microns, Region, Vector, microns};
+use sfcdecomp_geometry::{Lattice, Point, Region, millimetres};
 use sfcdecomp_proto::{Axis, Pixel};
 use sfcdecomp_settings::{Corner, EdgeWeights, Overlap, Preset, Settings};
 
 use super::curve::Tree;
-use super::field::DirectionField;
 use super::join::{join, shorten_idle_moves};
 use super::path_cell::PathCell;
-use super::raster::Raster;
-use super::strip_grid::StripGrid;
-use crate::outline::{Pattern, Zone, layer_axis};
+use super::plan::{Fill, Plan};
+use super::strip_grid::{Strip, StripGrid};
+use crate::common::{Pattern, Raster, SHUNNED, Zone, alpha, block_runs, layer_axis};
+use crate::sections::Context;
 
-/// The paper's weights for an edge that repeats the layer below, to seek it and to shun it.
+/// The paper's weight for an edge that repeats the layer below, to seek it.
 const SOUGHT: f64 = 0.5;
-const SHUNNED: f64 = 1.5;
-/// Successive layers of `fast` lie at 90 degrees, give or take twice the largest of these.
-const TILTS: [f64; 7] = [0.0, 15.0, -15.0, 7.5, -7.5, 22.5, -22.5];
-/// The ways in which pixels can pair into blocks.
-const PHASES: [[f64; 2]; 4] = [[0.0, 0.0], [1.0, 1.0], [0.0, 1.0], [1.0, 0.0]];
-/// For each effort, how many phases are tried upright, and how many tilts in how many phases.
-const PLACEMENTS: [[usize; 3]; 5] = [[1, 0, 0], [2, 2, 1], [4, 6, 1], [4, 6, 2], [4, 6, 4]];
+/// After so many layers, `weave` cuts its cells in the same way again.
+const WEAVE_PERIOD: usize = 16;
 /// How many blocks the seams of `weave` move from layer to layer.
-const SEAM_STRIDE: i32 = 5;
+const SEAM_STRIDE: usize = 5;
 /// Its curve starts in each of these by turns.
 const CORNERS: [Corner; 4] = [Corner::FrontLeft, Corner::FrontRight, Corner::BackLeft, Corner::BackRight];
-/// Straight lines may close up or spread by this share, so that they fill their face evenly.
-const STRETCH: f64 = 0.04;
-
-/// All the cells of one layer.
-#[derive(Default)]
-pub struct Cells {
-    pub paths: Vec<PathCell>,
-    pub grids: Vec<StripGrid>,
-}
-
-/// A zone's share of its layer's [`Cells`].
-pub enum Fill {
-    /// Open routes, printed in order.
-    Paths(Lattice, Range<usize>),
-    /// Closed routes, to be cut to the zone and stitched.
-    Tours(Lattice, Range<usize>),
-    /// Placements of which the cheapest is printed.
-    Strips(Range<usize>),
-    Straight(Box<StripGrid>),
-}
 
 /// The weight of an edge that the layer below printed, when cells must wait to learn those.
 pub fn overlap_factor(settings: &Settings) -> Option<f64> {
@@ -58,111 +31,118 @@ pub fn overlap_factor(settings: &Settings) -> Option<f64> {
     }
 }
 
-/// Cuts the zones of one object in one layer.
+/// Cuts the zones of one object in one layer, in the object's own frame.
 pub struct Cutter<'a> {
-    pub settings: &'a Settings,
-    pub bounds: Bounds,
+    pub context: &'a Context<'a>,
     pub layer: usize,
-    pub z: Microns,
     pub object: usize,
-    pub field: Option<&'a DirectionField>,
 }
 
 impl Cutter<'_> {
-    pub fn cut(&self, zone: &Zone, cells: &mut Cells) -> Fill {
-        let first = [cells.paths.len(), cells.grids.len()];
-        let lattice = self.lattice(zone.pitch);
-        match (zone.pattern, self.settings.preset) {
-            (Pattern::Straight(heading), _) => {
-                let lattice = evenly_over(&zone.area, Lattice { heading, ..lattice });
-                Fill::Straight(Box::new(StripGrid::straight(
-                    lattice,
-                    &Raster::blocks_over(&zone.area, &lattice),
-                )))
-            }
-            (Pattern::Cells, Preset::Paper) => {
-                let leaves = self.tree(&lattice, 1, 0).leaves(&Raster::pixels_inside(&zone.area, &lattice));
-                let mut joined = join(&leaves, self.settings.max_cell_area as usize);
+    /// All that [`Self::cut`] takes from the layer and the object. With the same, equal zones are cut alike.
+    pub fn variant(&self) -> [i64; 3] {
+        let Context { settings, stack, field, .. } = self.context;
+        let bounds = stack.frames[self.object].bounds;
+        let period = match settings.preset {
+            _ if self.has_weights() => usize::MAX,
+            Preset::Weave => WEAVE_PERIOD,
+            Preset::Fast | Preset::Paper => 2,
+        };
+        let pack = |point: Point| i64::from(point.x) << 32 | i64::from(point.y as u32);
+        let among_samples = field.as_ref().map_or(0, |field| pack(field.place(self.object, bounds.min)));
+        [(self.layer % period) as i64, among_samples, pack(self.far_corner())]
+    }
+
+    pub fn cut(&self, zones: &[Zone]) -> Plan {
+        let mut plan = Plan::default();
+        for zone in zones {
+            let fill = match &zone.pattern {
+                Pattern::Straight(lattice) => Fill::Straight(
+                    *lattice,
+                    block_runs(&zone.area, lattice).iter().map(Strip::along_row).collect(),
+                ),
+                Pattern::Cells(placements) => self.cut_cells(&zone.area, placements, &mut plan),
+            };
+            plan.fills.push(fill);
+        }
+        plan
+    }
+
+    fn cut_cells(&self, area: &Region, placements: &[Lattice], plan: &mut Plan) -> Fill {
+        let (settings, first) = (self.context.settings, [plan.paths.len(), plan.grids.len()]);
+        match (settings.preset, placements) {
+            (Preset::Paper, &[lattice]) => {
+                let leaves = self.tree(&lattice, 1, 0).leaves(&Raster::pixels_inside(area, &lattice));
+                let mut joined = join(&leaves, settings.max_cell_area as usize);
                 shorten_idle_moves(&mut joined);
-                cells.paths.extend(
-                    joined
-                        .into_iter()
-                        .map(|leaves| self.weighed(PathCell::path(leaves, self.alpha()), &lattice)),
-                );
-                Fill::Paths(lattice, first[0]..cells.paths.len())
+                let cell = |leaves| self.weighed(PathCell::path(leaves, self.alpha(&lattice)), &lattice);
+                plan.paths.extend(joined.into_iter().map(cell));
+                Fill::Paths(lattice, first[0]..plan.paths.len())
             }
-            (Pattern::Cells, Preset::Weave) => {
-                let start = CORNERS[(self.settings.start_corner as usize + self.layer) % CORNERS.len()];
-                let tree = Tree { start, ..self.tree(&lattice, 2, SEAM_STRIDE * self.layer as i32 % 16) };
+            (Preset::Weave, &[lattice]) => {
+                let start = CORNERS[(settings.start_corner as usize + self.layer) % CORNERS.len()];
+                let tree = Tree {
+                    start,
+                    ..self.tree(&lattice, 2, (SEAM_STRIDE * self.layer % WEAVE_PERIOD) as i32)
+                };
                 let joined = join(
-                    &tree.leaves(&Raster::blocks_over(&zone.area, &lattice)),
-                    self.settings.max_cell_area as usize / 4,
+                    &tree.leaves(&Raster::blocks_over(area, &lattice)),
+                    settings.max_cell_area as usize / 4,
                 );
-                cells.paths.extend(
-                    joined.iter().map(|blocks| self.weighed(PathCell::tour(blocks, self.alpha()), &lattice)),
-                );
-                Fill::Tours(lattice, first[0]..cells.paths.len())
+                let cell =
+                    |blocks: &Vec<_>| self.weighed(PathCell::tour(blocks, self.alpha(&lattice)), &lattice);
+                plan.paths.extend(joined.iter().map(cell));
+                Fill::Tours(lattice, first[0]..plan.paths.len())
             }
-            (Pattern::Cells, Preset::Fast) => {
-                cells.grids.extend(
-                    placements(self.settings, lattice).map(|lattice| self.strip_grid(&zone.area, lattice)),
-                );
-                Fill::Strips(first[1]..cells.grids.len())
+            _ => {
+                plan.grids.extend(placements.iter().map(|&lattice| self.strip_grid(area, lattice)));
+                Fill::Strips(first[1]..plan.grids.len())
             }
         }
     }
 
-    /// Every other layer lies half a pixel aside, so that no line repeats one below.
-    fn lattice(&self, pitch: Microns) -> Lattice {
-        let staggers = self.settings.preset != Preset::Paper
-            && self.settings.overlap == Overlap::Min
-            && self.layer % 2 == 1;
-        Lattice { origin: self.bounds.min, heading: Vector::new(1.0, 0.0), pitch: pitch.into() }
-            .shifted([if staggers { -0.5 } else { 0.0 }; 2])
+    fn far_corner(&self) -> Point {
+        let bounds = self.context.stack.frames[self.object].bounds;
+        Point::default() + (bounds.max - bounds.min)
     }
 
-    /// A quadtree of squares `unit` pixels wide, whose root starts `lead` squares before the model.
+    /// A quadtree of squares `unit` pixels wide, whose root starts `lead` squares before the object.
     fn tree(&self, lattice: &Lattice, unit: i32, lead: i32) -> Tree {
-        let far = lattice.locate(self.bounds.max);
+        let (settings, far) = (self.context.settings, lattice.locate(self.far_corner()));
         Tree {
-            curve: self.settings.curve,
-            start: self.settings.start_corner,
+            curve: settings.curve,
+            start: settings.start_corner,
             origin: [-lead; 2],
             side: (far.x.max(far.y) / f64::from(unit)).ceil() as i32 + lead,
-            max_leaf_area: self.settings.max_leaf_area.min(self.settings.max_cell_area) as usize
-                / unit.pow(2) as usize,
+            max_leaf_area: settings.max_leaf_area.min(settings.max_cell_area) as usize / unit.pow(2) as usize,
         }
     }
 
     fn strip_grid(&self, area: &Region, lattice: Lattice) -> StripGrid {
-        let has_preference = self.field.is_none() && self.settings.overlap != Overlap::None;
+        let settings = self.context.settings;
+        let has_preference = self.context.field.is_none() && settings.overlap != Overlap::None;
+        let crossing = Axis::BOTH.map(|axis| {
+            if has_preference && axis != layer_axis(settings, self.layer) { SHUNNED } else { 1.0 }
+        });
+        let has_weights = self.has_weights();
         let weight = |block: Pixel, axis: Axis| {
-            let crossing =
-                if has_preference && axis != layer_axis(self.settings, self.layer) { SHUNNED } else { 1.0 };
-            crossing * self.weight(&lattice, block.map(|k| 2 * k), axis)
+            crossing[axis as usize]
+                * if has_weights { self.weight(&lattice, block.map(|k| 2 * k), axis) } else { 1.0 }
         };
-        StripGrid::new(
-            lattice,
-            &Raster::blocks_over(area, &lattice),
-            self.alpha(),
-            self.settings.max_cell_area as usize,
-            weight,
-        )
+        let blocks = Raster::blocks_over(area, &lattice);
+        StripGrid::new(lattice, &blocks, self.alpha(&lattice), settings.max_cell_area as usize, weight)
     }
 
-    /// Unless it is set, the value that makes a route's cost proportional to its print time.
-    fn alpha(&self) -> f64 {
-        let Settings { fill_speed: speed, acceleration, line_spacing: pitch, .. } = *self.settings;
-        let corner = self.settings.corner_speed.min(speed);
-        // A U-turn brakes, crosses one pitch from corner to corner, and speeds up again.
-        let peak = (corner * corner + acceleration * pitch).sqrt().min(speed);
-        let lost = |top: f64| (top - corner).powi(2) / (acceleration * top);
-        let turn_seconds = (lost(speed) + lost(peak) + pitch / peak - pitch / speed) / 2.0;
-        self.settings.alpha.unwrap_or(pitch / speed / (pitch / speed + turn_seconds))
+    fn alpha(&self, lattice: &Lattice) -> f64 {
+        alpha(self.context.settings, millimetres(lattice.pitch))
+    }
+
+    fn has_weights(&self) -> bool {
+        self.context.field.is_some() || self.context.settings.edge_weights == EdgeWeights::Random
     }
 
     fn weighed(&self, mut cell: PathCell, lattice: &Lattice) -> PathCell {
-        if self.field.is_some() || self.settings.edge_weights == EdgeWeights::Random {
+        if self.has_weights() {
             cell.weigh(|pixel, axis| self.weight(lattice, pixel, axis));
         }
         cell
@@ -170,46 +150,21 @@ impl Cutter<'_> {
 
     /// The user's weight for the edge that leaves `pixel` along `axis`.
     fn weight(&self, lattice: &Lattice, pixel: Pixel, axis: Axis) -> f64 {
-        let by_field = self.field.map_or(1.0, |field| {
+        let Context { settings, stack, field, .. } = self.context;
+        let by_field = field.as_ref().map_or(1.0, |field| {
             let [from, to] = [pixel, axis.step(pixel, 1)].map(|end| lattice.centre(end));
-            field.weight(self.object, from.towards(to, 0.5), self.z, (to - from).unit())
+            let on_bed = from.towards(to, 0.5) + (stack.frames[self.object].bounds.min - Point::default());
+            field.weight(self.object, on_bed, stack.layers[self.layer].middle(), (to - from).unit())
         });
-        let by_chance = match self.settings.edge_weights {
+        let by_chance = match settings.edge_weights {
             EdgeWeights::Uniform => 1.0,
             EdgeWeights::Random => {
-                let parts =
-                    [self.settings.seed, self.layer as u32, pixel[0] as u32, pixel[1] as u32, axis as u32];
+                let parts = [settings.seed, self.layer as u32, pixel[0] as u32, pixel[1] as u32, axis as u32];
                 0.5 + (parts.into_iter().fold(0, scramble) % 17) as f64 / 16.0
             }
         };
         by_field * by_chance
     }
-}
-
-fn placements(settings: &Settings, upright: Lattice) -> impl Iterator<Item = Lattice> + use<> {
-    let [phases, tilts, tilted_phases] = placement_counts(settings);
-    TILTS[..=tilts].iter().flat_map(move |&degrees| {
-        let (sin, cos) = libm::sincos(degrees.to_radians());
-        let phases = &PHASES[..if degrees == 0.0 { phases } else { tilted_phases }];
-        phases.iter().map(move |&phase| Lattice { heading: Vector::new(cos, sin), ..upright }.shifted(phase))
-    })
-}
-
-fn placement_counts(settings: &Settings) -> [usize; 3] {
-    // Lines can only repeat the layer below on the same grid.
-    let effort = if settings.overlap == Overlap::Max { 1 } else { settings.effort };
-    PLACEMENTS[usize::from(effort).clamp(1, PLACEMENTS.len()) - 1]
-}
-
-/// About how many pixels or blocks the cells of `island` will hold in memory.
-pub fn load(island: &Island, settings: &Settings) -> usize {
-    let pixel = f64::from(microns(settings.line_spacing)).powi(2);
-    if settings.preset != Preset::Fast {
-        return (island.area() / pixel) as usize;
-    }
-    let [phases, tilts, tilted_phases] = placement_counts(settings);
-    let size = island.bounds().map_or(Vector::default(), |bounds| bounds.max - bounds.min);
-    (size.x * size.y / (4.0 * pixel)) as usize * (phases + tilts * tilted_phases)
 }
 
 /// A step of SplitMix64. A hash rather than a stream, so that no order of work can change a weight.
@@ -218,15 +173,4 @@ fn scramble(state: u64, value: u32) -> u64 {
     let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     z ^ z >> 31
-}
-
-/// Moves and stretches `lattice` so that an even number of lines reaches from edge to edge.
-fn evenly_over(area: &Region, lattice: Lattice) -> Lattice {
-    let rows = || area.contours().flatten().map(|&point| lattice.locate(point).y);
-    let (first, last) = (rows().fold(f64::MAX, f64::min), rows().fold(f64::MIN, f64::max));
-    let gaps = 2.0 * ((last - first) / 2.0).floor() + 1.0;
-    // A hair narrow, so that rounding cannot put the first or last line outside.
-    let stretch = ((last - first - 0.02) / gaps).clamp(1.0 - STRETCH, 1.0 + STRETCH);
-    let first_line = (first + last - gaps * stretch) / 2.0;
-    Lattice { pitch: lattice.pitch * stretch, ..lattice.shifted([0.0, first_line - stretch / 2.0]) }
 }

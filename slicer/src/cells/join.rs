@@ -3,7 +3,7 @@
 use sfcdecomp_proto::Pixel;
 
 use super::curve::Leaf;
-use super::raster::{colour, distance};
+use crate::common::{colour, distance};
 
 /// Runs of leaves, each of which starts next to where the last one ended.
 pub fn join(leaves: &[Leaf], max_area: usize) -> Vec<Vec<Leaf>> {

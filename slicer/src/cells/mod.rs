@@ -1,21 +1,21 @@
-//! From a zone to the cells that solvers are asked about, and from their answers back to routes.
+//! The solvers' client: from zones to the cells that solvers are asked about, and from their answers to routes.
 
+mod beneath;
 mod canonical;
 mod construct;
 mod curve;
 mod cutter;
-mod field;
+mod figures;
 mod join;
 mod path_cell;
-mod raster;
+mod plan;
 mod solved;
 mod strip_grid;
 #[cfg(test)]
 mod tests;
 
-pub use cutter::{Cells, Cutter, Fill, load, overlap_factor};
-pub use field::{DirectionField, FieldError};
-pub use path_cell::PathCell;
-pub use raster::{Raster, distance};
-pub use solved::Solved;
-pub use strip_grid::StripGrid;
+pub use beneath::overlapping;
+pub use cutter::{Cutter, overlap_factor};
+pub use figures::{GridFigures, Share};
+pub use plan::{Plan, Posed, Slot};
+pub use solved::{Solved, Tally};

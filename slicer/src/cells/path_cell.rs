@@ -1,12 +1,12 @@
-use std::sync::Arc;
+use std::rc::Rc;
 
 use sfcdecomp_proto::{Axis, Cell, Edge, Pixel, Problem};
 
 use super::canonical::{Orientation, canonical};
 use super::construct;
 use super::curve::Leaf;
-use super::raster::Raster;
 use super::solved::{Outcome, Solved};
+use crate::common::Raster;
 
 /// Weights are kept in these steps: coarse enough for cells to repeat and for costs to be exact.
 const WEIGHT_STEPS: f64 = 32.0;
@@ -29,7 +29,7 @@ pub struct PathCell {
     /// For each pixel, of its edges towards +X and +Y. Empty when all weigh 1.
     weights: Vec<[u8; 2]>,
     orientation: Orientation,
-    pub answer: Option<Arc<Solved>>,
+    pub answer: Option<Rc<Solved>>,
 }
 
 impl PathCell {
@@ -60,7 +60,7 @@ impl PathCell {
         let heading = match from[0].abs_diff(to[0]).cmp(&from[1].abs_diff(to[1])) {
             std::cmp::Ordering::Less => Axis::Y,
             std::cmp::Ordering::Greater => Axis::X,
-            std::cmp::Ordering::Equal => Axis::BOTH[super::raster::colour(from) as usize],
+            std::cmp::Ordering::Equal => Axis::BOTH[crate::common::colour(from) as usize],
         };
         Self::new(leaves, Shape::Tour, [corner, heading.step(corner, 1)], alpha)
     }

@@ -1,4 +1,6 @@
-use sfcdecomp_proto::{Answer, Axis, Solution};
+use std::collections::BTreeMap;
+
+use sfcdecomp_proto::{Answer, Axis, Solution, SolvedBy};
 
 /// An answer in the small form in which a run keeps it for repeats of its cell.
 #[derive(Debug)]
@@ -25,5 +27,23 @@ impl From<Answer> for Solved {
             Solution::NotFound => Outcome::NotFound,
         };
         Self { outcome, cost: answer.cost, bound: answer.bound }
+    }
+}
+
+/// Counts of distinct cells.
+#[derive(Default)]
+pub struct Tally {
+    pub by_solver: BTreeMap<String, u64>,
+    pub proven: u64,
+}
+
+impl Tally {
+    pub fn add(&mut self, answer: &Answer) {
+        *self.by_solver.entry(answer.solver.name().to_owned()).or_default() += 1;
+        self.proven += u64::from(answer.is_optimal());
+    }
+
+    pub fn count(&self, solver: SolvedBy) -> u64 {
+        self.by_solver.get(solver.name()).copied().unwrap_or(0)
     }
 }

@@ -3,11 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use sfcdecomp_geometry::{Contour, Lattice};
+use sfcdecomp_geometry::{Contour, Lattice, Point, Span};
 use sfcdecomp_proto::{Axis, Block, Pixel, Problem, Strips};
 
-use super::raster::Raster;
 use super::solved::{Outcome, Solved};
+use crate::common::Raster;
 
 /// Costs are whole numbers, this many to the paper's unit.
 const UNITS: f64 = 200.0;
@@ -49,6 +49,15 @@ pub struct Strip {
     first: Pixel,
     last: Pixel,
     axis: Axis,
+    /// Whether its first and last blocks have none beyond them.
+    is_free: [bool; 2],
+}
+
+pub struct Solution {
+    pub strips: Vec<Strip>,
+    pub cost_and_bound: [f64; 2],
+    /// For comparing placements. They all print the same area, however many blocks cover it.
+    pub cost_above_plain_edges: f64,
 }
 
 impl StripGrid {
@@ -83,16 +92,11 @@ impl StripGrid {
         }
     }
 
-    /// Every block along X, with nothing to solve.
-    pub fn straight(lattice: Lattice, blocks: &Raster<bool>) -> Self {
-        Self { tile: [i32::MAX; 2], ..Self::new(lattice, blocks, 0.0, usize::MAX >> 32, |_, _| 1.0) }
-    }
-
-    pub fn blocks(&self) -> impl Iterator<Item = Pixel> + '_ {
+    fn blocks(&self) -> impl Iterator<Item = Pixel> + '_ {
         self.axes.squares().filter(|&block| self.axes.get(block).is_some())
     }
 
-    pub fn tile_of(&self, block: Pixel) -> Pixel {
+    fn tile_of(&self, block: Pixel) -> Pixel {
         [0, 1].map(|k| (block[k] - self.axes.min[k]) / self.tile[k])
     }
 
@@ -174,50 +178,57 @@ impl StripGrid {
             return Vec::new();
         }
         // Tiles that disagree can do worse than no solving at all. Windows only improve on their start.
-        let [tiled_cost, _] = self.cost_and_bound();
+        let [tiled_cost, _] = self.solution().cost_and_bound;
         let tiled = std::mem::replace(&mut self.axes, cheaper_axes(&self.costs));
-        if tiled_cost <= self.cost_and_bound()[0] {
+        if tiled_cost <= self.solution().cost_and_bound[0] {
             self.axes = tiled;
         }
         self.round = Round::Seams;
         self.pose()
     }
 
-    pub fn strips(&self) -> Vec<Strip> {
-        let strip_from = |first: Pixel| {
-            let axis = self.axes.get(first)?;
-            let in_strip = |block: &Pixel| self.axes.get(*block) == Some(axis);
-            if in_strip(&axis.step(first, -1)) {
-                return None;
+    pub fn solution(&self) -> Solution {
+        let (mut strips, mut edges, mut blocks) = (Vec::new(), 0i64, 0);
+        for (first, axis) in self.axes.squares().filter_map(|block| Some((block, self.axes.get(block)?))) {
+            (edges, blocks) = (edges + i64::from(self.own_cost(first, axis)), blocks + 1);
+            let beyond = |block: Pixel, step: i32| self.axes.get(axis.step(block, step));
+            if beyond(first, -1) != Some(axis) {
+                let last =
+                    axis.step(first, (1..).take_while(|&k| beyond(first, k) == Some(axis)).count() as i32);
+                strips.push(Strip {
+                    first,
+                    last,
+                    axis,
+                    is_free: [beyond(first, -1).is_none(), beyond(last, 1).is_none()],
+                });
             }
-            Some(Strip { first, last: (0..).map(|k| axis.step(first, k)).take_while(in_strip).last()?, axis })
-        };
-        self.axes.squares().filter_map(strip_from).collect()
+        }
+        let cost = (edges as f64 + f64::from(2 * self.end_cost) * strips.len() as f64) / UNITS;
+        Solution {
+            strips,
+            cost_and_bound: [cost, self.bound.max(0.0) / UNITS],
+            cost_above_plain_edges: cost - self.edge_cost.round() / UNITS * f64::from(blocks),
+        }
     }
 
-    pub fn cost_and_bound(&self) -> [f64; 2] {
-        let own = |block| self.axes.get(block).map_or(0.0, |axis| f64::from(self.own_cost(block, axis)));
-        let cost =
-            self.blocks().map(own).sum::<f64>() + f64::from(2 * self.end_cost) * self.strips().len() as f64;
-        [cost / UNITS, self.bound.max(0.0) / UNITS]
-    }
-
-    /// For comparing placements. They all print the same area, however many blocks cover it.
-    pub fn cost_above_plain_edges(&self) -> f64 {
-        self.cost_and_bound()[0] - self.edge_cost.round() / UNITS * self.blocks().count() as f64
-    }
-
-    /// The strip's loop on the bed. An end with no block beyond it reaches on to just short of the
-    /// next pixels' centres, and so past the outline that will cut it.
-    pub fn contour(&self, strip: Strip) -> Contour {
-        let reach = |block: Pixel, step: i32| {
-            if self.axes.get(strip.axis.step(block, step)).is_none() { 0.99 } else { 0.0 }
-        };
-        let mut low = strip.first.map(|k| f64::from(2 * k) + 0.5);
-        let mut high = strip.last.map(|k| f64::from(2 * k) + 1.5);
-        low[strip.axis as usize] -= reach(strip.first, -1);
-        high[strip.axis as usize] += reach(strip.last, 1);
-        [low, [high[0], low[1]], high, [low[0], high[1]]].map(|[x, y]| self.lattice.point(x, y)).to_vec()
+    /// The straight stretches of the borders between tiles.
+    pub fn seams(&self) -> Vec<[Point; 2]> {
+        let (min, size) = (self.axes.min, self.axes.size);
+        let corner = |[x, y]: Pixel| self.lattice.point((2 * x).into(), (2 * y).into());
+        let mut seams = Vec::new();
+        for along in Axis::BOTH {
+            let (across, k) = (along.other(), along.other() as usize);
+            for border in (self.tile[k]..size[k]).step_by(self.tile[k] as usize) {
+                let blocks: Vec<Pixel> =
+                    (0..size[1 - k]).map(|step| along.step(across.step(min, border), step)).collect();
+                let is_gap = |&block: &Pixel| {
+                    self.axes.get(block).and(self.axes.get(across.step(block, -1))).is_none()
+                };
+                let runs = blocks.split(is_gap).filter(|run| !run.is_empty());
+                seams.extend(runs.map(|run| [corner(run[0]), corner(along.step(run[run.len() - 1], 1))]));
+            }
+        }
+        seams
     }
 }
 
@@ -230,11 +241,23 @@ fn cheaper_axes(costs: &Raster<Option<[u16; 2]>>) -> Raster<Option<Axis>> {
 }
 
 impl Strip {
-    /// The loop's pixels, back to the first.
-    pub fn route(&self) -> Vec<Pixel> {
-        let (axis, start) = (self.axis, self.first.map(|k| 2 * k));
-        let out =
-            (0..2 * (self.last[axis as usize] - self.first[axis as usize] + 1)).map(|k| axis.step(start, k));
-        out.clone().chain(out.rev().map(|pixel| axis.other().step(pixel, 1))).chain([start]).collect()
+    pub fn along_row(run: &Span) -> Self {
+        let (first, last) = ([run.columns.start, run.row], [run.columns.end - 1, run.row]);
+        Self { first, last, axis: Axis::X, is_free: [true; 2] }
+    }
+
+    /// The pixels at which its loop turns.
+    pub fn corners(&self) -> [Pixel; 4] {
+        let (low, high) = (self.first.map(|k| 2 * k), self.last.map(|k| 2 * k + 1));
+        [low, [high[0], low[1]], high, [low[0], high[1]]]
+    }
+
+    /// Its loop on the bed. A free end reaches on to just short of the next pixels' centres, and so
+    /// past the outline that will cut it.
+    pub fn contour(&self, lattice: &Lattice) -> Contour {
+        let [mut low, _, mut high, _] = self.corners().map(|pixel| pixel.map(|k| f64::from(k) + 0.5));
+        low[self.axis as usize] -= 0.99 * f64::from(self.is_free[0]);
+        high[self.axis as usize] += 0.99 * f64::from(self.is_free[1]);
+        [low, [high[0], low[1]], high, [low[0], high[1]]].map(|[x, y]| lattice.point(x, y)).to_vec()
     }
 }

@@ -8,8 +8,9 @@ use super::canonical::canonical;
 use super::construct::through_leaf;
 use super::curve::{Leaf, Tree};
 use super::join::{join, shorten_idle_moves};
-use super::raster::{colour, rectangle};
-use super::{PathCell, Raster, distance};
+use super::path_cell::PathCell;
+use crate::common::{Raster, distance};
+use crate::common::{colour, rectangle};
 
 const CURVES: [Curve; 3] = [Curve::Hilbert, Curve::Moore, Curve::Peano];
 const CORNERS: [Corner; 4] = [Corner::FrontLeft, Corner::FrontRight, Corner::BackLeft, Corner::BackRight];

@@ -1,16 +1,42 @@
-//! From the model to each island's walls, and the zones that are left to fill.
+//! A task: from one object's section to each island's walls, and the zones that are left to fill.
 
-mod adhesion;
-mod beads;
-mod compensation;
-mod hole_bridges;
 mod island;
-mod stack;
+mod placement;
+mod rings;
 mod surfaces;
 mod thin;
 
-pub use adhesion::skirt_and_brim;
-pub use beads::Beads;
-pub use island::{IslandOutline, NARROWEST_RING, Pattern, Zone, layer_axis, rings_of};
-pub use stack::{Section, Stack};
-pub use surfaces::Surfaces;
+use serde::{Deserialize, Serialize};
+use sfcdecomp_geometry::Region;
+
+use crate::common::{Recipe, Zone};
+use crate::sections::Slab;
+pub use island::IslandOutline;
+pub use rings::{NARROWEST_RING, rings_of};
+use surfaces::Surfaces;
+
+/// All that finishing needs besides the zones and their routes.
+#[derive(Serialize, Deserialize)]
+pub struct Outline {
+    pub recipe: Recipe,
+    pub islands: Vec<IslandOutline>,
+    /// The layer below, if anything could hang over its edge.
+    pub ground: Option<Region>,
+    /// Whether more than the walls can hang.
+    pub has_wide_air: bool,
+    /// The overhang that no support holds, in square micrometres.
+    pub unsupported: f64,
+}
+
+pub fn outline(slab: Slab) -> (Vec<Zone>, Outline) {
+    let surfaces = Surfaces::of(&slab);
+    let Slab { recipe, here, below, .. } = slab;
+    let ground = below.filter(|below| *below != here);
+    let mut zones = Vec::new();
+    let plan = |(number, island): (usize, _)| {
+        island::plan(number, Region::from(island), &surfaces, &recipe, &mut zones)
+    };
+    let islands = here.islands.into_iter().enumerate().map(plan).collect();
+    let Surfaces { has_wide_air, unsupported, .. } = surfaces;
+    (zones, Outline { recipe, islands, ground, has_wide_air, unsupported })
+}

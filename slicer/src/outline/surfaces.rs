@@ -1,9 +1,8 @@
 use sfcdecomp_gcode::Feature;
 use sfcdecomp_geometry::{Island, Lattice, Microns, Point, Region, SegmentIndex, Span, Vector};
-use sfcdecomp_settings::Settings;
 use sfcdecomp_support::{Bridge, bridges, overhangs};
 
-use super::Stack;
+use crate::sections::Slab;
 
 /// A face counts as flat where a layer leaves a ledge this many lines wide inside its walls.
 const LEDGE_LINES: i32 = 4;
@@ -21,49 +20,53 @@ pub struct Surfaces {
     pub bridges: Vec<(Bridge, Region)>,
     /// What lies on supports.
     pub carried: Region,
-    /// The layer below, unless that is the bed.
-    pub ground: Option<Region>,
     /// The top and bottom faces that get straight lines.
     pub skins: Vec<(Region, Feature)>,
-    /// What leans too far beyond the layer below.
-    pub overhang: Region,
-    /// How much of that has no support near, in square micrometres.
+    /// Whether more than the walls can hang.
+    pub has_wide_air: bool,
+    /// The overhang that has no support near, in square micrometres.
     pub unsupported: f64,
 }
 
 impl Surfaces {
-    pub fn of_layer(stack: &Stack, index: usize, pitch: Microns, settings: &Settings) -> Self {
-        let whole = |index: usize| stack.layers.get(index).map(|layer| layer.whole()).unwrap_or_default();
-        let (here, below) = (whole(index), whole(index.wrapping_sub(1)));
+    pub fn of(slab: &Slab) -> Self {
+        let Slab { recipe, here, below, above, .. } = slab;
+        let pitch = recipe.beads.fill;
         let mut surfaces = Self::default();
-        if index > 0 {
-            surfaces.overhang = overhangs(&here, &below, &stack.rules);
-            surfaces.unsupported = unheld(&surfaces.overhang, stack, index);
-            surfaces.ground = Some(below.clone());
+        if let Some(below) = below.as_ref().filter(|&below| below != here) {
+            surfaces.find_spans(slab, below);
         }
-        if surfaces.unsupported < surfaces.overhang.area() {
-            let is_carried = |patch: &Island| {
-                let hanging = Region::from(patch.clone()).intersection(&surfaces.overhang);
-                hanging.area() - unheld(&hanging, stack, index) > CARRIED_SHARE * patch.area()
-            };
-            surfaces.carried = here.minus(&below).opened(2 * pitch);
-            surfaces.carried.islands.retain(is_carried);
-        }
-        if index > 0 && settings.straight_bridges {
-            surfaces.bridges = anchored(bridges(&here.minus(&surfaces.carried), &below, &stack.rules), pitch);
-        }
-        surfaces.carried = surfaces.carried.offset(pitch);
-        if index == 0 && settings.zigzag_first_layer {
-            surfaces.skins.push((here, Feature::Fill));
-        } else if settings.straight_skin {
-            let walls = settings.walls as i32 * pitch;
-            for (cover, feature) in [(whole(index + 1), Feature::TopFill), (below, Feature::Fill)] {
+        if recipe.is_zigzag {
+            surfaces.skins.push((here.clone(), Feature::Fill));
+        } else if recipe.straight_skin {
+            let (walls, bed) = (recipe.walls as i32 * pitch, Region::default());
+            let covers = [(above, Feature::TopFill), (below.as_ref().unwrap_or(&bed), Feature::Fill)];
+            for (cover, feature) in covers.into_iter().filter(|&(cover, _)| cover != here) {
                 // A face runs on under the walls of whatever stands on it.
-                let face = here.minus(&cover).opened(LEDGE_LINES * pitch + walls).offset(walls + pitch);
+                let face = here.minus(cover).opened(LEDGE_LINES * pitch + walls).offset(walls + pitch);
                 surfaces.skins.extend((!face.is_empty()).then_some((face, feature)));
             }
         }
         surfaces
+    }
+
+    fn find_spans(&mut self, slab: &Slab, below: &Region) {
+        let (Slab { recipe, here, .. }, pitch) = (slab, slab.recipe.beads.fill);
+        let overhang = overhangs(here, below, &recipe.rules);
+        self.unsupported = unheld(&overhang, slab);
+        if self.unsupported < overhang.area() {
+            let is_carried = |patch: &Island| {
+                let hanging = Region::from(patch.clone()).intersection(&overhang);
+                hanging.area() - unheld(&hanging, slab) > CARRIED_SHARE * patch.area()
+            };
+            self.carried = here.minus(below).opened(2 * pitch);
+            self.carried.islands.retain(is_carried);
+        }
+        if recipe.straight_bridges {
+            self.bridges = anchored(bridges(&here.minus(&self.carried), below, &recipe.rules), pitch);
+        }
+        self.carried = self.carried.offset(pitch);
+        self.has_wide_air = !overhang.is_empty() || !self.bridges.is_empty();
     }
 }
 
@@ -86,20 +89,14 @@ fn anchored(bridges: Vec<Bridge>, pitch: Microns) -> Vec<(Bridge, Region)> {
     bridges.into_iter().zip(claims).collect()
 }
 
-/// The area of layer `index`'s `overhang` that no support holds.
-fn unheld(overhang: &Region, stack: &Stack, index: usize) -> f64 {
-    if stack.supports.is_empty() || overhang.is_empty() {
-        return overhang.area();
-    }
-    // Within the gap above the bed there is no room for a support, and no need.
-    let Some(beneath) = index.checked_sub(1 + stack.rules.z_gap_layers as usize) else { return 0.0 };
-    let pitch = f64::from(stack.rules.line_spacing);
-    let lines = stack.supports[beneath].lines.iter().flat_map(|line| line.points.array_windows().copied());
-    let supports = SegmentIndex::new(lines, 2.0 * pitch);
+/// The area of `overhang` that no support holds.
+fn unheld(overhang: &Region, slab: &Slab) -> f64 {
+    let Some(props) = slab.props.as_ref().filter(|_| !overhang.is_empty()) else { return overhang.area() };
+    let (rules, pitch) = (slab.recipe.rules, f64::from(slab.recipe.rules.line_spacing));
+    let supports = SegmentIndex::new(props.supports.iter().copied(), 2.0 * pitch);
     let lattice = Lattice { origin: Point::default(), heading: Vector::new(1.0, 0.0), pitch };
-    let reach = f64::from(stack.rules.xy_gap) + 2.0 * pitch;
+    let reach = f64::from(rules.xy_gap) + 2.0 * pitch;
     let is_unheld = |&square: &[i32; 2]| supports.near([lattice.centre(square); 2], reach).next().is_none();
-    // A model may bring its own supports, a gap below what they hold.
-    let overhang = overhang.minus(&stack.layers[beneath].whole().offset(stack.rules.line_spacing));
-    lattice.spans(&overhang).iter().flat_map(Span::squares).filter(is_unheld).count() as f64 * pitch * pitch
+    let squares = lattice.spans(&overhang.minus(&props.solid.offset(rules.line_spacing)));
+    squares.iter().flat_map(Span::squares).filter(is_unheld).count() as f64 * pitch * pitch
 }

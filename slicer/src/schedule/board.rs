@@ -1,148 +1,268 @@
-//! The layers whose cells are being solved, and which cell waits for which.
+//! The pieces in flight. A piece is one object in one layer, and stands for all that are equal to it.
+//! It is outlined, cut into cells that are solved, and finished.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use sfcdecomp_proto::Pixel;
+use sfcdecomp_geometry::{Bounds, Point};
+use sfcdecomp_proto::{CellJob, CellKey, Task};
 
-use super::ledger::Ledger;
-use crate::cells::{PathCell, overlap_factor};
-use crate::layer::{Context, PlannedLayer, Posed, Slot};
+use super::ledger::{Ledger, Ready};
+use crate::assemble::Printable;
+use crate::cells::{Cutter, GridFigures, Plan, Posed, Slot, overlap_factor, overlapping};
+use crate::error::SliceError;
+use crate::perform::{finish_job, finished_of, outline_job, zones_of};
+use crate::sections::{Context, Slab};
 
-/// Cells beneath are looked up by squares of two to this power pixels.
-const TILE_BITS: u32 = 4;
+/// A piece is kept for so many layers after its last use: `weave` repeats itself after that many.
+const KEPT_LAYERS: usize = 17;
+/// How far a line may stray from its object's box, in micrometres.
+const STRAY: i32 = 1_000;
+
+/// Equal pieces have the same outline, are cut in the same way, and lie on the same piece if that matters.
+type Identity = (CellKey, [i64; 3], Option<usize>);
 
 pub struct Board<'a> {
     context: &'a Context<'a>,
-    /// Consecutive layers, lowest first.
-    flights: VecDeque<Flight>,
+    pieces: BTreeMap<usize, Piece>,
+    numbers: FxHashMap<Identity, usize>,
+    created: usize,
+    /// The pieces of each open layer, lowest first, and those of the last one opened.
+    layers: VecDeque<Vec<usize>>,
+    latest: Vec<usize>,
+    /// The pixels of the pieces that no written layer has used yet.
+    pub load: usize,
     pub ledger: Ledger,
 }
 
-struct Flight {
-    layer: PlannedLayer,
-
+#[derive(Default)]
+struct Piece {
+    /// Where it first appeared.
+    layer: usize,
+    object: usize,
+    last_used: usize,
+    load: usize,
+    /// The outline's result and its cells, once it has come.
+    plan: Option<(Rc<[u8]>, Plan)>,
     jobs: u64,
     unanswered: usize,
-    /// For each cell, those that it overlaps in the layer below, and in the layer above.
-    beneath: Vec<Vec<usize>>,
-    above: Vec<Vec<usize>>,
-    /// For each cell, how many of those beneath are unsolved.
-    blockers: Vec<usize>,
-    blocked: usize,
+    waits: Waits,
+    figures: Option<GridFigures>,
+    done: Option<Rc<Printable>>,
+}
+
+/// Only where a cell's weights depend on the cells beneath it.
+#[derive(Default)]
+struct Waits {
+    below: Option<usize>,
+    /// Pieces that were cut before this one, and lie on it.
+    early: Vec<usize>,
+    /// For each cell, those that it overlaps in the piece below, and how many of them are unsolved.
+    beneath: Vec<(Vec<usize>, usize)>,
+    /// For each cell, the pieces and cells that wait for it.
+    above: Vec<Vec<(usize, usize)>>,
 }
 
 impl<'a> Board<'a> {
     pub fn new(context: &'a Context) -> Self {
-        Self { context, flights: VecDeque::new(), ledger: Ledger::default() }
-    }
-
-    /// How many layers' worth of the cells on the board are answered.
-    pub fn answered_layers(&self) -> f64 {
-        let share = |flight: &Flight| {
-            1.0 - (flight.unanswered + flight.blocked) as f64
-                / (flight.jobs as usize + flight.blocked).max(1) as f64
-        };
-        self.flights.iter().map(share).sum()
-    }
-
-    /// Takes the next layer up. `posed` is `None` when its cells depend on those beneath.
-    pub fn admit(&mut self, layer: PlannedLayer, posed: Option<Posed>) {
-        let cells = layer.cells.paths.len();
-
-        let mut flight = Flight {
-            layer,
-            jobs: 0,
-            unanswered: 0,
-            beneath: Vec::new(),
-            above: vec![Vec::new(); cells],
-            blockers: Vec::new(),
-            blocked: 0,
-        };
-        if let (None, Some(below)) = (&posed, self.flights.back_mut()) {
-            flight.beneath = overlapping(&flight.layer.cells.paths, &below.layer.cells.paths);
-            for (cell, beneath) in flight.beneath.iter().enumerate() {
-                beneath.iter().for_each(|&other| below.above[other].push(cell));
-                flight.blockers.push(
-                    beneath.iter().filter(|&&other| below.layer.cells.paths[other].answer.is_none()).count(),
-                );
-            }
-            flight.blocked = cells;
+        Self {
+            context,
+            pieces: BTreeMap::new(),
+            numbers: FxHashMap::default(),
+            created: 0,
+            layers: VecDeque::new(),
+            latest: Vec::new(),
+            load: 0,
+            ledger: Ledger::default(),
         }
-        let free: Vec<usize> =
-            (0..flight.blockers.len()).filter(|&cell| flight.blockers[cell] == 0).collect();
-        self.flights.push_back(flight);
-        let place = self.flights.len() - 1;
-        self.ask(place, posed.unwrap_or_default());
-        free.into_iter().for_each(|cell| self.unblock(place, cell));
     }
 
-    fn ask(&mut self, place: usize, posed: Posed) {
-        let flight = &mut self.flights[place];
-        flight.jobs += posed.len() as u64;
-        flight.unanswered += posed.len();
-        posed.into_iter().for_each(|(slot, job)| self.ledger.ask((flight.layer.index, slot), job));
+    /// Takes the next layer up.
+    pub fn open(&mut self, layer: usize) {
+        let Context { settings, stack, .. } = self.context;
+        let mut slabs: Vec<(Slab, CellKey)> = Vec::new();
+        let mut numbers = Vec::new();
+        for object in 0..stack.frames.len() {
+            let slab = Slab::of(self.context, layer, object);
+            // Comparing is far cheaper than hashing each copy.
+            let twin = slabs.iter().find(|(other, _)| *other == slab).map(|&(_, key)| key);
+            let job = twin.is_none().then(|| outline_job(&slab));
+            let key = twin.or(job.as_ref().map(|job| job.key)).expect("one of the two is there");
+            let below = overlap_factor(settings).and(self.latest.get(object).copied());
+            let identity = (key, self.cutter(layer, object).variant(), below);
+            let number = *self.numbers.entry(identity).or_insert(self.created);
+            if number == self.created {
+                let load = (slab.here.area() / f64::from(slab.recipe.beads.fill).powi(2)) as usize;
+                let waits = Waits { below, ..Waits::default() };
+                self.pieces.insert(number, Piece { layer, object, load, waits, ..Piece::default() });
+                (self.created, self.load) = (number + 1, self.load + load);
+                self.ledger.ask((number, None), Task::Geometry(job.unwrap_or_else(|| outline_job(&slab))));
+            }
+            self.piece(number).last_used = layer;
+            numbers.push(number);
+            slabs.extend(twin.is_none().then_some((slab, key)));
+        }
+        self.latest.clone_from(&numbers);
+        self.layers.push_back(numbers);
     }
 
-    fn unblock(&mut self, place: usize, cell: usize) {
-        let below = &self.flights[place - 1].layer.cells.paths;
-        let routes: Vec<_> =
-            self.flights[place].beneath[cell].iter().map(|&other| below[other].route()).collect();
-        let flight = &mut self.flights[place];
-        flight.layer.cells.paths[cell]
-            .weigh_overlap(&routes, overlap_factor(self.context.settings).unwrap_or(1.0));
-        flight.blocked -= 1;
-        let posed = flight.layer.pose_path(cell, self.context);
-        self.ask(place, vec![posed]);
+    /// How many layers' worth of the open ones is done.
+    pub fn progress(&self) -> f64 {
+        let share = |number: &usize| match &self.pieces[number] {
+            Piece { done: Some(_), .. } => 1.0,
+            Piece { plan: None, figures: None, .. } => 0.0,
+            piece => {
+                0.9 - 0.6 * piece.unanswered as f64 / piece.jobs.max(piece.unanswered as u64).max(1) as f64
+            }
+        };
+        self.layers.iter().filter_map(|layer| layer.first()).map(share).sum()
     }
 
-    /// Hands out every answer that is known, and asks the questions that follow from them.
-    pub fn settle(&mut self) {
-        while let Some(((layer, slot), answer)) = self.ledger.ready.pop() {
-            let place = layer - self.flights[0].layer.index;
-            self.flights[place].unanswered -= 1;
-            let next_round = self.flights[place].layer.accept(slot, answer, self.context);
-            self.ask(place, next_round);
-            let Slot::Path(cell) = slot else { continue };
-            for waiting in std::mem::take(&mut self.flights[place].above[cell]) {
-                self.flights[place + 1].blockers[waiting] -= 1;
-                if self.flights[place + 1].blockers[waiting] == 0 {
-                    self.unblock(place + 1, waiting);
+    /// Hands out every result that is known, and asks for what follows from them.
+    pub fn settle(&mut self) -> Result<(), SliceError> {
+        let damaged = |cause: postcard::Error| SliceError::Task(format!("its result is damaged: {cause}"));
+        while !self.ledger.ready.is_empty() {
+            for ready in std::mem::take(&mut self.ledger.ready) {
+                match ready {
+                    Ready::Cell(number, slot, answer) => {
+                        let next_round = self.plan(number).accept(slot, answer);
+                        self.ask(number, next_round);
+                        if let Slot::Path(cell) = slot {
+                            self.release(number, cell);
+                        }
+                        self.count_off(number);
+                    }
+                    Ready::Geometry(number, result) if self.pieces[&number].figures.is_none() => {
+                        let Piece { layer, object, .. } = self.pieces[&number];
+                        let plan = self.cutter(layer, object).cut(&zones_of(&result).map_err(damaged)?);
+                        self.begin_cells(number, result, plan);
+                    }
+                    Ready::Geometry(number, result) => {
+                        let finished = finished_of(&result).map_err(damaged)?;
+                        let Bounds { min, max } =
+                            self.context.stack.frames[self.pieces[&number].object].bounds;
+                        let own = Bounds { min: Point::default(), max: Point::default() + (max - min) };
+                        if !finished.is_sound(own.grown(STRAY)) {
+                            return Err(SliceError::Task("its lines leave the model".to_owned()));
+                        }
+                        let piece = self.piece(number);
+                        let figures = piece.figures.replace(GridFigures::default()).unwrap_or_default();
+                        piece.done = Some(Rc::new(Printable { finished, figures, cells: piece.jobs }));
+                    }
                 }
             }
         }
+        Ok(())
     }
 
-    /// The lowest layer and its number of jobs, once it is solved and the next has no more use for it.
-    pub fn take_solved(&mut self) -> Option<(PlannedLayer, u64)> {
-        let lowest = self.flights.front()?;
-        let has_dependents = overlap_factor(self.context.settings).is_some()
-            && lowest.layer.index + 1 < self.context.stack.layers.len();
-        let is_needed = has_dependents && self.flights.get(1).is_none_or(|next| next.blocked > 0);
-        let flight =
-            self.flights.pop_front_if(|flight| flight.unanswered + flight.blocked == 0 && !is_needed)?;
-
-        Some((flight.layer, flight.jobs))
-    }
-}
-
-/// For each of `cells`, those of `below` with which it shares a pixel.
-fn overlapping(cells: &[PathCell], below: &[PathCell]) -> Vec<Vec<usize>> {
-    let mut by_tile = FxHashMap::<Pixel, Vec<_>>::default();
-    for (number, leaf) in
-        below.iter().enumerate().flat_map(|(number, cell)| cell.leaves.iter().map(move |leaf| (number, leaf)))
-    {
-        leaf.tiles(TILE_BITS).for_each(|tile| by_tile.entry(tile).or_default().push((number, leaf)));
-    }
-    let beneath = |cell: &PathCell| {
-        let mut numbers = Vec::new();
-        for leaf in &cell.leaves {
-            let nearby = leaf.tiles(TILE_BITS).filter_map(|tile| by_tile.get(&tile)).flatten();
-            numbers.extend(nearby.filter(|(_, other)| other.overlaps(leaf)).map(|&(number, _)| number));
+    /// Each object's piece in the lowest open layer, which is `layer`, once all are done.
+    pub fn take_lowest(&mut self, layer: usize) -> Option<Vec<Rc<Printable>>> {
+        let done: Vec<_> = self
+            .layers
+            .front()?
+            .iter()
+            .map(|number| self.pieces[number].done.clone())
+            .collect::<Option<_>>()?;
+        for number in self.layers.pop_front()? {
+            self.load -= std::mem::take(&mut self.piece(number).load);
         }
-        numbers.sort_unstable();
-        numbers.dedup();
-        numbers
-    };
-    cells.iter().map(beneath).collect()
+        self.pieces.retain(|_, piece| piece.last_used + KEPT_LAYERS > layer);
+        self.numbers.retain(|_, number| self.pieces.contains_key(number));
+        Some(done)
+    }
+
+    fn cutter(&self, layer: usize, object: usize) -> Cutter<'a> {
+        Cutter { context: self.context, layer, object }
+    }
+
+    fn piece(&mut self, number: usize) -> &mut Piece {
+        self.pieces.get_mut(&number).expect("a piece is kept until the layer above it is written")
+    }
+
+    fn plan(&mut self, number: usize) -> &mut Plan {
+        &mut self.piece(number).plan.as_mut().expect("cells are posed from a plan").1
+    }
+
+    fn ask(&mut self, number: usize, posed: Posed) {
+        let Context { settings, solver_version, .. } = self.context;
+        let piece = self.piece(number);
+        (piece.jobs, piece.unanswered) = (piece.jobs + posed.len() as u64, piece.unanswered + posed.len());
+        for (slot, problem) in posed {
+            let job = CellJob::new(problem, settings.solver, settings.effort, solver_version);
+            self.ledger.ask((number, Some(slot)), Task::Cell(job));
+        }
+    }
+
+    fn begin_cells(&mut self, number: usize, outline: Rc<[u8]>, mut plan: Plan) {
+        let (posed, paths) = (plan.pose_grids(), plan.paths.len());
+        let piece = self.piece(number);
+        // Each path counts as unanswered until it is posed, and so does this step.
+        (piece.plan, piece.unanswered) = (Some((outline, plan)), paths + 1);
+        piece.waits.above = vec![Vec::new(); paths];
+        let (below, early) = (piece.waits.below, std::mem::take(&mut piece.waits.early));
+        self.ask(number, posed);
+        match below {
+            None => (0..paths).for_each(|cell| self.pose_path(number, cell)),
+            Some(below) if self.pieces[&below].plan.is_some() => self.link(number, below),
+            Some(below) => self.piece(below).waits.early.push(number),
+        }
+        early.into_iter().for_each(|above| self.link(above, number));
+        self.count_off(number);
+    }
+
+    /// Makes each cell wait for the unsolved ones beneath it.
+    fn link(&mut self, number: usize, below: usize) {
+        let paths =
+            |number: usize| self.pieces[&number].plan.as_ref().map_or(&[][..], |(_, plan)| &plan.paths);
+        for (cell, beneath) in overlapping(paths(number), paths(below)).into_iter().enumerate() {
+            let unsolved: Vec<usize> = beneath
+                .iter()
+                .copied()
+                .filter(|&other| self.plan(below).paths[other].answer.is_none())
+                .collect();
+            unsolved.iter().for_each(|&other| self.piece(below).waits.above[other].push((number, cell)));
+            self.piece(number).waits.beneath.push((beneath, unsolved.len()));
+            if unsolved.is_empty() {
+                self.pose_path(number, cell);
+            }
+        }
+    }
+
+    fn release(&mut self, number: usize, cell: usize) {
+        for (above, waiting) in std::mem::take(&mut self.piece(number).waits.above[cell]) {
+            let unsolved = &mut self.piece(above).waits.beneath[waiting].1;
+            *unsolved -= 1;
+            if *unsolved == 0 {
+                self.pose_path(above, waiting);
+            }
+        }
+    }
+
+    fn pose_path(&mut self, number: usize, cell: usize) {
+        if let Some((below, factor)) =
+            self.pieces[&number].waits.below.zip(overlap_factor(self.context.settings))
+        {
+            let beneath = std::mem::take(&mut self.piece(number).waits.beneath[cell].0);
+            let routes: Vec<_> =
+                beneath.into_iter().map(|other| self.plan(below).paths[other].route()).collect();
+            self.plan(number).paths[cell].weigh_overlap(&routes, factor);
+        }
+        let posed = self.plan(number).pose_path(cell);
+        self.piece(number).unanswered -= 1;
+        self.ask(number, posed);
+    }
+
+    /// After the last answer, the piece goes to be finished.
+    fn count_off(&mut self, number: usize) {
+        let keeps_cells = overlap_factor(self.context.settings).is_some();
+        let piece = self.piece(number);
+        piece.unanswered -= 1;
+        let (0, Some((outline, plan))) = (piece.unanswered, &piece.plan) else { return };
+        let (routes, figures) = plan.routes();
+        let job = finish_job(&routes, outline);
+        piece.figures = Some(figures);
+        piece.plan.take_if(|_| !keeps_cells);
+        self.ledger.ask((number, None), Task::Geometry(job));
+    }
 }

@@ -4,9 +4,10 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use sfcdecomp_geometry::{Bounds, Microns, Point, Vector};
 use sfcdecomp_model::Plate;
-use sfcdecomp_settings::{TextError, decode_text};
+use sfcdecomp_settings::decode_text;
 
-pub const MAX_FIELD_BYTES: usize = 64 << 20;
+use crate::error::{FieldError, MAX_FIELD_BYTES};
+
 const COLUMNS: [&str; 6] = ["x", "y", "z", "dx", "dy", "dz"];
 /// A comma may be a decimal mark, so it separates only when nothing else does.
 const DELIMITERS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
@@ -22,26 +23,6 @@ const UNITS: [(&[&str], f64); 6] = [
 const LARGEST_NUMBER: f64 = 1e15;
 /// A field further than this from the model's box, in micrometres, is in other units or axes.
 const FARTHEST: f64 = 5_000.0;
-
-#[derive(Debug, thiserror::Error)]
-pub enum FieldError {
-    #[error("it is larger than {} MB", MAX_FIELD_BYTES >> 20)]
-    TooLarge,
-    #[error(transparent)]
-    Text(#[from] TextError),
-    #[error("no row names the columns x, y, z, dx, dy, dz or holds just their six numbers")]
-    NoColumns,
-    #[error("it has no rows of numbers")]
-    Empty,
-    #[error("row {row} has {found} values, but {expected} are expected")]
-    Width { row: usize, found: usize, expected: usize },
-    #[error("row {row}: {column} is {text:?}, which is not a number")]
-    NotANumber { row: usize, column: &'static str, text: String },
-    #[error("row {row}: {text:?} has another decimal mark than the numbers before it")]
-    MixedMarks { row: usize, text: String },
-    #[error("none of its points is near the model: give them in the model's own units and axes")]
-    Elsewhere,
-}
 
 pub struct DirectionField {
     /// Places in micrometres, each with the part of its unit direction that lies in the layer.
@@ -74,9 +55,14 @@ impl DirectionField {
         Ok(Self { samples: RTree::bulk_load(samples), shifts })
     }
 
+    /// Where a point of `object` lies among the samples.
+    pub fn place(&self, object: usize, at: Point) -> Point {
+        at + -self.shifts[object]
+    }
+
     /// From 0.5 along the nearest sample's direction to 1.5 across it, in eighths.
     pub fn weight(&self, object: usize, at: Point, z: Microns, heading: Vector) -> f64 {
-        let at = at + -self.shifts[object];
+        let at = self.place(object, at);
         let nearest = self.samples.nearest_neighbor([at.x, at.y, z].map(f64::from));
         let direction = nearest.map_or(Vector::default(), |sample| sample.data);
         1.0 + (4.0 * (direction.cross(heading).powi(2) - direction.dot(heading).powi(2))).round() / 8.0

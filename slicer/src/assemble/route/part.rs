@@ -1,15 +1,15 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Point, Region, edges};
+use sfcdecomp_geometry::{Point, Region, Vector, edges};
 
 use super::tour::Visit;
 use super::{detour::take_in, seam::Seamer};
-use crate::trail::{Trail, is_outer};
+use crate::common::{Trail, is_outer};
+use crate::finish::FinishedIsland;
 
 /// A loop is toured as about this many points; its exact start is chosen afterwards.
 const POINTS_A_LOOP: usize = 24;
 
 /// Trails that are printed together: an island, or a line of support.
-#[derive(Clone)]
 pub struct Part {
     pub object: Option<usize>,
     /// Where the nozzle may travel without retracting.
@@ -26,8 +26,15 @@ pub struct Stage {
 }
 
 impl Part {
-    pub fn island(object: usize, area: Region, trails: Vec<Trail>, in_order: Vec<Trail>) -> Option<Self> {
-        (trails.len() + in_order.len() > 0).then_some(Self { object: Some(object), area, trails, in_order })
+    /// `shift` leads from the object's frame to the bed.
+    pub fn island(object: usize, island: &FinishedIsland, shift: Vector) -> Option<Self> {
+        let moved = |trails: &[Trail]| trails.iter().map(|trail| trail.moved(shift)).collect();
+        (island.trails.len() + island.in_order.len() > 0).then(|| Self {
+            object: Some(object),
+            area: island.section.mapped(|point| point + shift),
+            trails: moved(&island.trails),
+            in_order: moved(&island.in_order),
+        })
     }
 
     pub fn loose(object: Option<usize>, trail: Trail) -> Option<Self> {
@@ -38,11 +45,11 @@ impl Part {
     /// The inside first and the outline last, so that walls have something to hold on to. What
     /// is left comes between, on the way across. The `paper` preset's fill follows. The seams of the
     /// holes that are printed in passing go into `seams`.
-    pub(super) fn stages(&self, seamer: &Seamer, seams: &mut Vec<Point>) -> Vec<Stage> {
+    pub(super) fn take_stages(&mut self, seamer: &Seamer, seams: &mut Vec<Point>) -> Vec<Stage> {
         let is_outside = |trail: &Trail| {
             trail.moves.iter().all(|step| is_outer(step.feature) || step.feature == Feature::ThinWall)
         };
-        let (mut outside, mut inside): (Vec<_>, Vec<_>) = self.trails.iter().cloned().partition(is_outside);
+        let (mut outside, mut inside): (Vec<_>, Vec<_>) = self.trails.drain(..).partition(is_outside);
         let leftmost = |trail: &Trail| trail.moves.iter().map(|step| step.to).min();
         let outline =
             (0..outside.len()).filter(|&at| outside[at].is_closed()).min_by_key(|&at| leftmost(&outside[at]));
@@ -57,8 +64,7 @@ impl Part {
 
         let free = [Vec::from_iter(first), inside, Vec::from_iter(last)]
             .map(|trails| Stage { trails, reversible: true });
-        let fixed =
-            self.in_order.iter().map(|trail| Stage { trails: vec![trail.clone()], reversible: false });
+        let fixed = self.in_order.drain(..).map(|trail| Stage { trails: vec![trail], reversible: false });
         free.into_iter().chain(fixed).filter(|stage| !stage.trails.is_empty()).collect()
     }
 

@@ -1,9 +1,9 @@
 //! Marks the lines that the layer below does not carry, so that they get less speed and more air.
 
 use sfcdecomp_gcode::{Feature, Move};
-use sfcdecomp_geometry::{Microns, Point, Region, SegmentIndex};
+use sfcdecomp_geometry::{Microns, Point, SegmentIndex};
 
-use crate::trail::Trail;
+use crate::common::Trail;
 
 /// A move is judged in pieces of about this many of its widths.
 const PIECE: f64 = 2.0;
@@ -12,13 +12,11 @@ const LEVEL: u8 = 25;
 /// A hang this far past a step, in steps, counts as the next: too slow is safer than too fast.
 const ROUNDS_UP: f64 = 0.3;
 
-/// `ground` is the layer below. Only with `has_wide_air` can more than the walls hang.
-pub fn mark_hanging(trails: &mut [Trail], ground: &Region, has_wide_air: bool, bulge: Microns) {
-    let widest = trails.iter().flat_map(|trail| &trail.moves).map(|step| step.width).max().unwrap_or(1);
-    let edge = SegmentIndex::new(ground.edges(), 4.0 * f64::from(widest));
+/// `ground` is the outline of the layer below. Only with `has_wide_air` can more than the walls hang.
+pub fn mark_hanging(trails: &mut [Trail], ground: &SegmentIndex, has_wide_air: bool, bulge: Microns) {
     let level = |at: Point, step: &Move| {
         let bead = f64::from(step.width + bulge);
-        let inside = edge.depth(at, bead / 2.0);
+        let inside = ground.depth(at, bead / 2.0);
         ((0.5 - inside / bead) * f64::from(100 / LEVEL) + 1.0 - ROUNDS_UP) as u8 * LEVEL
     };
     for trail in trails {

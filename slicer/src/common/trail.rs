@@ -1,11 +1,12 @@
+use serde::{Deserialize, Serialize};
 use sfcdecomp_gcode::{Feature, Move};
-use sfcdecomp_geometry::{Contour, Microns, Point, simplify_line};
+use sfcdecomp_geometry::{Contour, Microns, Point, Vector, simplify_line};
 
 /// Rounding leaves kinks of a few micrometres in lines that are meant to be straight.
 const KINK: Microns = 6;
 
 /// A closed line, before it is joined to others. Rings that lie side by side run opposite ways.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Ring {
     pub points: Contour,
     pub width: Microns,
@@ -22,7 +23,7 @@ pub fn is_on_air(feature: Feature) -> bool {
 }
 
 /// Moves that are printed one after another. One with no width is a short hop inside the part.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Trail {
     pub start: Point,
     pub moves: Vec<Move>,
@@ -92,6 +93,11 @@ impl Trail {
             moves: moves.iter().copied().filter(|step| step.width > 0).collect(),
         });
         pieces.filter(|piece| !piece.moves.is_empty())
+    }
+
+    pub fn moved(&self, by: Vector) -> Self {
+        let moves = self.moves.iter().map(|step| Move { to: step.to + by, ..*step });
+        Self { start: self.start + by, moves: moves.collect() }
     }
 
     pub fn is_closed(&self) -> bool {

@@ -1,7 +1,7 @@
 use sfcdecomp_gcode::Feature;
 use sfcdecomp_geometry::{Microns, Point, Vector, edges};
 
-use crate::trail::Ring;
+use crate::common::Ring;
 
 /// A ring whose places are named by their distance from its first point, counted round and round.
 pub struct Measured<'a> {

@@ -4,8 +4,8 @@ use sfcdecomp_gcode::Feature;
 use sfcdecomp_geometry::{Lattice, Microns, Point, Region, SegmentIndex, Vector, simplify_line};
 use sfcdecomp_proto::Pixel;
 
-use crate::cells::Raster;
-use crate::trail::Trail;
+use crate::common::Raster;
+use crate::common::Trail;
 
 // In pitches.
 const LONGEST_MOVE: f64 = 0.9;

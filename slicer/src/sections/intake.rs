@@ -6,13 +6,15 @@ use sfcdecomp_geometry::microns;
 use sfcdecomp_model::{Placement, Plate, Source};
 use sfcdecomp_settings::Settings;
 
-use crate::SliceError;
-use crate::host::{Host, Stage, tell};
+use crate::error::SliceError;
 
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
 
-pub fn plate(source: &mut dyn Source, settings: &Settings, host: &mut dyn Host) -> Result<Plate, SliceError> {
-    let mut go_on = || tell(host, Stage::Planning, 0.0).is_ok();
+pub fn plate(
+    source: &mut dyn Source,
+    settings: &Settings,
+    mut go_on: &mut dyn FnMut() -> bool,
+) -> Result<Plate, SliceError> {
     let mut watched = Watched { source, go_on: &mut go_on, unchecked: 0, is_stopped: false };
     let model = sfcdecomp_model::read(&mut watched, settings.plate);
     // A reader may take the failed read for damage.

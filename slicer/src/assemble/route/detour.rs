@@ -5,7 +5,7 @@ use sfcdecomp_gcode::Move;
 use sfcdecomp_geometry::{Microns, Point, SegmentIndex, nearest_on_segment};
 
 use super::seam::{SNAP, Seamer};
-use crate::trail::{Trail, is_on_air};
+use crate::common::{Trail, is_on_air};
 
 // In pitches.
 const LONGEST_LEAD: f64 = 2.2;

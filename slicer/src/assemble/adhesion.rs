@@ -2,8 +2,8 @@ use sfcdecomp_gcode::Feature;
 use sfcdecomp_geometry::{Contour, Microns, Point, Region, convex_hull, edges, length, microns};
 use sfcdecomp_settings::Settings;
 
-use super::{Beads, Stack};
-use crate::trail::Trail;
+use crate::common::{Beads, Trail};
+use crate::sections::Stack;
 
 const SMOOTHING: i32 = 20;
 

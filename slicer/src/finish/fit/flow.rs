@@ -3,12 +3,11 @@
 
 use sfcdecomp_gcode::{Feature, Move};
 use sfcdecomp_geometry::{Microns, Point, Region, Vector};
-use sfcdecomp_settings::{Preset, Settings};
+use sfcdecomp_settings::Preset;
 
 use super::shift::shift;
 use super::territory::{Claim, Patch, patch_count, share_out};
-use crate::outline::Beads;
-use crate::trail::Trail;
+use crate::common::{Recipe, Trail};
 
 // In a line's usual widths, or square pitches.
 const WIDTHS: [f64; 2] = [0.25, 1.75];
@@ -41,21 +40,13 @@ struct Piece {
 }
 
 /// Refits `trails`, which cover `section`, and returns the area that none of them reaches.
-pub fn fit_flow(
-    trails: &mut [Trail],
-    section: &Region,
-    height: Microns,
-    beads: Beads,
-    settings: &Settings,
-) -> f64 {
-    let (pitch, bulge) = (f64::from(beads.fill), f64::from(beads.bulge));
-    // A little under the printer's limit, since rounding can shorten a move.
-    let widest = 0.95 * 1e6 * settings.cross_section_limit() / (f64::from(height) * settings.flow_ratio);
-    let fill_widths = if settings.preset == Preset::Paper { STAIRCASE_WIDTHS } else { WIDTHS };
+pub fn fit_flow(trails: &mut [Trail], section: &Region, recipe: &Recipe) -> f64 {
+    let (pitch, bulge, widest) = (f64::from(recipe.beads.fill), f64::from(recipe.beads.bulge), recipe.widest);
+    let fill_widths = if recipe.preset == Preset::Paper { STAIRCASE_WIDTHS } else { WIDTHS };
     let claim = |(ends, step): ([Point; 2], &Move)| Claim {
         ends,
         width: step.width.into(),
-        margin: if step.feature == Feature::OuterWall && settings.walls > 0 { bulge / 2.0 } else { 0.0 },
+        margin: if step.feature == Feature::OuterWall && recipe.walls > 0 { bulge / 2.0 } else { 0.0 },
         is_firm: matches!(step.feature, Feature::OuterWall | Feature::TopFill | Feature::Bridge),
     };
     let claims: Vec<Claim> =
@@ -96,9 +87,9 @@ pub fn fit_flow(
     };
     let shifts: Vec<Vec<f64>> = trails.iter_mut().map(refit).collect();
     shift(trails, &shifts, section, pitch);
-    if settings.corner_extra_flow > 0.0 {
+    if recipe.corner_extra_flow > 0.0 {
         let (extra, widest) =
-            (settings.corner_extra_flow * pitch * pitch, widest.clamp(pitch, fill_widths[1] * pitch));
+            (recipe.corner_extra_flow * pitch * pitch, widest.clamp(pitch, fill_widths[1] * pitch));
         trails.iter_mut().for_each(|trail| fatten_corners(trail, extra, widest));
     }
     unreached

@@ -1,9 +1,10 @@
 //! What the report says of a layer's routes on the grid, before they are fitted to the outline.
 
-use sfcdecomp_geometry::{Lattice, Point, SegmentIndex};
+use sfcdecomp_geometry::{Lattice, Point, SegmentIndex, Vector};
 use sfcdecomp_proto::{Axis, Pixel};
 
-use crate::cells::{PathCell, Raster, StripGrid};
+use super::path_cell::PathCell;
+use crate::common::{Raster, distance};
 
 /// A seam lies on one below when it runs the same way within this many pitches.
 const SEAM_REACH: f64 = 0.75;
@@ -14,10 +15,18 @@ pub struct GridFigures {
     pub turns: u64,
     pub cost: f64,
     pub bound: f64,
-    /// Each printed edge as its middle on the bed and its axis, packed for sorting.
-    edges: Vec<u64>,
+    runs: Vec<Run>,
     /// The straight stretches of the borders between cells.
     pub seams: Vec<[Point; 2]>,
+}
+
+/// Printed edges in a row.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Run {
+    /// The same only where edges coincide: the heading, and the places across and along in micrometres.
+    line: [i32; 4],
+    /// Counted in edges along that line.
+    ends: [i32; 2],
 }
 
 /// `part` of `whole`.
@@ -39,6 +48,13 @@ impl Share {
 }
 
 impl GridFigures {
+    /// Takes in the counts of an object whose frame lies at `shift`, and its seams.
+    pub fn add(&mut self, other: &Self, shift: Vector) {
+        (self.pixels, self.turns) = (self.pixels + other.pixels, self.turns + other.turns);
+        self.add_cost([other.cost, other.bound]);
+        self.seams.extend(other.seams.iter().map(|seam| seam.map(|end| end + shift)));
+    }
+
     pub fn add_cost(&mut self, [cost, bound]: [f64; 2]) {
         self.cost += cost;
         self.bound += bound;
@@ -58,28 +74,33 @@ impl GridFigures {
         routes
     }
 
-    pub fn add_strips(&mut self, grid: &StripGrid, routes: impl Iterator<Item = Vec<Pixel>>) {
-        for route in routes {
-            self.add_route(&route, &grid.lattice);
-            // The loop ends where it began, with one more turn.
-            self.pixels += route.len() as u64 - 1;
-            self.turns += 1;
+    pub fn add_loop(&mut self, corners: &[Pixel], lattice: &Lattice) {
+        for (&a, &b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+            self.add_run([a, b], lattice);
+            (self.pixels, self.turns) = (self.pixels + u64::from(distance(a, b)), self.turns + 1);
         }
-        let mut owners = Raster::around(grid.blocks());
-        for block in grid.blocks() {
-            let [x, y] = grid.tile_of(block);
-            owners.set(block, 1 + (x << 16 | y) as u32);
-        }
-        self.add_seams(&owners, &Lattice { pitch: 2.0 * grid.lattice.pitch, ..grid.lattice });
     }
 
     fn add_route(&mut self, route: &[Pixel], lattice: &Lattice) {
-        self.turns += route.array_windows().filter(|[a, _, c]| a[0] != c[0] && a[1] != c[1]).count() as u64;
-        self.edges.extend(route.array_windows().map(|[a, b]| {
-            let [x, y] = [0, 1].map(|k| f64::from(a[k] + b[k] + 1) / 2.0);
-            let middle = lattice.point(x, y);
-            u64::from(middle.y as u32) << 33 | u64::from(middle.x as u32) << 1 | u64::from(a[0] == b[0])
-        }));
+        let mut from = route[0];
+        for &[_, corner, _] in route.array_windows().filter(|[a, _, c]| a[0] != c[0] && a[1] != c[1]) {
+            self.add_run([std::mem::replace(&mut from, corner), corner], lattice);
+            self.turns += 1;
+        }
+        self.add_run([from, route[route.len() - 1]], lattice);
+    }
+
+    fn add_run(&mut self, [a, b]: [Pixel; 2], lattice: &Lattice) {
+        let heading = if a[1] == b[1] { lattice.heading } else { lattice.heading.left() };
+        // Lines have no sense of direction.
+        let heading = if heading.x + heading.y / 2.0 < 0.0 { -heading } else { heading };
+        let [a_from, b_from] = [a, b].map(|pixel| lattice.centre(pixel) - Point::default());
+        let along = heading.dot(a_from).min(heading.dot(b_from)) / lattice.pitch + 0.25;
+        let coarse = |microns: f64| (microns / 8.0 + 0.25).floor() as i32;
+        let (first, phase) = (along.floor(), coarse((along - along.floor()) * lattice.pitch));
+        let line =
+            [(heading.y * 1e3).round() as i32, lattice.pitch as i32, coarse(heading.cross(a_from)), phase];
+        self.runs.push(Run { line, ends: [first as i32, first as i32 + distance(a, b) as i32] });
     }
 
     /// `owners` numbers each square's cell from 1.
@@ -100,20 +121,26 @@ impl GridFigures {
     }
 
     pub fn sort(&mut self) {
-        self.edges.sort_unstable();
+        self.runs.sort_unstable();
     }
 
     /// The edges that `below` printed too. Both must be sorted.
     pub fn overlap(&self, below: &Self) -> Share {
-        let mut theirs = below.edges.iter().peekable();
-        let is_shared = |edge: &&u64| {
-            while theirs.next_if(|other| other < edge).is_some() {}
-            theirs.peek() == Some(edge)
-        };
-        Share { part: self.edges.iter().filter(is_shared).count() as u64, whole: self.edges.len() as u64 }
+        let (mut share, mut theirs) = (Share::default(), &below.runs[..]);
+        for &Run { line, ends: [from, to] } in &self.runs {
+            theirs =
+                &theirs[theirs.iter().take_while(|run| (run.line, run.ends[1]) <= (line, from)).count()..];
+            let beside = theirs.iter().take_while(|run| run.line == line && run.ends[0] < to);
+            let shared: i32 = beside.map(|run| (run.ends[1].min(to) - run.ends[0].max(from)).max(0)).sum();
+            share.add(Share { part: shared as u64, whole: (to - from) as u64 });
+        }
+        share
     }
 
     pub fn seam_overlap(&self, below: &Self, pitch: f64) -> Share {
+        if self.seams.is_empty() {
+            return Share::default();
+        }
         let theirs = SegmentIndex::new(below.seams.iter().copied(), 4.0 * pitch);
         let mut share = Share::default();
         for &[a, b] in &self.seams {

@@ -3,7 +3,7 @@
 use sfcdecomp_gcode::Move;
 use sfcdecomp_geometry::{Point, Region, SegmentIndex, Vector, segments_cross};
 
-use crate::trail::Trail;
+use crate::common::Trail;
 
 /// In pitches.
 const LONGEST_SHIFT: f64 = 0.45;

@@ -21,6 +21,9 @@ pub fn openings(
     rules: &Rules,
 ) -> Vec<[Region; OPENED_LAYERS]> {
     let [below, here, .., above] = layers;
+    if here == below {
+        return Vec::new();
+    }
     let clearance = f64::from(rules.line_spacing) / 2.0;
     let is_clear = |point: Point| {
         !below.contains(point) && below.edges().all(|edge| point.distance_to(edge) > clearance)

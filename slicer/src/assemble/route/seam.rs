@@ -4,7 +4,7 @@ use sfcdecomp_gcode::{Feature, Move};
 use sfcdecomp_geometry::{Bounds, Point, Vector, nearest_on_segment};
 use sfcdecomp_settings::SeamPosition;
 
-use crate::trail::{Trail, is_on_air, is_outer};
+use crate::common::{Trail, is_on_air, is_outer};
 
 // What a tidy seam is worth, in micrometres of travel. Each outweighs all that follow it.
 const ON_SOLID_GROUND: f64 = 4e8;

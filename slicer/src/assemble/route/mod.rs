@@ -10,7 +10,7 @@ use sfcdecomp_gcode::{Approach, Move, Stroke};
 use sfcdecomp_geometry::{Microns, Point, microns};
 use sfcdecomp_settings::Settings;
 
-use crate::trail::Trail;
+use crate::common::Trail;
 use comb::{Comb, SHORT_HOP};
 pub use part::Part;
 use part::Stage;
@@ -61,12 +61,13 @@ impl Router {
     }
 
     /// `home` stands for the nozzle's place before anything is printed.
-    pub fn route(&mut self, parts: &[Part], home: Point) -> Vec<Stroke> {
+    pub fn route(&mut self, mut parts: Vec<Part>, home: Point) -> Vec<Stroke> {
         let from = self.position.unwrap_or(home);
         let mut seams = Vec::new();
+        let order = tour(from, None, &parts.iter().map(Part::visits).collect::<Vec<_>>());
         let stages: Vec<Vec<Stage>> =
-            parts.iter().map(|part| part.stages(&self.seamer, &mut seams)).collect();
-        let mut legs = legs_in_order(parts, &stages, from);
+            parts.iter_mut().map(|part| part.take_stages(&self.seamer, &mut seams)).collect();
+        let mut legs = legs_in_order(&order, &stages, from);
         // Walls go first, since their seams are bound; the other loops then start on the way between.
         self.place_seams(&mut legs, from, Trail::is_outer_wall);
         self.place_seams(&mut legs, from, |trail| !trail.is_outer_wall());
@@ -140,9 +141,8 @@ impl Router {
     }
 }
 
-/// First a tour of the parts, then of each stage within them.
-fn legs_in_order<'a>(parts: &[Part], stages: &'a [Vec<Stage>], mut from: Point) -> Vec<Leg<'a>> {
-    let order = tour(from, None, &parts.iter().map(Part::visits).collect::<Vec<_>>());
+/// Within the parts' `order`, a tour of each stage.
+fn legs_in_order<'a>(order: &[(usize, Visit)], stages: &'a [Vec<Stage>], mut from: Point) -> Vec<Leg<'a>> {
     let mut legs = Vec::new();
     for (place, &(part, _)) in order.iter().enumerate() {
         let onward = order.get(place + 1).map(|(_, visit)| visit.enter);

@@ -1,13 +1,13 @@
 use rayon::prelude::*;
-use sfcdecomp_geometry::{Bounds, Microns, Region, microns, millimetres};
+use sfcdecomp_geometry::{Bounds, Microns, Point, Region, microns, millimetres};
 use sfcdecomp_model::{Plate, Stop};
 use sfcdecomp_settings::{Settings, SupportPlacement};
 use sfcdecomp_support::{Marks, Rules, Site, SupportLayer, SupportLine, Supports};
 
-use super::Beads;
 use super::compensation::{resized, without_elephant_foot};
 use super::hole_bridges::{OPENED_LAYERS, openings};
-use crate::{MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
+use crate::common::Beads;
+use crate::error::{MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
 
 /// Sections keep to the mesh within this many micrometres, about one step of a printer's motors.
 const RESOLUTION: Microns = 12;
@@ -16,6 +16,8 @@ const LAYERS_BETWEEN_CHECKS: usize = 64;
 /// The model, cut into layers. Outlines are small, so all of them are kept; paths are not.
 pub struct Stack {
     pub bounds: Bounds,
+    /// One for each object.
+    pub frames: Vec<Frame>,
     pub layers: Vec<Section>,
     /// The first layer's objects as they are printed, less the elephant's foot.
     pub footprint: Vec<Region>,
@@ -29,6 +31,13 @@ pub struct Stack {
     /// Each with the layer that it comes before.
     pub stops: Vec<(usize, Stop)>,
     pub warnings: Vec<String>,
+}
+
+pub struct Frame {
+    /// Its least corner is the origin of the object's own coordinates.
+    pub bounds: Bounds,
+    /// The objects that it may rest on or carry, itself included.
+    pub touches: Vec<usize>,
 }
 
 pub struct Section {
@@ -57,15 +66,13 @@ impl Stack {
         let pitch = microns(settings.line_spacing);
         let mut layers = empty_layers(plate.height(), settings)?;
         let [outlines, holes] = [settings.xy_compensation, settings.hole_compensation].map(microns);
+        let frames = frames(plate, outlines.max(0));
         let mut pixels = 0.0;
         for chunk in layers.chunks_mut(LAYERS_BETWEEN_CHECKS) {
             go_on()?;
             chunk.par_iter_mut().for_each(|layer| {
-                layer.objects = plate
-                    .section(layer.middle())
-                    .iter()
-                    .map(|object| resized(object.simplified(RESOLUTION), outlines, holes))
-                    .collect();
+                let tidy = |section: &Region| resized(section.simplified(RESOLUTION), outlines, holes);
+                layer.objects = once_each(&plate.section(layer.middle()), &frames, tidy);
             });
             for layer in chunk {
                 let here = layer.objects.iter().map(Region::area).sum::<f64>() / f64::from(pitch).powi(2);
@@ -77,8 +84,9 @@ impl Stack {
         }
         let first = Beads::of_layer(0, layers[0].height, settings);
         let thinnest = 2 * first.outer_wall + first.bulge;
-        let shrunk = |object| without_elephant_foot(object, microns(settings.elephant_foot), thinnest);
-        let footprint = layers[0].objects.iter().map(shrunk).collect();
+        let shrunk =
+            |object: &Region| without_elephant_foot(object, microns(settings.elephant_foot), thinnest);
+        let footprint = once_each(&layers[0].objects, &frames, shrunk);
         let rules = support_rules(settings);
         if settings.straight_bridges {
             let longest = if settings.supports { rules.longest_bridge.into() } else { f64::INFINITY };
@@ -102,6 +110,7 @@ impl Stack {
         let stops = stops(plate, &layers, rules.layer_height, &mut warnings);
         Ok(Self {
             bounds: plate.bounds(),
+            frames,
             layers,
             footprint,
             supports,
@@ -138,14 +147,49 @@ fn empty_layers(model_height: Microns, settings: &Settings) -> Result<Vec<Sectio
 }
 
 fn open_holes_in_bridges(layers: &mut [Section], longest: f64, rules: &Rules) {
-    let whole: Vec<Region> = layers.iter().map(Section::whole).collect();
-    let at = |five: &[Region]| openings(std::array::from_fn(|k| &five[k]), longest, rules);
-    let found: Vec<_> = whole.par_windows(OPENED_LAYERS + 2).map(at).collect();
-    for (below, holes) in found.iter().enumerate() {
-        for (layer, opening) in holes.iter().flat_map(|hole| (below + 1..).zip(hole)) {
-            layers[layer].objects.iter_mut().for_each(|object| *object = object.minus(opening));
+    for object in 0..layers[0].objects.len() {
+        let at =
+            |five: &[Section]| openings(std::array::from_fn(|k| &five[k].objects[object]), longest, rules);
+        let found: Vec<_> = layers.par_windows(OPENED_LAYERS + 2).map(at).collect();
+        for (below, holes) in found.iter().enumerate() {
+            for (layer, opening) in holes.iter().flat_map(|hole| (below + 1..).zip(hole)) {
+                layers[layer].objects[object] = layers[layer].objects[object].minus(opening);
+            }
         }
     }
+}
+
+fn frames(plate: &Plate, margin: Microns) -> Vec<Frame> {
+    let hulls: Vec<Region> =
+        plate.objects().iter().map(|object| Region::enclosed_by([&object.hull])).collect();
+    let boxes: Vec<Bounds> =
+        hulls.iter().map(|hull| hull.bounds().unwrap_or(plate.bounds()).grown(margin)).collect();
+    let frame = |own: usize| {
+        let meets = |other: usize| {
+            boxes[own].intersects(boxes[other]) && !hulls[own].intersection(&hulls[other]).is_empty()
+        };
+        Frame {
+            bounds: boxes[own],
+            touches: (0..hulls.len()).filter(|&other| other == own || meets(other)).collect(),
+        }
+    };
+    (0..hulls.len()).map(frame).collect()
+}
+
+/// Does `work` on each object's region in its own frame, and only once for copies.
+fn once_each(regions: &[Region], frames: &[Frame], work: impl Fn(&Region) -> Region) -> Vec<Region> {
+    let mut known: Vec<[Region; 2]> = Vec::new();
+    let each = |(region, frame): (&Region, &Frame)| {
+        let shift = frame.bounds.min - Point::default();
+        let own = region.mapped(|point| point + -shift);
+        let at = known.iter().position(|[before, _]| *before == own).unwrap_or_else(|| {
+            let after = work(&own);
+            known.push([own, after]);
+            known.len() - 1
+        });
+        known[at][1].mapped(|point| point + shift)
+    };
+    regions.iter().zip(frames).map(each).collect()
 }
 
 fn stops(

@@ -4,7 +4,7 @@ use sfcdecomp_gcode::Feature;
 use sfcdecomp_geometry::{Microns, Point, Region, SegmentIndex, Vector, edges, millimetres, segments_cross};
 
 use super::measured::{Gap, Measured};
-use crate::trail::Ring;
+use crate::common::Ring;
 
 // Lengths are in line spacings.
 const LONGEST_LINK: f64 = 2.8;

@@ -64,12 +64,26 @@ impl Raster<bool> {
 
     /// The blocks of two by two pixels that have a pixel's centre inside `region`.
     pub fn blocks_over(region: &Region, lattice: &Lattice) -> Self {
-        let halved = |span: Span| Span {
-            row: span.row >> 1,
-            columns: span.columns.start >> 1..(span.columns.end + 1) >> 1,
-        };
-        Self::of_spans(&lattice.spans(region).into_iter().map(halved).collect::<Vec<_>>())
+        Self::of_spans(&block_runs(region, lattice))
     }
+}
+
+/// The same blocks as [`Raster::blocks_over`], in runs that do not touch, row by row.
+pub fn block_runs(region: &Region, lattice: &Lattice) -> Vec<Span> {
+    let halved = |span: Span| Span {
+        row: span.row >> 1,
+        columns: span.columns.start >> 1..(span.columns.end + 1) >> 1,
+    };
+    let mut runs: Vec<Span> = lattice.spans(region).into_iter().map(halved).collect();
+    runs.sort_by_key(|run| (run.row, run.columns.start));
+    runs.dedup_by(|next, run| {
+        let touches = next.row == run.row && next.columns.start <= run.columns.end;
+        if touches {
+            run.columns.end = run.columns.end.max(next.columns.end);
+        }
+        touches
+    });
+    runs
 }
 
 /// The least and the greatest coordinates of `squares`.

@@ -15,7 +15,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use sfcdecomp_geometry::{Microns, Region, SegmentIndex};
 
-use crate::trail::{Ring, Trail};
+use crate::common::{Ring, Trail};
 use measured::Gap;
 use splice::{Rings, Splice};
 

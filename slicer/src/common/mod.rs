@@ -1,0 +1,11 @@
+//! What several stages share. It imports none of them.
+
+mod raster;
+mod recipe;
+mod trail;
+mod zone;
+
+pub use raster::{Raster, block_runs, colour, distance, extent, rectangle};
+pub use recipe::{Beads, Recipe, SHUNNED, alpha, layer_axis};
+pub use trail::{Ring, Trail, is_on_air, is_outer};
+pub use zone::{Pattern, Routes, Zone};

@@ -1,0 +1,118 @@
+use std::f64::consts::FRAC_PI_4;
+
+use serde::{Deserialize, Serialize};
+use sfcdecomp_geometry::{Microns, microns};
+use sfcdecomp_proto::Axis;
+use sfcdecomp_settings::{EdgeWeights, Overlap, Preset, Settings};
+use sfcdecomp_support::Rules;
+
+/// The paper's weight for an edge that is to be avoided.
+pub const SHUNNED: f64 = 1.5;
+/// The rim lies this far out and in by turns, in line spacings, so that it does not repeat the one below.
+const RIM_STAGGER: f64 = 0.16;
+
+/// All that one layer's geometry reads of the settings. It is part of each task's key, so a change
+/// of temperature or custom G-code changes none.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Recipe {
+    pub beads: Beads,
+    /// The widest line that the printer allows.
+    pub widest: f64,
+    pub walls: u32,
+    pub preset: Preset,
+    pub continuous: bool,
+    pub corner_extra_flow: f64,
+    pub is_zigzag: bool,
+    pub straight_skin: bool,
+    pub straight_bridges: bool,
+    pub rules: Rules,
+    /// Along which the lines prefer to run.
+    pub axis: Axis,
+    /// Every other layer lies half a pixel aside, so that no line repeats one below.
+    pub is_staggered: bool,
+    pub rim_shift: Microns,
+    /// For the choice of the grid's placement.
+    pub effort: u8,
+    /// How many crosswise blocks cost as much as a strip's turns, if edges have no weights of their own.
+    pub strip_cost: Option<f64>,
+}
+
+impl Recipe {
+    pub fn of_layer(
+        index: usize,
+        height: Microns,
+        rules: Rules,
+        has_field: bool,
+        settings: &Settings,
+    ) -> Self {
+        let Settings { preset, overlap, walls, .. } = *settings;
+        let beads = Beads::of_layer(index, height, settings);
+        // A rim that moved would change the flow of the wall beside it, so that must be an inner one.
+        let staggers = preset != Preset::Paper && overlap == Overlap::Min;
+        let rim_shift = if staggers && walls > 1 { [-RIM_STAGGER, RIM_STAGGER][index % 2] } else { 0.0 };
+        let is_plain = !has_field && settings.edge_weights == EdgeWeights::Uniform && overlap == Overlap::Min;
+        let alpha = alpha(settings, settings.line_spacing).max(0.01);
+        Self {
+            beads,
+            // A little under the limit, since rounding can shorten a move.
+            widest: 0.95 * 1e6 * settings.cross_section_limit() / (f64::from(height) * settings.flow_ratio),
+            walls,
+            preset,
+            continuous: settings.continuous,
+            corner_extra_flow: settings.corner_extra_flow,
+            is_zigzag: index == 0 && settings.zigzag_first_layer,
+            straight_skin: settings.straight_skin,
+            straight_bridges: settings.straight_bridges,
+            rules,
+            axis: layer_axis(settings, index),
+            is_staggered: staggers && index % 2 == 1,
+            rim_shift: (rim_shift * f64::from(beads.fill)) as Microns,
+            // Lines can only repeat the layer below on the same grid.
+            effort: if preset == Preset::Fast && overlap != Overlap::Max { settings.effort } else { 1 },
+            strip_cost: is_plain.then_some((1.0 - alpha) / (alpha * (SHUNNED - 1.0))),
+        }
+    }
+}
+
+pub fn layer_axis(settings: &Settings, layer: usize) -> Axis {
+    if settings.overlap == Overlap::Max { Axis::X } else { Axis::BOTH[layer % 2] }
+}
+
+/// Unless it is set, the value that makes the cost of a route on a grid of `pitch` mm proportional to its print time.
+pub fn alpha(settings: &Settings, pitch: f64) -> f64 {
+    let Settings { fill_speed: speed, acceleration, .. } = *settings;
+    let corner = settings.corner_speed.min(speed);
+    // A U-turn brakes, crosses one pitch from corner to corner, and speeds up again.
+    let peak = (corner * corner + acceleration * pitch).sqrt().min(speed);
+    let lost = |top: f64| (top - corner).powi(2) / (acceleration * top);
+    let turn_seconds = (lost(speed) + lost(peak) + pitch / peak - pitch / speed) / 2.0;
+    settings.alpha.unwrap_or(pitch / speed / (pitch / speed + turn_seconds))
+}
+
+/// How far apart each feature's lines lie in one layer.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Beads {
+    pub outer_wall: Microns,
+    pub wall: Microns,
+    pub fill: Microns,
+    pub top: Microns,
+    /// A bead's sides are round, which makes it this much wider than the room that it fills.
+    pub bulge: Microns,
+}
+
+impl Beads {
+    pub fn of_layer(index: usize, height: Microns, settings: &Settings) -> Self {
+        let bulge = (f64::from(height) * (1.0 - FRAC_PI_4)) as Microns;
+        let spacing = |width: Option<f64>| match settings.first_layer_width.filter(|_| index == 0).or(width) {
+            Some(width) => (microns(width) - bulge).max(microns(width) / 2),
+            None => microns(settings.line_spacing),
+        };
+        Self {
+            outer_wall: spacing(settings.outer_wall_width),
+            wall: spacing(settings.wall_width),
+            fill: spacing(None),
+            top: spacing(settings.top_fill_width),
+            bulge,
+        }
+    }
+}
