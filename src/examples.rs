@@ -8,7 +8,12 @@ pub const ALL: &str = "Examples:
 pub const SLICE: &str = "Examples:
   sfcdecomp slice part.stl -o part.gcode
   sfcdecomp slice part.3mf -o part.gcode --profile printer.ini --set supports=true
+  sfcdecomp slice part.stl -o part.gcode --profile-dir profiles --profile 'Bambu Lab P1S 0.4 nozzle'
   sfcdecomp slice seal.stl -o seal.gcode --set continuous=true --report seal.json";
+
+pub const PROFILES: &str = "Examples:
+  sfcdecomp profiles --profile-dir profiles --kind printer p1s
+  sfcdecomp profiles --profile-dir profiles --printer 'Bambu Lab P1S 0.4 nozzle' petg";
 
 pub const SERVE: &str = "Examples:
   sfcdecomp serve --data-dir farm

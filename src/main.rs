@@ -12,7 +12,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use commands::{keys, serve, slice, solve, submit, worker};
+use commands::{keys, profiles, serve, slice, solve, submit, worker};
 
 /// Slices solid parts into one stroke an island, on one machine or a cluster.
 #[derive(Parser)]
@@ -33,6 +33,9 @@ enum Command {
     /// Solve cells from standard input, one JSON line out for each line in
     #[command(after_help = examples::SOLVE)]
     Solve(solve::Args),
+    /// List and search the presets in other slicers' profile folders
+    #[command(after_help = examples::PROFILES)]
+    Profiles(profiles::Args),
     /// Make, list and revoke API keys
     Keys(keys::Args),
     /// Print a shell's completion script
@@ -54,6 +57,7 @@ fn main() -> ExitCode {
         Command::Worker(args) => worker::run(args),
         Command::Submit(args) => submit::run(args),
         Command::Solve(args) => solve::run(args),
+        Command::Profiles(args) => profiles::run(args),
         Command::Keys(args) => keys::run(args),
         Command::Completions { shell } => print_completions(shell),
         Command::Cbc => sfcdecomp_worker::serve_cbc().map_err(Into::into),

@@ -5,10 +5,11 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use sfcdecomp_backend::Store;
-use sfcdecomp_slicer::settings::{ProfileFile, SettingsBuilder};
+use sfcdecomp_presets::{Folder, Library, PresetError, Selection, Source, Trust};
+use sfcdecomp_slicer::settings::{ProfileFile, SettingsBuilder, built_in_profile, built_in_profile_names};
 use sfcdecomp_worker::{Pool, PoolConfig, WorkerConfig};
 
 const MAX_THREADS: usize = 1024;
@@ -24,17 +25,40 @@ pub struct JobArgs {
     /// Where to write the G-code
     #[arg(short, long, value_name = "OUT.gcode")]
     pub output: PathBuf,
-    /// A profile's file or name; later ones win
+    /// A profile's or preset's file or name, or an exported bundle; later ones win
     #[arg(long, value_name = "FILE|NAME")]
     pub profile: Vec<PathBuf>,
+    /// Use the print settings that a 3MF project was saved with, beneath the profiles
+    #[arg(long)]
+    pub project_settings: bool,
     #[command(flatten)]
     pub overrides: Overrides,
     /// Directions for the fill to follow
     #[arg(long, value_name = "CSV")]
     pub direction_field: Option<PathBuf>,
+    /// Densities for graded infill to follow, as x,y,z,density
+    #[arg(long, value_name = "CSV")]
+    pub density_field: Option<PathBuf>,
     /// Also write the report, as JSON
     #[arg(long, value_name = "FILE.json")]
     pub report: Option<PathBuf>,
+}
+
+impl JobArgs {
+    /// A file hides a built-in profile of its name, and that a preset.
+    pub fn sources(&self) -> Result<Vec<Source>> {
+        let source = |given: &PathBuf| {
+            if given.exists() && !given.is_dir() {
+                return Ok(Source::File(
+                    ProfileFile { name: file_name(given), bytes: read(given)? },
+                    Trust::Trusted,
+                ));
+            }
+            let name = given.to_string_lossy().into_owned();
+            Ok(built_in_profile(&name).map_or(Source::Name(name), |file| Source::File(file, Trust::BuiltIn)))
+        };
+        self.profile.iter().map(source).collect()
+    }
 }
 
 #[derive(Args)]
@@ -47,6 +71,23 @@ pub struct Overrides {
 impl Overrides {
     pub fn apply_to(&self, builder: &mut SettingsBuilder) -> Result<()> {
         Ok(self.set.iter().try_for_each(|(key, value)| builder.set(key, value).map(drop))?)
+    }
+}
+
+#[derive(Args)]
+pub struct LibraryArgs {
+    /// A profile folder of OrcaSlicer, Bambu Studio or PrusaSlicer, or a zip of one; later ones win
+    #[arg(long, value_name = "DIR", env = "SFCDECOMP_PROFILE_DIR")]
+    profile_dir: Vec<PathBuf>,
+}
+
+impl LibraryArgs {
+    pub fn open(&self) -> Result<Library> {
+        let mut library = Library::default();
+        for path in &self.profile_dir {
+            library.add(Folder::open(path).context("cannot use the profile folder")?.into());
+        }
+        Ok(library)
     }
 }
 
@@ -157,10 +198,22 @@ pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// None if there is no such file, so that the argument is a profile's name.
-pub fn profile_file(argument: &Path) -> Result<Option<ProfileFile>> {
-    let is_file = argument.exists() && !argument.is_dir();
-    is_file.then(|| Ok(ProfileFile { name: file_name(argument), bytes: read(argument)? })).transpose()
+/// Says which presets came unasked.
+pub fn select(library: &Library, sources: &[Source]) -> Result<Selection> {
+    let selection = library.select(sources).map_err(|error| match error {
+        PresetError::Unknown { name, nearest } if nearest.is_empty() => {
+            let names = built_in_profile_names().join(", ");
+            anyhow!(
+                "the profile {name} is neither a file nor one of {names}, nor a preset in a --profile-dir"
+            )
+        }
+        PresetError::NoParent { .. } => anyhow!("{error}; give its folder with --profile-dir"),
+        error => error.into(),
+    })?;
+    for (kind, name) in &selection.implied {
+        eprintln!("Using the {} {name:?}", kind.name());
+    }
+    Ok(selection)
 }
 
 fn key_and_value(text: &str) -> Result<(String, String)> {

@@ -26,7 +26,11 @@ impl Outputs {
             report: job.report.as_deref().map(Pending::new).transpose()?,
             cells: cells.map(Pending::new).transpose()?,
         };
-        let inputs = [&job.model].into_iter().chain(&job.profile).chain(&job.direction_field);
+        let inputs = [&job.model]
+            .into_iter()
+            .chain(&job.profile)
+            .chain(&job.direction_field)
+            .chain(&job.density_field);
         let mut taken: Vec<PathBuf> = inputs.filter_map(|input| input.canonicalize().ok()).collect();
         for output in outputs
             .report

@@ -48,6 +48,15 @@ impl Meter {
             report.filament_mm / 1000.0,
             report.layers
         );
+        if let Some(grams) = report.filament_g {
+            let cost =
+                report.filament_cost.filter(|&cost| cost > 0.0).map(|cost| format!(", costing {cost:.2}"));
+            let infill = match (report.fill_density, &report.sparse_pattern) {
+                (Some(density), Some(pattern)) if density < 100.0 => format!("{density}% infill, {pattern}"),
+                _ => "solid".to_owned(),
+            };
+            eprintln!("  part   {grams:.1} g{}; {infill}", cost.unwrap_or_default());
+        }
         eprintln!(
             "  path   {} strokes on {} islands, {} turns",
             report.strokes, report.islands, report.turns

@@ -17,8 +17,8 @@ pub use retry::{hold, persist};
 pub use spool::{CHUNK_BYTES, FileSpool, LayerSpool, SpooledFile};
 pub use store::{
     Accepted, Answered, ApiKey, Caller, Claim, ClaimedBatch, DEFAULT_TENANT, Destination, Errand, Event,
-    Events, JobFile, JobFilter, JobResult, Lease, NewBatch, NewDelivery, NewJob, Role, Store, StoredJob,
-    Terms,
+    Events, JobExtras, JobFile, JobFilter, JobResult, Lease, NewBatch, NewDelivery, NewJob, Role, Store,
+    StoredJob, Terms,
 };
 
 /// The log target of the lines about single batches, which are many.

@@ -2,7 +2,7 @@
 //! flat and one short transaction can store a job whole or not at all.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
@@ -52,6 +52,22 @@ pub struct SpooledFile {
     pub(crate) chunks: Chunks,
     pub bytes: u64,
     pub hash: blake3::Hash,
+}
+
+impl SpooledFile {
+    /// A temporary file of its content, for a reader that seeks.
+    pub fn unpacked(&self) -> io::Result<File> {
+        let mut file = tempfile::tempfile()?;
+        for chunk in self.chunks.iter() {
+            file.write_all(&codec::decompress(&chunk?).map_err(io::Error::other)?)?;
+        }
+        file.rewind().map(|()| file)
+    }
+
+    /// As it will be stored.
+    pub fn stored_bytes(&self) -> u64 {
+        self.chunks.bytes()
+    }
 }
 
 impl FileSpool {

@@ -20,6 +20,23 @@ const BOUND_COVERS =
   "The bound covers the fill's routes inside the chosen cells, on the grid. " +
   "It leaves out the choice of cells, stitching, walls, travel and print time.";
 
+/** A report that an earlier release stored has neither. @param {SliceReport} report */
+function material({ filament_g, filament_cost, fill_density, sparse_pattern }) {
+  if (filament_g === null || fill_density === null) return [];
+  const cost = filament_cost ? `costs ${number(filament_cost, 2)}` : "no price is set";
+  return [
+    ["Weight", `${number(filament_g, 1)} g`, cost],
+    ["Infill", `${+fill_density.toFixed(1)}%`, fill_density < 100 ? `${sparse_pattern}` : "solid"],
+  ];
+}
+
+/** @param {string[]} keys */
+function ignored(keys) {
+  const summary = el("summary", {}, `${count(keys.length, "setting")} of the profiles not read`);
+  const list = el("p", "hint", el("code", {}, keys.join(", ")));
+  return keys.length > 0 && el("div", "card", el("details", "ignored", summary, list));
+}
+
 /** @param {SliceReport} report */
 function figures(report) {
   const gap = report.cost > 0 ? Math.max(0, 1 - report.bound / report.cost) : 0;
@@ -28,6 +45,7 @@ function figures(report) {
   const rows = [
     ["Print time", duration(report.print_seconds), count(report.layers, "layer")],
     ["Filament", length(report.filament_mm), `${length(report.travel_mm)} of travel`],
+    ...material(report),
     ["Strokes", number(report.strokes), `on ${count(report.islands, "island")}`],
     overlap === null
       ? ["Overlap", "–", "not measured: run the job again"]
@@ -63,6 +81,7 @@ function result(id, report, signal) {
     figures(report),
     warnings.length > 0 &&
       card("Warnings", ...warnings.map((text) => el("p", "notice caution", ...sentence(text)))),
+    ignored(report.ignored_settings ?? []),
     el("section", "card", ...plots.map(({ element }) => element)),
   ];
   return { layers: layers.element, side };

@@ -2,6 +2,9 @@
 
 import { get, request, sendJson } from "./api.js";
 import { attempt, button, card, el, errorSlot, field, fill, form, select } from "./dom.js";
+import { foldersCard } from "./folders.js";
+import { picker } from "./picker.js";
+import { choice, findPresets } from "./presets.js";
 
 const KINDS = new Map([
   ["octoprint", "OctoPrint"],
@@ -61,10 +64,8 @@ async function destinations(collection, title, about, ...fields) {
   );
 }
 
-/** @param {Profile[]} profiles */
-function printerFields(profiles) {
-  const stored = profiles.filter(({ built_in }) => !built_in).map(({ name }) => [name]);
-  const profile = Object.assign(select([["", "None: send any job"], ...stored]), { name: "profile" });
+/** @param {HTMLElement} profile */
+function printerFields(profile) {
   const kind = Object.assign(select([...KINDS]), { name: "kind" });
   const login = el(
     "fieldset",
@@ -82,20 +83,28 @@ function printerFields(profiles) {
     field("Host software", kind),
     input("URL", "url", { required: true, type: "url", placeholder: "http://bay-3.local" }),
     input("API key", "api_key", { type: "password" }),
-    field("Stored profile that jobs must fit", profile),
+    profile,
     login,
   ];
 }
 
 export async function printersPage() {
-  /** @type {{ profiles: Profile[] }} */
-  const { profiles } = await get("v1/profiles");
+  const limits = picker(
+    "Profile or preset that jobs must fit",
+    el("input", { name: "profile", placeholder: "None: send any job" }),
+  );
+  async function offerLimits() {
+    /** @type {[{ profiles: Profile[] }, Preset[]]} */
+    const [{ profiles }, presets] = await Promise.all([get("v1/profiles"), findPresets({ kind: "printer" })]);
+    limits.offer([...profiles.filter(({ built_in }) => !built_in), ...presets].map(choice));
+  }
+  await offerLimits();
   const cards = await Promise.all([
     destinations(
       "printers",
       "Printers",
       "A job is sent from its page. It prints only when you ask.",
-      ...printerFields(profiles),
+      ...printerFields(limits.element),
     ),
     destinations(
       "webhooks",
@@ -105,6 +114,7 @@ export async function printersPage() {
       input("Signing secret", "secret", { required: true, type: "password", minLength: 16 }),
       input("URL", "url", { required: true, type: "url", placeholder: "https://farm.example/hook" }),
     ),
+    foldersCard(offerLimits),
   ]);
   const title = el(
     "div",

@@ -28,6 +28,11 @@ interface SliceReport {
   printed_overlap_ratio: number | null;
   print_seconds: number;
   filament_mm: number;
+  filament_g: number | null;
+  filament_cost: number | null;
+  fill_density: number | null;
+  sparse_pattern: string | null;
+  ignored_settings: string[] | null;
   warnings: string[];
   per_layer: LayerReport[];
 }
@@ -41,7 +46,7 @@ interface LayerReport {
 }
 
 type Point = [number, number];
-type LineKind = "cell_border" | "wall" | "fill" | "support" | "skirt" | "travel";
+type LineKind = "cell_border" | "wall" | "fill" | "sparse" | "support" | "skirt" | "travel";
 
 interface LayerView {
   extent: [Point, Point];
@@ -63,6 +68,19 @@ interface Setting {
 interface Profile {
   name: string;
   built_in: boolean;
+}
+
+interface Preset {
+  name: string;
+  vendor: string;
+  material: string | null;
+  default: boolean;
+}
+
+interface ProfileFolder {
+  name: string;
+  presets: number;
+  left_out: string[];
 }
 
 /** A printer, or without `kind` a webhook. */

@@ -3,9 +3,11 @@
 import { get, request } from "./api.js";
 import { attempt, button, card, el, errorSlot, field, fill, form, icon, select } from "./dom.js";
 import { count, size } from "./format.js";
+import { presetFields } from "./presets.js";
 
-const MATERIALS = ["pla", "petg", "abs", "tpu"];
 const MAIN_SETTINGS = new Map([
+  ["fill_density", "Infill, %"],
+  ["sparse_pattern", "Infill pattern"],
   ["layer_height", "Layer height, mm"],
   ["walls", "Walls"],
   ["scale", "Scale"],
@@ -23,6 +25,8 @@ const PRESETS = [
 /** What is set, which outlasts a visit to another page. @type {Map<string, string>} */
 const chosen = new Map();
 const profileFiles = el("input", { type: "file", multiple: true });
+const densityField = el("input", { type: "file", name: "density_field" });
+const projectSettings = el("input", { type: "checkbox", name: "project_settings" });
 
 /** @type {<T extends HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement>(name: string, input: T) => T} */
 function remembered(name, input) {
@@ -71,7 +75,7 @@ function presetPicker() {
       label,
     );
   });
-  return el("fieldset", "field", el("legend", {}, "Preset"), el("div", "segments", ...options), hint);
+  return el("fieldset", "field", el("legend", {}, "Fill method"), el("div", "segments", ...options), hint);
 }
 
 /** @param {Setting[]} settings */
@@ -109,19 +113,12 @@ function dropZone(add, signal) {
 
 /** @param {AbortSignal} signal */
 export async function uploadCard(signal) {
-  /** @type {[{ settings: Setting[] }, { profiles: Profile[] }]} */
-  const [{ settings }, { profiles }] = await Promise.all([
+  /** @type {[{ settings: Setting[] }, Awaited<ReturnType<typeof presetFields>>]} */
+  const [{ settings }, presets] = await Promise.all([
     get("v1/settings", signal),
-    get("v1/profiles", signal),
+    presetFields((name) => remembered(name, el("input")), signal),
   ]);
-  const profileMenu = (/** @type {"printer" | "material"} */ kind) => {
-    const fitting = profiles.filter(
-      ({ name, built_in }) => !built_in || MATERIALS.includes(name) === (kind === "material"),
-    );
-    return remembered(`${kind} profile`, select([["", "default"], ...fitting.map(({ name }) => [name])]));
-  };
-  const [printer, material] = [profileMenu("printer"), profileMenu("material")];
-  const sources = () => [printer.value, material.value, ...(profileFiles.files ?? [])].filter(Boolean);
+  const sources = () => [...presets.names(), ...(profileFiles.files ?? [])].filter(Boolean);
   const list = el("ul", "files");
   /** @type {Map<HTMLElement, { file: File, slot: Element }>} */
   const waiting = new Map();
@@ -160,6 +157,8 @@ export async function uploadCard(signal) {
       const body = new FormData();
       body.set("settings", JSON.stringify(Object.fromEntries(values)));
       for (const source of sources()) body.append("profile", source);
+      for (const csv of densityField.files ?? []) body.set("density_field", csv);
+      if (projectSettings.checked) body.set("project_settings", "true");
       body.set("model", file);
       row.ariaBusy = "true";
       if (await attempt(slot, () => request("v1/jobs", { method: "POST", body }))) update(row);
@@ -172,23 +171,26 @@ export async function uploadCard(signal) {
     .flatMap((name) => settings.filter(({ key }) => key === name))
     .map(control);
   const more = [
-    field("Profile files: ours, PrusaSlicer's or OrcaSlicer's", profileFiles),
+    field("Profile files or exported bundles: ours, PrusaSlicer's or OrcaSlicer's", profileFiles),
+    field("Density field for graded infill: a CSV of x, y, z, density", densityField),
     ...otherSettings(settings),
   ];
-  const open = Boolean(profileFiles.value) || more.some((part) => part.hasAttribute("open"));
+  const open =
+    Boolean(profileFiles.value || densityField.value) || more.some((part) => part.hasAttribute("open"));
   const order = form(
     "Slice",
     send,
     dropZone(add, signal),
     list,
-    el("div", "fields", field("Printer profile", printer), field("Material", material)),
-    presetPicker(),
+    presets.element,
+    el("label", "check", projectSettings, "Use a 3MF project's own settings"),
     el("div", "fields", ...main),
+    presetPicker(),
     el("details", { className: "more", open }, el("summary", {}, "All settings"), ...more),
   );
   order.onchange = () => {
     for (const setting of settings) {
-      const text = fallback(setting, sources().length > 0);
+      const text = fallback(setting, sources().length > 0 || projectSettings.checked);
       order.querySelector(`[name=${setting.key}]`)?.setAttribute("placeholder", text);
     }
   };

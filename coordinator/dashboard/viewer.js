@@ -13,7 +13,8 @@ const PAN_STEP = 60;
 /** In the order of drawing. @type {[LineKind | "below", string, number][]} */
 const TOGGLES = [
   ["wall", "Walls", 280],
-  ["fill", "Fill", 240],
+  ["fill", "Solid fill", 240],
+  ["sparse", "Sparse infill", 240],
   ["support", "Supports", 240],
   ["skirt", "Skirt and brim", 240],
   ["travel", "Travel", 0],

@@ -3,14 +3,17 @@
 mod api;
 mod config;
 mod deliver;
+mod folders;
 mod run;
 mod server;
 mod upkeep;
 
 use std::io::Write;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use sfcdecomp_backend::{Error, JobFile, Queue, Store, persist};
+use sfcdecomp_presets::Library;
 use tokio::net::TcpListener;
 use tokio::task::block_in_place;
 use tokio_util::sync::CancellationToken;
@@ -27,20 +30,35 @@ pub struct Coordinator {
     pub shutdown: CancellationToken,
 }
 
+/// A running coordinator, with what it keeps in memory.
+struct Service {
+    coordinator: Arc<Coordinator>,
+    folders: folders::Folders,
+}
+
+impl Deref for Service {
+    type Target = Coordinator;
+
+    fn deref(&self) -> &Coordinator {
+        &self.coordinator
+    }
+}
+
 impl Coordinator {
     /// Serves until `shutdown`, then hands its jobs back and lets open requests finish.
     pub async fn run(self, listener: TcpListener, probes: Probes) {
         let sharing = Sharing::default_for(self.config.upload);
-        self.run_sharing(listener, probes, sharing).await
+        self.run_with(listener, probes, sharing, Library::default()).await
     }
 
-    /// Like [`Coordinator::run`], with other limits than the default ones.
-    pub async fn run_sharing(self, listener: TcpListener, probes: Probes, sharing: Sharing) {
+    /// Like [`Coordinator::run`], with other limits than the default ones, and with presets for every tenant.
+    pub async fn run_with(self, listener: TcpListener, probes: Probes, sharing: Sharing, presets: Library) {
         let app = Arc::new(self);
+        let service = Arc::new(Service { coordinator: app.clone(), folders: folders::Folders::new(presets) });
         let http =
-            server::serve(listener, api::router(&app, probes, sharing), &app.shutdown, app.config.drain);
+            server::serve(listener, api::router(&service, probes, sharing), &app.shutdown, app.config.drain);
         tokio::select! {
-            _ = async { tokio::join!(http, run::supervise(&app, sharing.turn), deliver::supervise(&app)) } => {}
+            _ = async { tokio::join!(http, run::supervise(&app, sharing.turn), deliver::supervise(&service)) } => {}
             never = app.store.relay_events() => match never {},
             never = upkeep::run(&app) => match never {},
         }

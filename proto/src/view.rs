@@ -33,4 +33,6 @@ pub enum LineKind {
     Travel,
     /// Skirt and brim. Layers that the first release stored have them as `support`.
     Skirt,
+    /// Sparse infill. `fill` is all that is solid.
+    Sparse,
 }

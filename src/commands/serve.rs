@@ -10,7 +10,7 @@ use sfcdecomp_coordinator::{
 use sfcdecomp_worker::{Worker, solver_version};
 use tokio_util::sync::CancellationToken;
 
-use crate::options::{PoolArgs, RoleArgs, StoreArgs, interval};
+use crate::options::{LibraryArgs, PoolArgs, RoleArgs, StoreArgs, interval};
 use crate::runtime::{self, LogArgs};
 
 #[derive(clap::Args)]
@@ -26,6 +26,8 @@ pub struct Args {
     #[arg(long, value_name = "N", env = "SFCDECOMP_DATABASE_CONNECTIONS", default_value_t = 16,
           value_parser = value_parser!(u32).range(2..=1000))]
     database_connections: u32,
+    #[command(flatten)]
+    library: LibraryArgs,
     #[command(flatten)]
     role: RoleArgs,
     #[command(flatten)]
@@ -137,11 +139,13 @@ async fn serve(args: &Args, store: Store, queue: Queue, shutdown: CancellationTo
          or pass --allow-anonymous",
         args.listen
     );
+    let presets = tokio::task::block_in_place(|| args.library.open())?;
+    presets.faults().for_each(|fault| tracing::warn!(fault, "left a file of a profile folder out"));
     let probes = Probes::install(store.clone(), queue.clone())?;
     let listener = runtime::listen(address).await?;
     let config = args.config(anonymous);
     let sharing = args.limits.sharing(Sharing::default_for(config.upload));
-    Coordinator { store, queue, config, shutdown }.run_sharing(listener, probes, sharing).await;
+    Coordinator { store, queue, config, shutdown }.run_with(listener, probes, sharing, presets).await;
     Ok(())
 }
 

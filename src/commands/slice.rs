@@ -1,15 +1,16 @@
 use std::io::{BufWriter, Write};
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use sfcdecomp_presets::{Library, Source, Trust, project_profile};
 use sfcdecomp_proto::{Cell, CellJob, Problem};
-use sfcdecomp_slicer::settings::{ProfileFile, SettingsBuilder, built_in_profile, built_in_profile_names};
+use sfcdecomp_slicer::settings::{Settings, SettingsBuilder};
 use sfcdecomp_slicer::{Host, Inbox, Order, Progress, Stage};
 use sfcdecomp_worker::{Pool, solver_version};
 use tokio_util::sync::CancellationToken;
 
-use crate::options::{self, JobArgs, PoolArgs};
+use crate::options::{self, JobArgs, LibraryArgs, PoolArgs};
 use crate::output::Outputs;
 use crate::progress::Meter;
 use crate::runtime::LogArgs;
@@ -18,6 +19,8 @@ use crate::runtime::LogArgs;
 pub struct Args {
     #[command(flatten)]
     job: JobArgs,
+    #[command(flatten)]
+    library: LibraryArgs,
     /// Also write the distinct cells of `paper` or `weave`, in no order, as input for `solve`
     #[arg(long, value_name = "FILE.jsonl")]
     cells: Option<PathBuf>,
@@ -25,23 +28,21 @@ pub struct Args {
     pool: PoolArgs,
 }
 
-pub fn run(Args { job, cells, pool }: Args) -> Result<()> {
+pub fn run(Args { job, library, cells, pool }: Args) -> Result<()> {
     LogArgs::WARNINGS.install(&[]);
-    let mut builder = SettingsBuilder::new();
-    builder.profiles(&job.profile.iter().map(|given| profile(given)).collect::<Result<Vec<_>>>()?)?;
-    job.overrides.apply_to(&mut builder)?;
+    rayon::ThreadPoolBuilder::new().num_threads(pool.threads().get()).build_global()?;
+    let settings = settings(&job, &library.open()?)?;
     let direction_field = job.direction_field.as_deref().map(options::read).transpose()?;
     let order = Order {
         name: &options::file_name(&job.model),
         model: &mut options::open(&job.model)?,
-        settings: &builder.build()?,
+        settings: &settings,
         direction_field: direction_field.as_deref(),
         solver_version: &solver_version(),
     };
     let mut outputs = Outputs::prepare(&job, cells.as_deref())?;
     let mut scratch = tempfile::tempfile().context("cannot make a temporary file")?;
 
-    rayon::ThreadPoolBuilder::new().num_threads(pool.threads().get()).build_global()?;
     let mut host = LocalHost {
         pool: pool.start()?,
         never: CancellationToken::new(),
@@ -60,11 +61,19 @@ pub fn run(Args { job, cells, pool }: Args) -> Result<()> {
     Ok(())
 }
 
-fn profile(given: &Path) -> Result<ProfileFile> {
-    options::profile_file(given)?.or_else(|| built_in_profile(given.to_str()?)).with_context(|| {
-        let names = built_in_profile_names().join(", ");
-        format!("the profile {} is neither a file nor one of {names}", given.display())
-    })
+fn settings(job: &JobArgs, library: &Library) -> Result<Settings> {
+    let mut sources = job.sources()?;
+    if job.project_settings {
+        let project = project_profile(&options::file_name(&job.model), &mut options::open(&job.model)?)?;
+        sources.insert(0, Source::File(project, Trust::Trusted));
+    }
+    let selection = options::select(library, &sources)?;
+    let mut builder = SettingsBuilder::new();
+    job.overrides.apply_to(builder.profiles(&selection.files)?)?;
+    let mut settings = builder.build()?;
+    settings.warnings.splice(..0, selection.warnings);
+    settings.is_from_project = job.project_settings;
+    Ok(settings)
 }
 
 struct LocalHost {

@@ -7,11 +7,13 @@ use anyhow::{Context, Result, anyhow, bail};
 use reqwest::multipart::{Form, Part};
 use reqwest::{Client, Method, RequestBuilder, Response, StatusCode, Url};
 use serde_json::{Map, Value};
+use sfcdecomp_presets::{Source, Trust};
 use sfcdecomp_proto::rest::{Job, ProblemDetails};
+use sfcdecomp_slicer::settings::ProfileFile;
 use tokio::time::sleep;
 use uuid::Uuid;
 
-use crate::options::{self, JobArgs};
+use crate::options::{self, JobArgs, LibraryArgs};
 use crate::output::Outputs;
 use crate::progress::Meter;
 
@@ -26,6 +28,8 @@ const TRANSFER_TIME: Duration = Duration::from_secs(3600);
 pub struct Args {
     #[command(flatten)]
     job: JobArgs,
+    #[command(flatten)]
+    library: LibraryArgs,
     /// The service
     #[arg(long, env = "SFCDECOMP_URL", default_value = "http://127.0.0.1:8080", hide_env_values = true)]
     url: Url,
@@ -43,7 +47,7 @@ pub fn run(args: Args) -> Result<()> {
 
 async fn submit(args: &Args) -> Result<()> {
     let mut outputs = Outputs::prepare(&args.job, None)?;
-    let service = Service { client: client(&args.url)?, args };
+    let service = Service { client: client(&args.url)?, args, profiles: profiles(args)? };
     let mut meter = Meter::start();
     let mut job = service.upload().await?;
     let path = format!("/v1/jobs/{}", job.id);
@@ -67,6 +71,17 @@ async fn submit(args: &Args) -> Result<()> {
     Ok(())
 }
 
+/// Names are the service's to find, unless there are folders here: then their presets are sent as files.
+fn profiles(args: &Args) -> Result<Vec<Source>> {
+    let (sources, library) = (args.job.sources()?, args.library.open()?);
+    if library.is_empty() {
+        return Ok(sources);
+    }
+    let selection = options::select(&library, &sources)?;
+    selection.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    Ok(selection.files.into_iter().map(|file| Source::File(file, Trust::Trusted)).collect())
+}
+
 fn client(url: &Url) -> Result<Client> {
     let builder = Client::builder().connect_timeout(SILENCE).timeout(SILENCE);
     // Plain HTTP must work on a machine that has no root certificates.
@@ -76,6 +91,7 @@ fn client(url: &Url) -> Result<Client> {
 struct Service<'a> {
     client: Client,
     args: &'a Args,
+    profiles: Vec<Source>,
 }
 
 impl Service<'_> {
@@ -115,14 +131,24 @@ impl Service<'_> {
         let mut form = Form::new()
             .text("settings", Value::from(settings.collect::<Map<_, _>>()).to_string())
             .text("priority", self.args.priority.to_string());
-        for given in &job.profile {
-            form = match options::profile_file(given)? {
-                Some(file) => form.part("profile", Part::bytes(file.bytes).file_name(file.name)),
-                None => form.text("profile", given.to_string_lossy().into_owned()),
+        for profile in self.profiles.iter().cloned() {
+            form = match profile {
+                Source::File(file, Trust::Trusted | Trust::Untrusted) => {
+                    form.part("profile", Part::bytes(file.bytes).file_name(file.name))
+                }
+                Source::File(ProfileFile { name, .. }, Trust::BuiltIn) | Source::Name(name) => {
+                    form.text("profile", name)
+                }
             };
         }
-        if let Some(path) = &job.direction_field {
-            form = form.part("direction_field", file_part(path)?);
+        if job.project_settings {
+            form = form.text("project_settings", "true");
+        }
+        for (name, path) in [("direction_field", &job.direction_field), ("density_field", &job.density_field)]
+        {
+            if let Some(path) = path {
+                form = form.part(name, file_part(path)?);
+            }
         }
         Ok(form.part("model", file_part(&job.model)?))
     }

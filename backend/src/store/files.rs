@@ -15,6 +15,7 @@ pub enum JobFile {
     Model,
     DirectionField,
     Gcode,
+    DensityField,
 }
 
 impl JobFile {
@@ -23,6 +24,7 @@ impl JobFile {
             Self::Model => "model",
             Self::DirectionField => "direction_field",
             Self::Gcode => "gcode",
+            Self::DensityField => "density_field",
         }
     }
 }

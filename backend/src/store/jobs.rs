@@ -29,16 +29,28 @@ pub struct NewJob {
     pub direction_field: Option<SpooledFile>,
 }
 
+/// What a job may have besides the fields of [`NewJob`].
+#[derive(Default)]
+#[non_exhaustive]
+pub struct JobExtras {
+    /// A hash of the request, by which a repeat of it is known.
+    pub request: Option<String>,
+    pub density_field: Option<SpooledFile>,
+}
+
 impl NewJob {
     /// Of its files, as they will be stored.
     pub fn uploaded_bytes(&self) -> u64 {
         self.direction_field.iter().chain([&self.model]).map(|file| file.chunks.bytes()).sum()
     }
 
-    fn fingerprint(&self) -> String {
+    fn fingerprint(&self, extras: &JobExtras) -> String {
         let field = self.direction_field.as_ref().map(|file| file.hash.as_bytes());
         let inputs = (&self.tenant, &self.name, &self.settings, self.model.hash.as_bytes(), field);
-        blake3::hash(&crate::codec::to_bytes(&inputs)).to_string()
+        let mut bytes = crate::codec::to_bytes(&inputs);
+        // At the end, so that a job without one keeps the fingerprint that earlier releases gave it.
+        bytes.extend(extras.density_field.iter().flat_map(|file| file.hash.as_bytes()));
+        blake3::hash(&bytes).to_string()
     }
 }
 
@@ -75,6 +87,18 @@ impl Store {
         made_by: &str,
         queue_limit: u32,
     ) -> Result<Accepted, Error> {
+        let extras = JobExtras { request: request.map(str::to_owned), density_field: None };
+        self.create_job_with(new, &extras, made_by, queue_limit).await
+    }
+
+    /// Like [`Store::create_job`], with all that a job may have.
+    pub async fn create_job_with(
+        &self,
+        new: &NewJob,
+        extras: &JobExtras,
+        made_by: &str,
+        queue_limit: u32,
+    ) -> Result<Accepted, Error> {
         let mut transaction = self.writers.begin().await?;
         let insert = self
             .sql(
@@ -87,13 +111,13 @@ impl Store {
             .bind(new.name.clone())
             .bind(i64::from(new.priority))
             .bind(new.settings.clone())
-            .bind(new.fingerprint())
+            .bind(new.fingerprint(extras))
             .bind(new.idempotency_key.clone())
-            .bind(request.map(str::to_owned));
+            .bind(extras.request.clone());
         if insert.execute(&mut *transaction).await?.rows_affected() == 0 {
-            return self.earlier_job(&mut transaction, new, request).await;
+            return self.earlier_job(&mut transaction, new, extras).await;
         }
-        let reused = self.reuse_result(&mut transaction, new, made_by).await?;
+        let reused = self.reuse_result(&mut transaction, new, extras, made_by).await?;
         if !reused {
             let count = self.sql("SELECT count(*) AS n FROM jobs WHERE tenant = $1 AND finished_at IS NULL");
             let unfinished = count.bind(new.tenant.clone()).fetch_one(&mut *transaction).await?;
@@ -102,9 +126,12 @@ impl Store {
             }
         }
         self.insert_chunks(&mut transaction, new.id, JobFile::Model.name(), &new.model.chunks).await?;
-        if let Some(field) = &new.direction_field {
-            self.insert_chunks(&mut transaction, new.id, JobFile::DirectionField.name(), &field.chunks)
-                .await?;
+        for (file, field) in
+            [(JobFile::DirectionField, &new.direction_field), (JobFile::DensityField, &extras.density_field)]
+        {
+            if let Some(field) = field {
+                self.insert_chunks(&mut transaction, new.id, file.name(), &field.chunks).await?;
+            }
         }
         self.commit_and_announce(transaction, Event::Queued).await?;
         Ok(if reused { Accepted::Reused } else { Accepted::Queued })
@@ -134,7 +161,7 @@ impl Store {
         &self,
         connection: &mut AnyConnection,
         new: &NewJob,
-        request: Option<&str>,
+        extras: &JobExtras,
     ) -> Result<Accepted, Error> {
         let query = self
             .sql(
@@ -144,8 +171,8 @@ impl Store {
             .bind(new.tenant.clone())
             .bind(new.id.to_string())
             .bind(new.idempotency_key.clone())
-            .bind(new.fingerprint())
-            .bind(request.map(str::to_owned));
+            .bind(new.fingerprint(extras))
+            .bind(extras.request.clone());
         match query.fetch_all(connection).await?.first() {
             Some(row) => Ok(Accepted::Repeats(uuid(row, "id")?)),
             None => Ok(Accepted::KeyTaken),
@@ -157,11 +184,13 @@ impl Store {
         &self,
         connection: &mut AnyConnection,
         new: &NewJob,
+        extras: &JobExtras,
         made_by: &str,
     ) -> Result<bool, Error> {
         let find =
             self.sql("SELECT id FROM jobs WHERE fingerprint = $1 AND made_by = $2 LIMIT 1 SKIP_LOCKED");
-        let found = find.bind(new.fingerprint()).bind(made_by.to_owned()).fetch_all(&mut *connection).await?;
+        let found =
+            find.bind(new.fingerprint(extras)).bind(made_by.to_owned()).fetch_all(&mut *connection).await?;
         let Some(row) = found.first() else { return Ok(false) };
         let source = uuid(row, "id")?;
         let between = |text| self.sql(text).bind(source.to_string()).bind(new.id.to_string());

@@ -32,7 +32,7 @@ pub use deliveries::{Errand, NewDelivery};
 pub use destinations::{Destination, Terms};
 pub use events::{Event, Events};
 pub use files::JobFile;
-pub use jobs::{Accepted, JobFilter, NewJob, StoredJob};
+pub use jobs::{Accepted, JobExtras, JobFilter, NewJob, StoredJob};
 pub use keys::{ApiKey, Caller, DEFAULT_TENANT, Role};
 pub use leases::{Claim, JobResult, Lease};
 pub use tasks::{Answered, ClaimedBatch, NewBatch};

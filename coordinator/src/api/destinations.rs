@@ -34,7 +34,7 @@ pub fn routes() -> OpenApiRouter<App> {
         if let Some(RefOr::T(Schema::Object(printer))) = schemas.get_mut(name) {
             let profile = ObjectBuilder::new()
                 .schema_type(SchemaType::from_iter([Type::String, Type::Null]))
-                .description(Some("A stored profile. Only G-code within its limits is sent to the printer."));
+                .description(Some("A stored profile, or a printer's preset. Only G-code within its limits is sent to the printer."));
             printer.properties.insert("profile".to_owned(), profile.into());
         }
     }
@@ -96,9 +96,7 @@ async fn put_printer(
         }
     }
     if let Some(profile) = &profile {
-        check_name(profile)?;
-        let files = app.store.profile(&caller.tenant, profile).await?;
-        printer_limits(profile, files).map_err(ApiError::bad_request)?;
+        printer_limits(&app, &caller.tenant, profile).await?.map_err(ApiError::bad_request)?;
     }
     let terms = Terms { profile, ..Terms::default() };
     app.store.put_destination_with_terms(&caller.tenant, &name, &config, &terms).await?;

@@ -6,6 +6,7 @@ use axum::Json;
 use axum::body::{Body, to_bytes};
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use sfcdecomp_presets::PresetError;
 use sfcdecomp_proto::rest::{JobState, ProblemDetails};
 use sfcdecomp_slicer::settings::SettingsError;
 use tracing::error;
@@ -64,6 +65,12 @@ impl From<std::io::Error> for ApiError {
 
 impl From<SettingsError> for ApiError {
     fn from(error: SettingsError) -> Self {
+        Self::bad_request(error)
+    }
+}
+
+impl From<PresetError> for ApiError {
+    fn from(error: PresetError) -> Self {
         Self::bad_request(error)
     }
 }

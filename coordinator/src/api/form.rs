@@ -21,7 +21,7 @@ use super::room::{Reservation, Room};
 const MAX_FIELDS: usize = 24;
 /// For a field that is held in memory: settings or a profile.
 const MAX_SMALL_FIELD_BYTES: u64 = 1 << 20;
-pub const MAX_DIRECTION_FIELD_BYTES: u64 = 64 << 20;
+pub const MAX_CSV_BYTES: u64 = 64 << 20;
 /// The parser holds all that comes before a field's content, so a body with no boundary must be cut off.
 const MAX_UNPARSED_BYTES: u64 = 32 << 20;
 /// An upload earns one more second for each so many bytes.

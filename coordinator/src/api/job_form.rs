@@ -2,14 +2,17 @@
 
 use serde_json::{Map, Value, json};
 use sfcdecomp_backend::{Caller, Role, SpooledFile};
+use sfcdecomp_presets::{Library, Source, Trust, project_profile};
 use sfcdecomp_proto::rest::PRIORITIES;
 use sfcdecomp_slicer::settings::{ProfileFile, Settings, SettingsBuilder};
 use tokio::task::block_in_place;
 use utoipa::ToSchema;
 
 use super::error::ApiError;
-use super::form::{Form, MAX_DIRECTION_FIELD_BYTES};
+use super::form::{Form, MAX_CSV_BYTES};
 use super::{App, profiles};
+
+const FIELDS: &str = "model, settings, profile, project_settings, priority, direction_field or density_field";
 
 #[derive(Default, ToSchema)]
 pub struct JobForm {
@@ -19,7 +22,7 @@ pub struct JobForm {
     /// A JSON object of settings. They win over the profiles.
     #[schema(value_type = String, required = false, example = r#"{"walls": 3}"#)]
     settings: Option<Map<String, Value>>,
-    /// The name of a stored or built-in profile, or a profile file. Later ones win.
+    /// The name of a stored or built-in profile or of a preset, or a profile file or bundle. Later ones win.
     #[schema(value_type = Vec<String>, required = false)]
     profile: Vec<Profile>,
     /// Jobs with a higher priority go first.
@@ -28,6 +31,12 @@ pub struct JobForm {
     /// A CSV file of directions for the fill.
     #[schema(value_type = String, format = Binary, required = false)]
     pub direction_field: Option<SpooledFile>,
+    /// A CSV file of densities for graded infill.
+    #[schema(value_type = String, format = Binary, required = false)]
+    pub density_field: Option<SpooledFile>,
+    /// Whether a 3MF project's own print settings are used, beneath the profiles.
+    #[schema(default = false, nullable = false)]
+    project_settings: Option<bool>,
 }
 
 enum Profile {
@@ -46,7 +55,13 @@ impl JobForm {
                     job.model = Some((name, field.spool(max_model_bytes).await?));
                 }
                 "direction_field" if job.direction_field.is_none() => {
-                    job.direction_field = Some(field.spool(MAX_DIRECTION_FIELD_BYTES).await?);
+                    job.direction_field = Some(field.spool(MAX_CSV_BYTES).await?);
+                }
+                "density_field" if job.density_field.is_none() => {
+                    job.density_field = Some(field.spool(MAX_CSV_BYTES).await?);
+                }
+                "project_settings" if job.project_settings.is_none() => {
+                    job.project_settings = Some(flag(&field.text().await?)?);
                 }
                 "settings" if job.settings.is_none() => {
                     let object = serde_json::from_str(&field.text().await?);
@@ -59,7 +74,7 @@ impl JobForm {
                     Some(name) => Profile::Uploaded(ProfileFile { name, bytes: field.bytes().await? }),
                     None => Profile::Named(field.text().await?),
                 }),
-                _ => return Err(field.unexpected("model, settings, profile, priority or direction_field")),
+                _ => return Err(field.unexpected(FIELDS)),
             }
         }
         Ok(job)
@@ -77,52 +92,67 @@ impl JobForm {
             self.profile.iter().map(profile).collect::<Vec<_>>(),
             self.direction_field.as_ref().map(|file| file.hash.to_string()),
         ]);
-        blake3::hash(fields.to_string().as_bytes()).to_string()
+        // Apart, so that a request without them keeps the hash that earlier releases gave it.
+        let density = self.density_field.as_ref().map_or(String::new(), |file| file.hash.to_string());
+        let project = if self.project_settings == Some(true) { "project" } else { "" };
+        blake3::hash(format!("{fields}{density}{project}").as_bytes()).to_string()
     }
 
     pub async fn resolve_settings(&self, app: &App, caller: &Caller) -> Result<Settings, ApiError> {
-        // `vouched` is the stored profiles, and the built-in ones beneath the first, which it may rely on.
-        let [mut all, mut uploaded, mut vouched] = [const { Vec::new() }; 3];
-        let mut any_stored = false;
+        let trust = if caller.role == Role::Admin { Trust::Trusted } else { Trust::Untrusted };
+        let mut sources = Vec::new();
+        let project = self.model.as_ref().filter(|_| self.project_settings == Some(true));
+        if let Some((name, model)) = project {
+            let read = || Ok::<_, ApiError>(project_profile(name, &mut model.unpacked()?)?);
+            sources.push(Source::File(block_in_place(read)?, trust));
+        }
         for profile in &self.profile {
             match profile {
-                Profile::Named(name) => {
-                    let profiles::Found { files, is_stored } =
-                        profiles::find(app, caller, name.trim()).await?;
-                    if is_stored || !any_stored {
-                        vouched.extend(files.clone());
-                    }
-                    any_stored |= is_stored;
-                    all.extend(files);
-                }
-                Profile::Uploaded(file) => {
-                    all.push(file.clone());
-                    uploaded.push(file.clone());
-                }
+                Profile::Named(name) => sources.extend(profiles::find(app, caller, name.trim()).await?),
+                Profile::Uploaded(file) => sources.push(Source::File(file.clone(), trust)),
             }
         }
+        let library = match sources.is_empty() {
+            true => Library::default(),
+            false => app.folders.library(&app.store, &caller.tenant).await?,
+        };
         let overrides = self.settings.clone().unwrap_or_default();
         block_in_place(|| {
-            // Only what came with this request counts: an administrator has vouched for a stored profile.
-            if caller.role != Role::Admin
-                && SettingsBuilder::new().profiles(&uploaded)?.json(&overrides)?.has_custom_gcode()
+            let selection = profiles::select(&library, &sources)?;
+            // Only what came with this request counts: an administrator has vouched for the rest.
+            if trust == Trust::Untrusted
+                && SettingsBuilder::new().profiles(&selection.untrusted)?.json(&overrides)?.has_custom_gcode()
             {
-                return Err(ApiError::forbidden(
-                    "only an administrator's key may supply custom G-code; use a stored profile by name",
-                ));
+                let source = if project.is_some() { ", also a project's" } else { "" };
+                return Err(ApiError::forbidden(format!(
+                    "only an administrator's key may supply custom G-code{source}; use a stored profile by name"
+                )));
             }
-            let settings = SettingsBuilder::new().profiles(&all)?.json(&overrides)?.build()?;
-            if caller.role != Role::Admin
-                && any_stored
-                && let Some(key) =
-                    SettingsBuilder::new().profiles(&vouched)?.build()?.machine_difference(&settings)
+            let mut settings =
+                SettingsBuilder::new().profiles(&selection.files)?.json(&overrides)?.build()?;
+            if trust == Trust::Untrusted
+                && !selection.trusted.is_empty()
+                && let Some(key) = SettingsBuilder::new()
+                    .profiles(&selection.trusted)?
+                    .build()?
+                    .machine_difference(&settings)
             {
                 return Err(ApiError::forbidden(format!(
                     "only an administrator's key may change `{key}` of a stored profile's printer"
                 )));
             }
+            settings.warnings.splice(..0, selection.warnings);
+            settings.is_from_project = project.is_some();
             Ok(settings)
         })
+    }
+}
+
+fn flag(text: &str) -> Result<bool, ApiError> {
+    match text.trim().to_lowercase().as_str() {
+        "true" | "1" | "on" => Ok(true),
+        "false" | "0" | "off" => Ok(false),
+        _ => Err(ApiError::bad_request("`project_settings` must be true or false")),
     }
 }
 

@@ -75,12 +75,13 @@ fn layer_json(view: LayerView) -> Response {
 struct Svg<'a>(&'a LayerView);
 
 /// Class, colour and width in micrometres, in the order of drawing.
-const STYLES: [(LineKind, &str, &str, u32); 6] = [
+const STYLES: [(LineKind, &str, &str, u32); 7] = [
     (LineKind::CellBorder, "cell-border", "#b8bec7", 80),
     (LineKind::Skirt, "skirt", "#8a63d2", 220),
     (LineKind::Support, "support", "#2f9e6e", 220),
     (LineKind::Wall, "wall", "#e0821f", 260),
     (LineKind::Fill, "fill", "#2563b8", 200),
+    (LineKind::Sparse, "sparse", "#a88400", 200),
     (LineKind::Travel, "travel", "#d6263b", 100),
 ];
 

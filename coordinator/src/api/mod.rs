@@ -14,6 +14,7 @@ mod json;
 mod layers;
 mod overview;
 mod polls;
+mod presets;
 mod probes;
 mod profiles;
 mod rerun;
@@ -35,13 +36,13 @@ use utoipa::OpenApi;
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityScheme};
 use utoipa_axum::router::OpenApiRouter;
 
-use crate::{Coordinator, Sharing};
+use crate::{Service, Sharing};
 
 pub use download::{gcode_name, gcode_stream};
 pub use probes::Probes;
 pub use profiles::printer_limits;
 
-type App = Arc<Coordinator>;
+type App = Arc<Service>;
 
 #[derive(OpenApi)]
 #[openapi(
@@ -60,6 +61,7 @@ pub fn router(app: &App, probes: Probes, sharing: Sharing) -> Router {
         .merge(download::routes())
         .merge(layers::routes())
         .merge(profiles::routes())
+        .merge(presets::routes())
         .merge(deliveries::routes())
         .merge(destinations::routes())
         .merge(overview::routes())

@@ -1,9 +1,12 @@
 //! A tenant's named profiles, beside the built-in ones.
 
+use std::fmt::Display;
+
 use axum::Json;
 use axum::extract::{Path, State};
 use axum::http::StatusCode;
-use sfcdecomp_backend::Caller;
+use sfcdecomp_backend::{Caller, Error};
+use sfcdecomp_presets::{Library, PresetError, Selection, Source, Trust};
 use sfcdecomp_proto::rest::{Profile, ProfileList};
 use sfcdecomp_slicer::settings::{
     ProfileFile, Settings, SettingsBuilder, built_in_profile, built_in_profile_names,
@@ -17,6 +20,7 @@ use super::App;
 use super::access::{Admin, Authorised};
 use super::error::ApiError;
 use super::form::Form;
+use crate::Service;
 
 const MAX_NAME_BYTES: usize = 64;
 
@@ -24,29 +28,61 @@ pub fn routes() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(list_profiles)).routes(routes!(put_profile, delete_profile))
 }
 
-pub struct Found {
-    pub files: Vec<ProfileFile>,
-    pub is_stored: bool,
+/// A stored profile hides a built-in one, so that a later release's new names change no one's prints. Both
+/// hide a preset.
+pub async fn find(app: &App, caller: &Caller, name: &str) -> Result<Vec<Source>, ApiError> {
+    Ok(match (stored(app, &caller.tenant, name).await?, built_in_profile(name)) {
+        (Some(sources), _) => sources,
+        (None, Some(file)) => vec![Source::File(file, Trust::BuiltIn)],
+        (None, None) => vec![Source::Name(name.to_owned())],
+    })
 }
 
-/// A stored profile hides a built-in one, so that a later release's new names change no one's prints.
-pub async fn find(app: &App, caller: &Caller, name: &str) -> Result<Found, ApiError> {
-    check_name(name)?;
-    if let Some(files) = app.store.profile(&caller.tenant, name).await? {
-        let files = files.into_iter().map(|(name, bytes)| ProfileFile { name, bytes }).collect();
-        return Ok(Found { files, is_stored: true });
+async fn stored(app: &Service, tenant: &str, name: &str) -> Result<Option<Vec<Source>>, Error> {
+    if check_name(name).is_err() {
+        return Ok(None);
     }
-    let unknown = || ApiError::bad_request(format!("there is no profile `{name}`; see /v1/profiles"));
-    Ok(Found { files: vec![built_in_profile(name).ok_or_else(unknown)?], is_stored: false })
+    Ok(app.store.profile(tenant, name).await?.map(trusted))
 }
 
-/// The settings of the stored profile that a printer names. A built-in one of that name never stands in.
-pub fn printer_limits(name: &str, files: Option<Vec<(String, Vec<u8>)>>) -> Result<Settings, String> {
-    let files =
-        files.ok_or_else(|| format!("the printer's profile `{name}` is not among the stored profiles"))?;
-    let files: Vec<_> = files.into_iter().map(|(name, bytes)| ProfileFile { name, bytes }).collect();
-    block_in_place(|| SettingsBuilder::new().profiles(&files)?.build())
-        .map_err(|cause| format!("the printer's profile `{name}` cannot be used: {cause}"))
+fn trusted(files: Vec<(String, Vec<u8>)>) -> Vec<Source> {
+    files.into_iter().map(|(name, bytes)| Source::File(ProfileFile { name, bytes }, Trust::Trusted)).collect()
+}
+
+pub fn select(library: &Library, sources: &[Source]) -> Result<Selection, ApiError> {
+    library.select(sources).map_err(|error| match error {
+        PresetError::Unknown { name, nearest } if nearest.is_empty() => {
+            let name: String = name.chars().take(MAX_NAME_BYTES).collect();
+            ApiError::bad_request(format!("there is no profile `{name}`; see /v1/profiles and /v1/presets"))
+        }
+        error => error.into(),
+    })
+}
+
+/// The settings of the stored profile or the printer's preset that a printer names, or why there are none.
+/// A built-in profile of that name never stands in.
+pub async fn printer_limits(
+    app: &Service,
+    tenant: &str,
+    name: &str,
+) -> Result<Result<Settings, String>, Error> {
+    let preset = || {
+        let kind = if name.starts_with("printer:") { "" } else { "printer:" };
+        vec![Source::Name(format!("{kind}{name}"))]
+    };
+    let sources = stored(app, tenant, name).await?.unwrap_or_else(preset);
+    let library = app.folders.library(&app.store, tenant).await?;
+    let refusal = |cause: &dyn Display| format!("the printer's profile `{name}` cannot be used: {cause}");
+    Ok(block_in_place(|| {
+        let selection = library.select(&sources).map_err(|error| match error {
+            PresetError::Unknown { nearest, .. } if nearest.is_empty() => {
+                format!("the printer's profile `{name}` is not among the stored profiles or the presets")
+            }
+            error => refusal(&error),
+        })?;
+        let build = || SettingsBuilder::new().profiles(&selection.files)?.build();
+        build().map_err(|cause| refusal(&cause))
+    }))
 }
 
 pub fn check_name(name: &str) -> Result<(), ApiError> {
@@ -110,8 +146,8 @@ async fn put_profile(
     if profile.file.is_empty() {
         return Err(ApiError::bad_request("the field `file` is missing"));
     }
-    let files: Vec<_> =
-        profile.file.iter().cloned().map(|(name, bytes)| ProfileFile { name, bytes }).collect();
+    let library = app.folders.library(&app.store, &caller.tenant).await?;
+    let files = block_in_place(|| select(&library, &trusted(profile.file.clone())))?.files;
     block_in_place(|| SettingsBuilder::new().profiles(&files).map(drop))?;
     app.store.put_profile(&caller.tenant, &name, &profile.file).await?;
     Ok(Json(Profile { name, built_in: false }))

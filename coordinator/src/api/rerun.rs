@@ -2,7 +2,7 @@ use axum::Extension;
 use axum::extract::{Path, State};
 use axum::http::HeaderMap;
 use axum::response::Response;
-use sfcdecomp_backend::{FileSpool, JobFile, NewJob, SpooledFile};
+use sfcdecomp_backend::{FileSpool, JobExtras, JobFile, NewJob, SpooledFile};
 use sfcdecomp_proto::rest::Job;
 use tokio::task::block_in_place;
 use utoipa_axum::router::OpenApiRouter;
@@ -43,6 +43,9 @@ async fn rerun_job(
     let model = copy(&app, job.id, JobFile::Model).await?;
     let direction_field =
         Some(copy(&app, job.id, JobFile::DirectionField).await?).filter(|file| file.bytes > 0);
+    let mut extras = JobExtras::default();
+    extras.density_field =
+        Some(copy(&app, job.id, JobFile::DensityField).await?).filter(|file| file.bytes > 0);
     // Read last: a job that is still there has lost none of its chunks.
     let settings = app.store.job_settings(job.id).await?.ok_or_else(|| ApiError::not_found("job"))?;
     let new = NewJob {
@@ -55,7 +58,7 @@ async fn rerun_job(
         model,
         direction_field,
     };
-    upload::submit(&app, &room, &caller, &new, None).await
+    upload::submit(&app, &room, &caller, &new, &extras).await
 }
 
 async fn copy(app: &App, job: Uuid, file: JobFile) -> Result<SpooledFile, ApiError> {

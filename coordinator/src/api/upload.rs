@@ -3,7 +3,7 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
 use metrics::counter;
-use sfcdecomp_backend::{Accepted, Caller, NewJob};
+use sfcdecomp_backend::{Accepted, Caller, JobExtras, NewJob, SpooledFile};
 use sfcdecomp_proto::rest::Job;
 use tracing::info;
 use utoipa_axum::router::OpenApiRouter;
@@ -69,7 +69,9 @@ async fn create_job(
         model,
         direction_field: form.direction_field,
     };
-    submit(&app, &room, &caller, &new, Some(&request)).await
+    let mut extras = JobExtras::default();
+    (extras.request, extras.density_field) = (Some(request), form.density_field);
+    submit(&app, &room, &caller, &new, &extras).await
 }
 
 async fn accepted(app: &App, caller: &Caller, id: Uuid) -> Result<Response, ApiError> {
@@ -82,11 +84,12 @@ pub async fn submit(
     room: &Room,
     caller: &Caller,
     new: &NewJob,
-    request: Option<&str>,
+    extras: &JobExtras,
 ) -> Result<Response, ApiError> {
-    room.check_space(&app.store, caller, new.idempotency_key.as_deref(), new.uploaded_bytes()).await?;
+    let bytes = new.uploaded_bytes() + extras.density_field.as_ref().map_or(0, SpooledFile::stored_bytes);
+    room.check_space(&app.store, caller, new.idempotency_key.as_deref(), bytes).await?;
     let limit = app.config.upload.queue_limit;
-    let outcome = match app.store.create_requested_job(new, request, &app.config.release, limit).await? {
+    let outcome = match app.store.create_job_with(new, extras, &app.config.release, limit).await? {
         Accepted::Queued => "queued",
         Accepted::Reused => "reused",
         Accepted::Repeats(earlier) => return accepted(app, caller, earlier).await,

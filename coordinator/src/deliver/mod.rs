@@ -19,7 +19,7 @@ use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 use tracing::{Instrument, error, info, info_span};
 
-use crate::Coordinator;
+use crate::Service;
 use outcome::Outcome;
 
 const POLL: Duration = Duration::from_millis(500);
@@ -28,7 +28,7 @@ const WEBHOOK_ATTEMPTS: u32 = 12;
 const LONGEST_PAUSE: Duration = Duration::from_secs(3600);
 
 /// Claims deliveries while it has room for them, until shutdown.
-pub async fn supervise(app: &Arc<Coordinator>) {
+pub async fn supervise(app: &Arc<Service>) {
     let mut errands = JoinSet::new();
     let claiming = async {
         loop {
@@ -43,7 +43,7 @@ pub async fn supervise(app: &Arc<Coordinator>) {
     let _ = timeout(app.config.drain, errands.join_all()).await;
 }
 
-async fn claim_all_due(app: &Arc<Coordinator>, errands: &mut JoinSet<()>) -> Result<(), Error> {
+async fn claim_all_due(app: &Arc<Service>, errands: &mut JoinSet<()>) -> Result<(), Error> {
     persist("announce finished jobs", || app.store.announce_finished_jobs()).await?;
     while errands.try_join_next().is_some() {}
     while errands.len() < AT_ONCE
@@ -62,7 +62,7 @@ async fn claim_all_due(app: &Arc<Coordinator>, errands: &mut JoinSet<()>) -> Res
     Ok(())
 }
 
-async fn run(app: &Coordinator, errand: &Errand) -> Result<(), Error> {
+async fn run(app: &Service, errand: &Errand) -> Result<(), Error> {
     let term = app.config.jobs.lease;
     let outcome = tokio::select! {
         outcome = attempt(app, errand) => outcome?,
@@ -85,7 +85,7 @@ async fn run(app: &Coordinator, errand: &Errand) -> Result<(), Error> {
     Ok(())
 }
 
-async fn attempt(app: &Coordinator, errand: &Errand) -> Result<Outcome, Error> {
+async fn attempt(app: &Service, errand: &Errand) -> Result<Outcome, Error> {
     if errand.delivery.state == DeliveryState::Starting {
         return Ok(Outcome::unconfirmed("the service was interrupted while it started the print"));
     }

@@ -11,7 +11,7 @@ use super::http::Failure;
 use super::outcome::Outcome;
 use super::printer::{Printer, Start};
 use super::suitability;
-use crate::Coordinator;
+use crate::Service;
 
 const ATTEMPTS: u32 = 5;
 /// Another file may take minutes over a printer's Wi-Fi.
@@ -28,7 +28,7 @@ enum Prepared {
     Over(Outcome),
 }
 
-pub async fn attempt(app: &Coordinator, errand: &Errand, job: &Job) -> Result<Outcome, Error> {
+pub async fn attempt(app: &Service, errand: &Errand, job: &Job) -> Result<Outcome, Error> {
     let deadline = Instant::now() + LATEST_START.saturating_sub(errand.waited);
     let (printer, file) =
         match app.shutdown.run_until_cancelled(prepare(app, errand, job)).await.transpose()? {
@@ -59,7 +59,7 @@ pub async fn attempt(app: &Coordinator, errand: &Errand, job: &Job) -> Result<Ou
     Ok(not_started(&Failure::Unusable("PrusaLink has not indexed it")))
 }
 
-async fn prepare(app: &Coordinator, errand: &Errand, job: &Job) -> Result<Prepared, Error> {
+async fn prepare(app: &Service, errand: &Errand, job: &Job) -> Result<Prepared, Error> {
     let fail = |cause: &str| Ok(Prepared::Over(Outcome::failed(cause)));
     if job.state != JobState::Done {
         return fail(&format!("the job has ended as {}", job.state.name()));
@@ -94,7 +94,7 @@ async fn prepare(app: &Coordinator, errand: &Errand, job: &Job) -> Result<Prepar
 
 /// For a print, the printer must be free before and after. Once it has been seen busy there is no further
 /// attempt: that would start on a bed that holds the other print.
-async fn upload(app: &Coordinator, errand: &Errand, job: &Job, printer: &Printer) -> Result<String, Outcome> {
+async fn upload(app: &Service, errand: &Errand, job: &Job, printer: &Printer) -> Result<String, Outcome> {
     let check_free = async || if errand.delivery.start { printer.check_free().await } else { Ok(()) };
     let before = check_free().await;
     let file = printer.upload(&app.store, job).await;

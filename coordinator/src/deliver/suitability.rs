@@ -7,13 +7,12 @@ use sfcdecomp_slicer::check_for_printer;
 use tokio::sync::mpsc;
 use tokio::task::spawn_blocking;
 
-use crate::Coordinator;
+use crate::Service;
 use crate::api::printer_limits;
 
 /// Why the file must not be sent. It is the file that counts, whatever settings made it.
-pub async fn objection(app: &Coordinator, errand: &Errand, profile: &str) -> Result<Option<String>, Error> {
-    let files = persist("read a profile", || app.store.profile(&errand.tenant, profile)).await?;
-    let limits = match printer_limits(profile, files) {
+pub async fn objection(app: &Service, errand: &Errand, profile: &str) -> Result<Option<String>, Error> {
+    let limits = match persist("read a profile", || printer_limits(app, &errand.tenant, profile)).await? {
         Ok(limits) => limits,
         Err(cause) => return Ok(Some(cause)),
     };

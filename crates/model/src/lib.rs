@@ -12,7 +12,7 @@ mod solid;
 mod stops;
 
 pub use error::ModelError;
-pub use formats::{Source, read};
+pub use formats::{Source, project_settings, read};
 pub use mesh::Model;
 pub use placement::Placement;
 pub use plate::{ObjectInfo, Plate};

@@ -19,7 +19,15 @@ pub struct Model {
     pub(crate) stops: Stops,
 }
 
+pub(crate) const SETTINGS_UNUSED: &str = "the project's own print settings are not used: ask for them with \
+    `--project-settings`, or with `project_settings` in an upload";
+
 impl Model {
+    /// For a print with the [settings of the project](crate::project_settings).
+    pub fn note_settings_are_used(&mut self) {
+        self.warnings.retain(|warning| warning != SETTINGS_UNUSED);
+    }
+
     /// For a print with `supports=false`: support enforcers stay only where the project turns supports on.
     pub fn leave_supports_to_project(&mut self) {
         let (mut kept, mut dropped) = (Vec::new(), Vec::new());

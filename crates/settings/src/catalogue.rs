@@ -82,6 +82,8 @@ macro_rules! settings {
             pub warnings: Vec<String>,
             /// Every key of imported profiles that has a value and is not read.
             pub ignored_settings: Vec<String>,
+            /// Whether the model's own print settings are among the profiles.
+            pub is_from_project: bool,
             /// The values of imported profiles, one for each extruder, for their macros to read.
             pub imported: std::collections::BTreeMap<String, Vec<String>>,
         }
@@ -100,6 +102,7 @@ macro_rules! settings {
                         $($($key: or_else!($($default)?; Default::default()),)+)+
                         warnings: Vec::new(),
                         ignored_settings: Vec::new(),
+                        is_from_project: false,
                         imported: Default::default(),
                     };
                     $($($($(if preset == Preset::$preset { settings.$key = $value; })*)?)+)+

@@ -23,5 +23,5 @@ pub use choices::{
 };
 pub use encoding::{TextError, decode_text};
 pub use error::SettingsError;
-pub use profile::ProfileFile;
+pub use profile::{ProfileFile, without_json_comments};
 pub use table::Settings;

@@ -87,7 +87,7 @@ fn are_foreign<'a>(mut keys: impl Iterator<Item = &'a str> + Clone) -> bool {
 }
 
 /// Keeps line ends, so that an error names the right line.
-fn without_json_comments(mut rest: &str) -> String {
+pub fn without_json_comments(mut rest: &str) -> String {
     let (mut json, mut is_quoted, mut is_escaped) = (String::new(), false, false);
     while let Some(next) = rest.chars().next() {
         let comment_end = match rest.as_bytes() {

@@ -61,7 +61,8 @@ fn kind(feature: Feature) -> LineKind {
     match feature {
         Feature::OuterWall | Feature::InnerWall | Feature::ThinWall => LineKind::Wall,
         Feature::OuterOverhang(_) | Feature::InnerOverhang(_) => LineKind::Wall,
-        Feature::Fill | Feature::Sparse | Feature::TopFill | Feature::Bridge => LineKind::Fill,
+        Feature::Fill | Feature::TopFill | Feature::Bridge => LineKind::Fill,
+        Feature::Sparse => LineKind::Sparse,
         Feature::Support | Feature::SupportInterface => LineKind::Support,
         Feature::Skirt | Feature::Brim => LineKind::Skirt,
     }

@@ -29,6 +29,9 @@ pub fn plate(
         max_height: microns(settings.max_height),
     };
     let mut model = model?;
+    if settings.is_from_project {
+        model.note_settings_are_used();
+    }
     if !settings.supports {
         model.leave_supports_to_project();
     }

@@ -13,13 +13,14 @@ mod unused;
 use std::collections::{BTreeSet, HashMap};
 
 use crate::error::{ModelError, within};
-use crate::mesh::{Model, Object};
+use crate::mesh::{Model, Object, SETTINGS_UNUSED};
 use crate::stops::Stops;
 use crate::{MAX_OBJECTS, MAX_TRIANGLES};
 use build::{Build, Piece, entry_at};
 pub use package::Package;
 use package::{Node, RELATIONSHIPS, USUAL_ROOT, malformed};
 use print_settings::PrintSettings;
+pub use print_settings::saved_settings;
 use project::{Project, Role};
 use transform::Transform;
 use unused::Unused;
@@ -73,7 +74,9 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
         pieces.iter().try_for_each(|piece| piece.add_to(object))?;
     }
 
-    if settings.are_saved || is_curas {
+    if settings.are_saved {
+        warnings.push(SETTINGS_UNUSED.into());
+    } else if is_curas {
         warnings.push("the project's own print settings are not used: give them as a profile".into());
     }
     if left_out > 0 {

@@ -7,6 +7,13 @@ use crate::formats::words::parse_number;
 /// In PrusaSlicer, and in Bambu Studio and OrcaSlicer.
 pub const SUPPORT_KEYS: [&str; 2] = ["support_material", "enable_support"];
 
+const PRUSA: &str = "Metadata/Slic3r_PE.config";
+const ORCA: &str = "Metadata/project_settings.config";
+
+pub fn saved_settings(package: &mut Package) -> Result<Option<String>, ModelError> {
+    Ok([package.text(PRUSA)?, package.text(ORCA)?].into_iter().find(|text| !text.is_empty()))
+}
+
 #[derive(Default)]
 pub struct PrintSettings {
     pub are_saved: bool,
@@ -16,8 +23,8 @@ pub struct PrintSettings {
 
 impl PrintSettings {
     pub fn read(package: &mut Package) -> Result<Self, ModelError> {
-        let ini = package.text("Metadata/Slic3r_PE.config")?;
-        let json = package.text("Metadata/project_settings.config")?;
+        let ini = package.text(PRUSA)?;
+        let json = package.text(ORCA)?;
         let table: serde_json::Value = serde_json::from_str(&json).unwrap_or_default();
         let value = |key: &str| {
             let mut pairs = ini.lines().filter_map(|line| line.trim_start_matches(';').split_once('='));

@@ -1,0 +1,61 @@
+//! The process and the filament that a printer brings.
+
+use crate::error::quoted;
+use crate::library::{Library, prefer};
+use crate::lineage::Lineage;
+use crate::preset::Kind;
+use crate::suit::Judge;
+
+const USUAL_PROCESSES: [&str; 3] = ["standard", "normal", "quality"];
+
+impl Library {
+    /// Its own default if that is there and suits it. Otherwise the plainest that suits, and a note.
+    pub(crate) fn default_for(&self, printer: &Judge, kind: Kind) -> (Option<Lineage<'_>>, Option<String>) {
+        let key = if kind == Kind::Process { "default_print_profile" } else { "default_filament_profile" };
+        let (wanted, vendor) = (printer.lineage.items(key), printer.lineage.system());
+        let suitable = |preset| self.lineage(preset, vendor).ok().filter(|lineage| printer.accepts(lineage));
+        for name in wanted {
+            let mut found = self.meanings(&format!("{}:{name}", kind.name()));
+            found.retain(|preset| suitable(preset).is_some());
+            prefer(&mut found, |preset| printer.lineage.0.iter().any(|own| own.is_beside(preset)));
+            if let Some(preset) = found.last() {
+                return (suitable(preset), None);
+            }
+        }
+        let candidates = self.presets().filter(|preset| preset.kind == Some(kind)).filter_map(suitable);
+        let best = candidates.min_by_key(|candidate| rank(candidate, &printer.lineage, wanted.first()));
+        let kind = kind.name();
+        let lack = match wanted.first() {
+            Some(name) => {
+                format!("the printer's default {kind} {} is missing or does not suit it", quoted(name))
+            }
+            None => format!("the printer names no default {kind}"),
+        };
+        let remedy = match &best {
+            Some(best) => format!("{} is used", quoted(&best.leaf().name)),
+            None => format!("no {kind} that suits it was found, so general values are used"),
+        };
+        (best, Some(format!("{lack}: {remedy}")))
+    }
+}
+
+/// The least is best: PLA, layers of half the nozzle, the printer's own vendor, and no special purpose.
+fn rank(candidate: &Lineage, printer: &Lineage, wanted: Option<&String>) -> impl Ord + use<> {
+    let name = candidate.leaf().name.to_lowercase();
+    let family = |name: &str| name.split('@').next().unwrap_or_default().trim().to_lowercase();
+    let number = |lineage: &Lineage, key, usual| {
+        lineage.first(key).and_then(|text| text.parse().ok()).unwrap_or(usual)
+    };
+    let (misfit, is_usual) = if candidate.kind() == Some(Kind::Process) {
+        let off: f64 = number(candidate, "layer_height", 0.2) - number(printer, "nozzle_diameter", 0.4) / 2.0;
+        ((off.abs() * 1000.0).round() as u64, USUAL_PROCESSES.iter().any(|word| name.contains(word)))
+    } else {
+        (
+            u64::from(candidate.first("filament_type").is_some_and(|kind| kind != "PLA")),
+            name.contains("generic"),
+        )
+    };
+    let is_namesake = wanted.is_some_and(|wanted| family(wanted) == family(&name));
+    let is_own = printer.0.iter().any(|own| own.is_beside(candidate.leaf()));
+    (!is_namesake, misfit, !is_usual, family(&name).len(), !is_own, name)
+}
