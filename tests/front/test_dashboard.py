@@ -1,10 +1,12 @@
 """The dashboard as a user meets it, with keys on."""
 
+import json
 import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from browser import Browser
@@ -58,6 +60,46 @@ def test_a_model_is_sliced_looked_through_and_downloaded(
         file.read_bytes() == service.send("GET", f"/v1/jobs/{job['id']}/gcode").content
     )
     assert "; layer_height = 0.25\n" in file.read_text()
+
+
+def test_presets_that_suit_each_other_are_picked_by_keyboard(
+    browser: Browser, service: Client, tmp_path: Path
+) -> None:
+    presets: dict[str, dict[str, str]] = {
+        "machine/Acme One": {"default_print_profile": "Standard"},
+        "machine/Acme Two": {},
+        "process/Standard": {"compatible_printers": "Acme One"},
+        "process/Thick": {"compatible_printers": "Acme One", "layer_height": "0.28"},
+        "process/Thick for Two": {"compatible_printers": "Acme Two"},
+    }
+    with ZipFile(tmp_path / "acme.zip", "w") as archive:
+        for path, values in presets.items():
+            text = json.dumps({"name": Path(path).name, **values})
+            archive.writestr(f"Acme/{path}.json", text)
+    browser.find("nav a", "Printers").click()
+    browser.find("#folder").send_keys(str(tmp_path / "acme.zip"))
+    browser.find("button", "Upload").click()
+    browser.find(".files li", "5 presets")
+    browser.find("nav a", "Jobs").click()
+
+    printer = browser.find("[name='printer profile']")
+    printer.send_keys("one acme", Keys.ENTER)
+    process = browser.find("[name='process profile'][placeholder=Standard]")
+    process.send_keys(Keys.DOWN)
+    offered = browser.find("[role=listbox][aria-label=Process]").text
+    assert offered.split() == ["Standard", "default", "Thick", "Acme"]
+    process.send_keys(Keys.DOWN, Keys.DOWN, Keys.ENTER)
+    browser.find("[name=fill_density]").send_keys("20")
+    browser.slice(BAR)
+    browser.find(".job a", BAR.name)
+    printer.send_keys(Keys.CONTROL, "a", Keys.NULL, "two", Keys.TAB)
+    wait_for("the process to go", lambda: process.get_property("value") == "")
+
+    browser.find(".job a", BAR.name).click()
+    assert "20%" in browser.find(".figures div", "Infill").text
+    [job] = service.get("/v1/jobs")["jobs"]
+    gcode = service.send("GET", f"/v1/jobs/{job['id']}/gcode").text
+    assert "; layer_height = 0.28\n" in gcode
 
 
 def test_a_download_keeps_its_name_and_the_skirt_is_no_support(
@@ -167,7 +209,7 @@ def test_a_printer_is_added_and_its_refusal_is_shown(
     job = service.upload(BAR).removeprefix("/v1")
     service.send("PUT", "/v1/profiles/mk4", files={"file": "max_temperature = 290"})
     browser.find("nav a", "Printers").click()
-    browser.find("[name=profile]").send_keys("mk4")
+    browser.find("[name=profile]").send_keys("mk4", Keys.TAB)
     browser.find("[name=name]").send_keys("bay")
     # The service is no printer, so it will turn the upload away.
     browser.find("[name=url]").send_keys(service.url, "\n")

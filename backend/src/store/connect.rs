@@ -20,6 +20,7 @@ const MIGRATIONS: &[(&str, &str)] = &[
     ("printers", include_str!("../../../migrations/0004_printers.sql")),
     ("sharing", include_str!("../../../migrations/0005_sharing.sql")),
     ("tasks", include_str!("../../../migrations/0006_tasks.sql")),
+    ("profile folders", include_str!("../../../migrations/0007_profile_folders.sql")),
 ];
 
 /// A frozen process must not keep its locks; and tables that swing between empty and full outgrow any
