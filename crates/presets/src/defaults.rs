@@ -55,7 +55,7 @@ fn rank(candidate: &Lineage, printer: &Lineage, wanted: Option<&String>) -> impl
             name.contains("generic"),
         )
     };
-    let is_namesake = wanted.is_some_and(|wanted| family(wanted) == family(&name));
+    let is_namesake = wanted.is_some_and(|wanted| name.starts_with(&family(wanted)));
     let is_own = printer.0.iter().any(|own| own.is_beside(candidate.leaf()));
     (!is_namesake, misfit, !is_usual, family(&name).len(), !is_own, name)
 }

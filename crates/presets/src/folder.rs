@@ -11,7 +11,7 @@ use sfcdecomp_settings::{ProfileFile, decode_text};
 
 use crate::error::{PresetError, unusable};
 use crate::files::{self, Files};
-use crate::preset::{Kind, Preset, Shelf};
+use crate::preset::{Format, Kind, Preset, Shelf};
 use crate::{ini, json};
 
 const MAX_PRESETS: usize = 100_000;
@@ -122,7 +122,9 @@ impl Folder {
         let mut index = HashMap::<String, Vec<usize>>::new();
         for (at, preset) in presets.iter().enumerate() {
             let old_names = preset.head.items("renamed_from").unwrap_or_default().iter().take(MAX_OLD_NAMES);
-            for name in old_names.chain([&preset.name]) {
+            // PrusaSlicer also knows `0.10mm @MK3` as `0.10mm MK3`.
+            let unmarked = (preset.format == Format::Ini).then(|| preset.name.replace('@', ""));
+            for name in old_names.chain(&unmarked).chain([&preset.name]) {
                 let places = index.entry(name.to_lowercase()).or_default();
                 places.extend(Some(at).filter(|at| places.last() != Some(at)));
             }

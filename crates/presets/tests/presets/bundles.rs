@@ -17,7 +17,7 @@ max_print_height = 150
 [printer:Acme i3]
 inherits = *common*; *tall*
 printer_notes = one\nMODEL_I3
-[print:0.20 NORMAL]
+[print:0.20 @NORMAL]
 perimeters = 4
 compatible_printers_condition = printer_notes=~/.*MODEL_I3.*/ and num_extruders==1
 [print:0.40 DRAFT]
@@ -38,7 +38,7 @@ fn prusa_library() -> Library {
 fn of_several_parents_in_a_vendors_bundle_the_later_wins() {
     let selection = prusa_library().select(&names(&["Acme i3"])).unwrap();
     assert_eq!((marks(&selection).as_str(), selection.warnings.len()), ("150 4 208", 0));
-    assert_eq!(build(&selection.files).imported["print_settings_id"], ["0.20 NORMAL"]);
+    assert_eq!(build(&selection.files).imported["print_settings_id"], ["0.20 @NORMAL"]);
     assert_eq!(prusa_library().select(&names(&["Acme i3", "0.40 DRAFT"])).unwrap().warnings.len(), 1);
 }
 
