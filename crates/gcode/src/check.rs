@@ -4,13 +4,12 @@ use sfcdecomp_geometry::{Bounds, Point, edges, microns, millimetres};
 use sfcdecomp_settings::{Firmware, Settings};
 
 use crate::error::GcodeError;
+use crate::keep_out::KeepOut;
 use crate::line::{Command, Heater, Words, from_first_letter, lines, named_heating};
 
 const AXES: [u8; 3] = *b"XYZ";
 /// Rounding of E, with the carry from the move before, in mm.
 const E_ROUNDING: f64 = 2e-5;
-/// Some start code wipes the nozzle beside the bed, below its surface.
-const CUSTOM_DEPTH: f64 = 2.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Author {
@@ -32,6 +31,7 @@ pub struct Checker<'a> {
     surely_on_bed: Bounds,
     /// The same on a round bed: how far it reaches around that rectangle's centre.
     sure_radius: f64,
+    keep_out: KeepOut,
     max_cross_section: f64,
     words: Words,
     machine: Machine,
@@ -41,6 +41,8 @@ pub struct Checker<'a> {
 struct Machine {
     homed: [bool; 3],
     position: [Option<f64>; 3],
+    /// A move of ours put X and Y there.
+    is_placed_by_us: bool,
     filament: f64,
     speed: f64,
     relative_axes: bool,
@@ -63,9 +65,10 @@ impl<'a> Checker<'a> {
             sure_radius: sides
                 .map(|[a, b]| (b - a).unit().cross(rectangle.centre() - a))
                 .fold(f64::MAX, f64::min),
+            keep_out: KeepOut::new(settings),
             max_cross_section: settings.cross_section_limit(),
             words: Words::default(),
-            machine: Machine::default(),
+            machine: Machine { homed: [settings.homes_itself; 3], ..Machine::default() },
         }
     }
 
@@ -160,7 +163,9 @@ impl<'a> Checker<'a> {
             Heater::Bed => ("max_bed_temperature", self.settings.max_bed_temperature),
         };
         let hottest = self.words.get(b'R').map_or(degrees, |standby| standby.max(degrees));
-        require(hottest <= limit.into(), || format!("heats beyond {key} {limit}"))
+        require(hottest <= limit.into(), || {
+            format!("heats beyond {key} {limit}: if the printer can take it, raise {key}")
+        })
     }
 
     fn wait_for_nozzle(&mut self) {
@@ -175,7 +180,9 @@ impl<'a> Checker<'a> {
             let Some(value) = words.get(letter) else { continue };
             // Some start code lifts the nozzle first; whether it may is up to the firmware.
             require(machine.homed[axis] || author != Author::Slicer, || {
-                format!("moves {}, which start_gcode has not homed", char::from(letter))
+                let way_out =
+                    "add G28 to it, or set homes_itself=true if the printer homes before every file";
+                format!("moves {}, which start_gcode has not homed: {way_out}", char::from(letter))
             })?;
             machine.position[axis] =
                 if machine.relative_axes { from[axis].map(|at| at + value) } else { Some(value) };
@@ -185,9 +192,13 @@ impl<'a> Checker<'a> {
         machine.filament += fed;
         machine.speed = words.get(b'F').map_or(machine.speed, |feed_rate| feed_rate / 60.0);
         match author {
-            Author::Slicer => self.check_own_move(from, fed),
-            Author::Profile(_) => self.check_custom_move(fed),
+            Author::Slicer => self.check_own_move(from, fed)?,
+            Author::Profile(_) => self.check_custom_move(fed)?,
         }
+        if self.words.has(b'X') || self.words.has(b'Y') {
+            self.machine.is_placed_by_us = author == Author::Slicer;
+        }
+        Ok(())
     }
 
     fn check_own_move(&self, from: [Option<f64>; 3], fed: f64) -> Verdict {
@@ -211,12 +222,18 @@ impl<'a> Checker<'a> {
         let (Some(x), Some(y), Some(_)) = (x, y, z) else { return Err(lost()) };
         let off_bed =
             || "leaves the bed: the model, its skirt, brim or supports do not fit bed_shape".to_owned();
-        require(self.is_on_bed(x, y), off_bed)?;
+        let to = self.on_bed(x, y);
+        require(self.is_on_bed(to), off_bed)?;
+        // Where a profile's code has left the nozzle, and so the way from there, is the profile's affair.
+        let start = from[0].zip(from[1]).filter(|_| machine.is_placed_by_us || fed > 0.0);
+        require(!self.keep_out.blocks(start.map_or(to, |(x, y)| self.on_bed(x, y)), to), || {
+            "enters exclude_area: make the print smaller, or leave out its skirt, brim or supports".to_owned()
+        })?;
         if fed == 0.0 {
             return Ok(());
         }
         let [Some(from_x), Some(from_y), _] = from else { return Err(lost()) };
-        require(self.is_on_bed(from_x, from_y), off_bed)?;
+        require(self.is_on_bed(self.on_bed(from_x, from_y)), off_bed)?;
         let length = ((x - from_x).powi(2) + (y - from_y).powi(2)).sqrt();
         let section = (fed - E_ROUNDING) * settings.filament_area() / length;
         require(section <= self.max_cross_section, || {
@@ -227,33 +244,47 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn is_on_bed(&self, x: f64, y: f64) -> bool {
+    /// The point that the G-code's X and Y stand for.
+    fn on_bed(&self, x: f64, y: f64) -> Point {
+        Point::new(microns(x + self.settings.extruder_offset_x), microns(y + self.settings.extruder_offset_y))
+    }
+
+    fn is_on_bed(&self, point: Point) -> bool {
         let Bounds { min, max } = self.surely_on_bed;
-        let within =
-            |value: f64, min: i32, max: i32| (f64::from(min)..=f64::from(max)).contains(&(value * 1000.0));
-        let point = || Point::new(microns(x), microns(y));
-        within(x, min.x, max.x) && within(y, min.y, max.y)
-            || point().distance(self.surely_on_bed.centre()) < self.sure_radius
-            || self.settings.bed_contains(point())
+        (min.x..=max.x).contains(&point.x) && (min.y..=max.y).contains(&point.y)
+            || point.distance(self.surely_on_bed.centre()) < self.sure_radius
+            || self.settings.bed_contains(point)
     }
 
     /// Purging and parking happen beside the printable area, so custom G-code gets a margin.
     fn check_custom_move(&self, fed: f64) -> Verdict {
         let settings = self.settings;
-        let margin = settings.custom_margin;
-        let Bounds { min, max } = settings.bed_extent().grown(microns(margin));
+        let Bounds { min, max } = settings.bed_extent();
+        let [min, max] = [min, max].map(|corner| settings.commanded(corner));
+        let (margin, depth) =
+            (("custom_margin", settings.custom_margin), ("custom_depth", settings.custom_depth));
         let reach = [
-            millimetres(min.x)..=millimetres(max.x),
-            millimetres(min.y)..=millimetres(max.y),
-            settings.z_offset.min(0.0) - CUSTOM_DEPTH..=settings.max_height + margin,
+            (millimetres(min.x), millimetres(max.x), margin),
+            (millimetres(min.y), millimetres(max.y), margin),
+            (settings.z_offset.min(0.0), settings.max_height, depth),
         ];
-        for ((letter, position), reach) in AXES.into_iter().zip(self.machine.position).zip(reach) {
-            require(!self.words.has(letter) || position.is_none_or(|at| reach.contains(&at)), || {
-                let (axis, from, to) = (char::from(letter), reach.start(), reach.end());
-                format!("takes {axis} outside {from} to {to} (bed_shape, max_height and custom_margin)")
+        for ((letter, position), (low, high, below)) in AXES.into_iter().zip(self.machine.position).zip(reach)
+        {
+            let Some(at) = position.filter(|_| self.words.has(letter)) else { continue };
+            let (from, to) = (low - below.1, high + margin.1);
+            require((from..=to).contains(&at), || {
+                let (key, needed) = if at < from { (below.0, low - at) } else { (margin.0, at - high) };
+                format!(
+                    "takes {} outside {from} to {to} (bed_shape, max_height and custom_margin): if the printer can \
+                     go there, set {key}={}",
+                    char::from(letter),
+                    needed.ceil()
+                )
             })?;
         }
-        require(fed <= 0.0 || self.machine.may_be_hot, cold)
+        require(fed <= 0.0 || self.machine.may_be_hot, || {
+            format!("{}: put M109 before it, or set wait_to_extrude=true and heat_before_start=true", cold())
+        })
     }
 }
 

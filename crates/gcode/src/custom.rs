@@ -12,6 +12,14 @@ pub struct Hook {
     key: &'static str,
     template: Template,
     absolute_e: bool,
+    wait: Option<Wait>,
+}
+
+/// For start code that extrudes before it has waited for the nozzle. In °C.
+#[derive(Clone, Copy)]
+struct Wait {
+    least: f64,
+    first_layer: u32,
 }
 
 /// None where the setting is blank.
@@ -46,6 +54,7 @@ pub struct Survey {
     /// It may have changed the position, the speed or a mode.
     pub disturbs: bool,
     pub extrudes: bool,
+    pub accelerates: bool,
     pub nozzle: Option<Heating>,
     pub bed: Option<Heating>,
 }
@@ -62,14 +71,16 @@ impl Hooks {
     pub fn parse(settings: &Settings) -> Result<Self, GcodeError> {
         let parse = |(key, source): (&'static str, &str)| {
             let template = Template::parse(source).map_err(|cause| GcodeError::Macro { key, cause })?;
-            let hook = Hook { key, template, absolute_e: settings.custom_absolute_e };
+            let hook = Hook { key, template, absolute_e: settings.custom_absolute_e, wait: None };
             Ok::<_, GcodeError>((!source.trim().is_empty()).then_some(hook))
         };
         let [start, filament_start, before_layer, after_layer, filament_end, end] =
             settings.custom_gcode().map(parse);
         let [pause, colour_change] = settings.interruption_gcode().map(parse);
+        let wait =
+            Wait { least: settings.min_temperature.into(), first_layer: settings.first_layer_temperature };
         Ok(Self {
-            start: start?,
+            start: start?.map(|hook| Hook { wait: settings.wait_to_extrude.then_some(wait), ..hook }),
             filament_start: filament_start?,
             before_layer: before_layer?,
             after_layer: after_layer?,
@@ -83,17 +94,44 @@ impl Hooks {
 
 impl Context {
     pub fn expand(&mut self, hook: &Option<Hook>) -> Result<Option<Block>, GcodeError> {
-        let Some(Hook { key, template, absolute_e }) = hook else { return Ok(None) };
+        let Some(Hook { key, template, absolute_e, wait }) = hook else { return Ok(None) };
         let code = template
             .expand(&self.variables, &mut self.globals)
             .map_err(|cause| GcodeError::Macro { key, cause })?;
+        let mut code = code.replace("\r\n", "\n").replace('\r', "\n");
+        if let Some(wait) = wait.filter(|_| Survey::of(&code).nozzle.is_some()) {
+            wait.add_to(&mut code);
+        }
         let survey = Survey::of(&code);
         let mut text = Text::default();
         if survey.extrudes {
             text.line(if *absolute_e { "M82\nG92 E0" } else { "M83" });
         }
-        text.line(code.trim_end().replace("\r\n", "\n").replace('\r', "\n"));
+        text.line(code.trim_end());
         Ok(Some(Block { author: Author::Profile(key), text, survey }))
+    }
+}
+
+impl Wait {
+    /// Before the first extrusion, unless the nozzle may be hot by then.
+    fn add_to(self, code: &mut String) {
+        let (mut words, mut target, mut at) = (Words::default(), 0.0, 0);
+        for line in code.split_inclusive('\n') {
+            match words.read(line.as_bytes()) {
+                Command::Heat { heater: Heater::Nozzle, degrees, waits: true } if degrees >= self.least => {
+                    return;
+                }
+                Command::Heat { heater: Heater::Nozzle, degrees, .. } => target = degrees,
+                Command::WaitForHeaters if target >= self.least => return,
+                Command::Macro | Command::AllowColdExtrusion => return,
+                Command::Move if words.get(b'E').is_some_and(|fed| fed > 0.0) => {
+                    let degrees = if target >= self.least { target } else { self.first_layer.into() };
+                    return code.insert_str(at, &format!("M109 S{degrees}\n"));
+                }
+                _ => {}
+            }
+            at += line.len();
+        }
     }
 }
 
@@ -122,6 +160,7 @@ impl Survey {
                 Command::Home | Command::Wander | Command::RelativeAxes(_) | Command::RelativeExtruder(_) => {
                     survey.disturbs = true;
                 }
+                Command::Accelerate(_) => survey.accelerates = true,
                 _ => {}
             }
         }

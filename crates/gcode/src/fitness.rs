@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 
-use sfcdecomp_settings::{Firmware, Settings};
+use sfcdecomp_settings::{Firmware, Settings, Vendor};
 
 use crate::check::{Author, Checker};
 use crate::error::GcodeError;
@@ -118,9 +118,11 @@ impl Origin {
             let (ours, theirs) = (ours.to_string(), theirs.to_string());
             Err(format!("the G-code is for {key} {ours}, but the printer has {key} {theirs}"))
         };
-        let firmware = self.firmware.as_deref().unwrap_or(firmware_name(self.likely_firmware(printer)));
-        if firmware != firmware_name(printer.firmware) {
-            differs("firmware", &firmware, &firmware_name(printer.firmware))
+        let likely = firmware_name(self.likely_firmware(printer), Vendor::Generic);
+        let (firmware, wanted) =
+            (self.firmware.as_deref().unwrap_or(likely), firmware_name(printer.firmware, printer.vendor));
+        if firmware != wanted {
+            differs("firmware", &firmware, &wanted)
         } else if (nozzle - printer.nozzle_diameter).abs() > NOZZLE_TOLERANCE {
             differs("nozzle_diameter", &nozzle, &printer.nozzle_diameter)
         } else if (filament - printer.filament_diameter).abs() > FILAMENT_TOLERANCE {

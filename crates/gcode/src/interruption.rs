@@ -1,6 +1,6 @@
 //! Stops for the operator.
 
-use sfcdecomp_settings::Firmware;
+use sfcdecomp_settings::{Firmware, Settings, Vendor};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Interruption {
@@ -10,8 +10,9 @@ pub enum Interruption {
 
 impl Interruption {
     /// The firmware's own G-code for it, and a warning of what that needs.
-    pub(crate) fn built_in(self, firmware: Firmware) -> (&'static str, String) {
-        let (code, needs) = match (firmware, self) {
+    pub(crate) fn built_in(self, settings: &Settings) -> (&'static str, String) {
+        let (code, needs) = match (settings.firmware, self) {
+            _ if settings.vendor == Vendor::Bambu => ("M400 U1", "M400 U1, which waits for the operator"),
             // Idle motors would be switched off, and lose their place.
             (Firmware::Marlin, Self::Pause) => {
                 ("M18 S0\nM0", "M0, which needs a display or a host to resume")

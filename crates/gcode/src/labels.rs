@@ -1,8 +1,9 @@
 //! Marks that let an operator cancel one object of a plate.
 
 use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, millimetres, simplify_contour};
-use sfcdecomp_settings::{Firmware, ObjectLabels, Settings};
+use sfcdecomp_settings::{Firmware, ObjectLabels, Settings, Vendor};
 
+use crate::bambu;
 use crate::text::{Text, tamed};
 
 const OUTLINE_TOLERANCE: Microns = 200;
@@ -12,6 +13,7 @@ const NAMED_OBJECTS: usize = 32;
 
 pub struct Labels {
     style: (ObjectLabels, Firmware),
+    is_bambu: bool,
     /// Each starts with the object's number, which makes it unique.
     names: Vec<String>,
     current: Option<usize>,
@@ -23,12 +25,30 @@ impl Labels {
             format!("{}_{}", index + 1, tamed(name, "").replace(|c: char| !c.is_ascii(), "_"))
         };
         let names = objects.iter().enumerate().map(name).collect();
-        Self { style: (settings.object_labels, settings.firmware), names, current: None }
+        let is_bambu = settings.vendor == Vendor::Bambu && settings.object_labels == ObjectLabels::Firmware;
+        let fit = !is_bambu || objects.len() <= bambu::MAX_OBJECTS;
+        let style = (if fit { settings.object_labels } else { ObjectLabels::None }, settings.firmware);
+        Self { style, is_bambu, names, current: None }
     }
 
-    pub fn define(&self, objects: &[(String, Contour)], text: &mut Text) {
-        let pair = |point: Point| format!("{},{}", millimetres(point.x), millimetres(point.y));
+    /// How many objects have Bambu's marks.
+    pub fn bambu_count(&self) -> usize {
+        if self.is_bambu && self.style.0 == ObjectLabels::Firmware { self.names.len() } else { 0 }
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let most = bambu::MAX_OBJECTS;
+        (self.is_bambu && self.names.len() > most)
+            .then(|| format!("no object can be skipped: a Bambu Lab printer tells at most {most} apart"))
+    }
+
+    pub fn define(&self, objects: &[(String, Contour)], settings: &Settings, text: &mut Text) {
+        let pair = |point: Point| {
+            let Point { x, y } = settings.commanded(point);
+            format!("{},{}", millimetres(x), millimetres(y))
+        };
         match self.style {
+            _ if self.is_bambu => {}
             (ObjectLabels::Firmware, Firmware::Klipper) => {
                 for (name, (_, hull)) in self.names.iter().zip(objects) {
                     let centre = Bounds::around(hull.iter().copied()).map(Bounds::centre).unwrap_or_default();
@@ -58,6 +78,7 @@ impl Labels {
             let name = &self.names[index];
             match self.style {
                 (ObjectLabels::None, _) => {}
+                _ if self.is_bambu => bambu::leave_object(index, text),
                 (ObjectLabels::Comments, _) => text.line(format_args!("; stop printing object {name}")),
                 (_, Firmware::Klipper) => text.line(format_args!("EXCLUDE_OBJECT_END NAME={name}")),
                 (_, Firmware::Marlin | Firmware::Reprap) => text.line("M486 S-1"),
@@ -67,6 +88,7 @@ impl Labels {
             let name = &self.names[index];
             match self.style {
                 (ObjectLabels::None, _) => {}
+                _ if self.is_bambu => bambu::enter_object(index, text),
                 (ObjectLabels::Comments, _) => text.line(format_args!("; printing object {name}")),
                 (_, Firmware::Klipper) => text.line(format_args!("EXCLUDE_OBJECT_START NAME={name}")),
                 (_, Firmware::Reprap) => text.line(format_args!("M486 S{index} A\"{name}\"")),

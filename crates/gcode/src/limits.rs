@@ -1,6 +1,6 @@
 //! Tunes the firmware, each in its own dialect.
 
-use sfcdecomp_settings::{Firmware, Settings};
+use sfcdecomp_settings::{Firmware, Settings, Vendor};
 
 use crate::text::Text;
 
@@ -42,6 +42,9 @@ pub fn set_machine_limits(settings: &Settings, text: &mut Text) {
 }
 
 pub fn set_pressure_advance(settings: &Settings, text: &mut Text) {
+    if let Some(advance) = settings.pressure_advance.filter(|_| settings.vendor == Vendor::Bambu) {
+        return command("M900", &[("K", Some(advance)), ("L", Some(1000.0)), ("M", Some(10.0))], 1.0, text);
+    }
     let (name, parameter) = match settings.firmware {
         Firmware::Marlin => ("M900", "K"),
         Firmware::Klipper => ("SET_PRESSURE_ADVANCE", "ADVANCE="),

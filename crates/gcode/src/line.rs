@@ -110,7 +110,13 @@ impl Words {
             rest = after;
             if first.is_ascii_alphabetic() {
                 let index = first.to_ascii_uppercase() - b'A';
-                (self.values[usize::from(index)], rest) = number(rest.trim_ascii_start());
+                let digits = rest.trim_ascii_start();
+                let value;
+                (value, rest) = number(digits);
+                // A letter of some word, as in `M140 S60 is_hot`, takes nothing back.
+                if rest.len() < digits.len() || self.present & 1 << index == 0 {
+                    self.values[usize::from(index)] = value;
+                }
                 self.present |= 1 << index;
             } else if matches!(first, b';' | b'(' | b'"') {
                 return;
@@ -132,11 +138,13 @@ impl Words {
             (b'G', 10) | (b'M', 568) if !self.has(b'S') => heat(Heater::OtherNozzle, self.get(b'R'), false),
             (b'G', 10) | (b'M', 568) => heat(nozzle(b'P'), self.get(b'S'), false),
             (b'G', 20) => Command::Inches,
-            (b'G', 28) => Command::Home,
-            (b'G', 32) | (b'M', 98) => Command::Macro,
+            (b'G', 28 | 161) => Command::Home,
+            // G9111 is the whole start of Anycubic's printers.
+            (b'G', 32 | 9111) | (b'M', 98) => Command::Macro,
             (b'G', 90 | 91) => Command::RelativeAxes(code == 91),
             (b'G', 92) => Command::SetPosition,
-            (b'G', 12 | 26..=89) => Command::Wander,
+            // From 100 on they are vendors' own: Bambu's wipe, cut and probe with them.
+            (b'G', 12 | 26..=89 | 100..) => Command::Wander,
             (b'M', 82 | 83) => Command::RelativeExtruder(code == 83),
             (b'M', 104 | 109) => heat(nozzle(b'T'), target(), code == 109),
             (b'M', 140 | 190) => heat(Heater::Bed, target(), code == 190),

@@ -3,6 +3,8 @@
 use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Vector, edges};
 use sfcdecomp_settings::Settings;
 
+use crate::keep_out::KeepOut;
+
 /// What begins higher above the first layer than this cannot meet the priming line.
 pub const BASE_HEIGHT: Microns = 1_500;
 const LENGTH: Microns = 60_000;
@@ -23,11 +25,17 @@ pub struct Footprint {
 
 /// There and back, in lines `width` apart.
 pub fn prime_path(settings: &Settings, print: &Footprint, width: Microns) -> Option<[Point; 4]> {
-    let rectangle = settings.bed();
-    along_rectangle(rectangle, print.bounds, width).or_else(|| {
-        (rectangle != settings.bed_extent())
-            .then(|| along_rim(&settings.bed_outline(), &print.base, width))?
-    })
+    let keep_out = KeepOut::new(settings);
+    let is_clear = |&[a, b, c, d]: &[Point; 4]| {
+        [a, b, c, d, print.first_point].array_windows().all(|&[from, to]| !keep_out.blocks(from, to))
+    };
+    let rectangles = settings.clear_rectangles().into_iter();
+    rectangles.filter_map(|rectangle| along_rectangle(rectangle, print.bounds, width)).find(is_clear).or_else(
+        || {
+            let is_rectangle = settings.bed() == settings.bed_extent();
+            (!is_rectangle).then(|| along_rim(&settings.bed_outline(), &print.base, width))?.filter(is_clear)
+        },
+    )
 }
 
 /// Along the first side that the print keeps clear of.

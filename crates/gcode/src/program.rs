@@ -1,8 +1,7 @@
 use std::io::Write;
 
-use sfcdecomp_geometry::{Bounds, Microns, convex_hull};
-use sfcdecomp_macros::Globals;
-use sfcdecomp_settings::{Firmware, Settings};
+use sfcdecomp_geometry::{Bounds, Microns, convex_hull, microns};
+use sfcdecomp_settings::{Firmware, Settings, Vendor};
 
 use crate::check::{Author, Checker};
 use crate::cooling::Cooling;
@@ -17,7 +16,7 @@ use crate::priming::{BASE_HEIGHT, Footprint};
 use crate::sequences::Sequence;
 use crate::spool::{Scratch, Spool};
 use crate::writer::Writer;
-use crate::{limits, metadata, variables};
+use crate::{bambu, limits, metadata, variables};
 
 /// How often progress can be reported within a layer.
 const PIECE_SECONDS: f64 = 30.0;
@@ -55,7 +54,7 @@ impl<'a> Program<'a> {
         }
         let hooks = Hooks::parse(settings)?;
         let mut context =
-            Context { variables: variables::of_scene(settings, &scene), globals: Globals::default() };
+            Context { variables: variables::of_scene(settings, &scene), globals: variables::state(settings) };
         // A rehearsal: it finds faults before any slicing, and defines the globals that layer code reads.
         context.expand(&hooks.start)?;
         context.expand(&hooks.filament_start)?;
@@ -128,7 +127,10 @@ impl<'a> Program<'a> {
         let (settings, footprint) = (self.settings, self.footprint.take().ok_or(GcodeError::Empty)?);
         let mut totals = self.totals();
         variables::set_progress(&mut self.context.variables, settings, &totals);
+        variables::set_totals(&mut self.context.variables, settings, &totals, self.top);
         let mut start = self.start(&footprint)?;
+        self.tell_position(self.top);
+        totals.warnings.extend(self.labels.warning());
         totals.warnings.append(&mut start.warnings);
         totals.warnings.append(&mut self.warnings);
         let mut end = Sequence::new(settings, self.writer);
@@ -140,6 +142,9 @@ impl<'a> Program<'a> {
         );
         if settings.progress {
             end.writer.text.line("M73 P100 R0");
+        }
+        if settings.vendor == Vendor::Bambu {
+            end.writer.text.line(bambu::COMMANDS_END);
         }
         metadata::footer(settings, &totals, self.layer_count, &mut end.writer.text);
 
@@ -172,8 +177,22 @@ impl<'a> Program<'a> {
         let settings = self.settings;
         let mut sequence = Sequence::new(settings, Writer::new(settings));
         let text = &mut sequence.writer.text;
-        metadata::header(&self.scene, text);
-        self.labels.define(&self.scene.objects, text);
+        if settings.vendor == Vendor::Bambu {
+            bambu::header(
+                settings,
+                &self.totals(),
+                self.layer_count,
+                self.top,
+                self.labels.bambu_count(),
+                text,
+            );
+            metadata::model(&self.scene, text);
+            text.line(bambu::COMMANDS_START);
+        } else {
+            metadata::origin(text);
+            metadata::model(&self.scene, text);
+        }
+        self.labels.define(&self.scene.objects, settings, text);
         if settings.progress {
             text.push(&progress(0.0, self.seconds));
         }
@@ -181,13 +200,12 @@ impl<'a> Program<'a> {
             text.line(format_args!("SET_PRINT_STATS_INFO TOTAL_LAYER={}", self.layer_count));
         }
         limits::set_machine_limits(settings, text);
-        let mut context = Context { variables: self.context.variables.clone(), globals: Globals::default() };
+        let mut context =
+            Context { variables: self.context.variables.clone(), globals: variables::state(settings) };
         variables::set_layer(&mut context.variables, 0, footprint.first_top, self.top);
-        sequence.start(
-            context.expand(&self.hooks.start)?,
-            context.expand(&self.hooks.filament_start)?,
-            footprint,
-        );
+        let (start, filament_start) =
+            (context.expand(&self.hooks.start)?, context.expand(&self.hooks.filament_start)?);
+        sequence.start(start, filament_start, variables::left_retracted(&context.globals), footprint);
         Ok(sequence)
     }
 
@@ -195,6 +213,7 @@ impl<'a> Program<'a> {
         let (settings, so_far) = (self.settings, self.totals());
         variables::set_layer(&mut self.context.variables, layer.index, layer.top, layer.top);
         variables::set_progress(&mut self.context.variables, settings, &so_far);
+        self.tell_position(self.top);
         self.layer_count += 1;
         self.top = layer.top;
         self.writer.mark_layer(layer.top, layer.height);
@@ -217,13 +236,27 @@ impl<'a> Program<'a> {
                 layer.strokes.iter().find(|stroke| stroke.prints()).map(|stroke| stroke.start);
         }
         let before = self.context.expand(&self.hooks.before_layer)?;
+        self.tell_position(layer.top);
+        let after = self.context.expand(&self.hooks.after_layer)?;
+        if settings.vendor == Vendor::Bambu {
+            let code: Vec<&[u8]> = before.iter().chain(&after).map(|block| &block.text.0[..]).collect();
+            bambu::mark_layer(self.layer_count, &code, &mut self.writer.text);
+        }
         self.insert(before)?;
         self.writer.go_to_height(layer.top);
-        let after = self.context.expand(&self.hooks.after_layer)?;
         self.insert(after)?;
         std::mem::take(&mut self.interruptions)
             .into_iter()
             .try_for_each(|interruption| self.stop(interruption))
+    }
+
+    fn tell_position(&mut self, height: Microns) {
+        let position = self.settings.commanded(self.writer.position.unwrap_or_default());
+        variables::set_position(
+            &mut self.context.globals,
+            position,
+            height + microns(self.settings.z_offset),
+        );
     }
 
     fn stop(&mut self, interruption: Interruption) -> Result<(), GcodeError> {
@@ -241,7 +274,7 @@ impl<'a> Program<'a> {
             block.survey.disturbs = true;
             return self.insert(Some(block));
         }
-        let (code, warning) = interruption.built_in(self.settings.firmware);
+        let (code, warning) = interruption.built_in(self.settings);
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
@@ -256,6 +289,9 @@ impl<'a> Program<'a> {
         let Some(mut block) = block else { return Ok(()) };
         self.spool.take(&mut self.writer.text, Author::Slicer, self.seconds)?;
         self.spool.take(&mut block.text, block.author, self.seconds)?;
+        if block.survey.accelerates {
+            self.writer.forget_acceleration();
+        }
         if block.survey.disturbs {
             self.come_back();
         }
@@ -281,7 +317,7 @@ impl<'a> Program<'a> {
             return;
         };
         let footprint = self.footprint.get_or_insert_with(|| {
-            variables::set_first_layer(&mut self.context.variables, bounds);
+            variables::set_first_layer(&mut self.context.variables, self.settings, bounds);
             Footprint { first_point, first_top: layer.top, bounds, base: Vec::new() }
         });
         footprint.bounds = footprint.bounds.union(bounds);

@@ -5,6 +5,7 @@ use sfcdecomp_settings::{Firmware, Settings};
 
 use crate::check::Author;
 use crate::custom::{Block, Heating, Survey};
+use crate::keep_out::KeepOut;
 use crate::limits::set_pressure_advance;
 use crate::pace::cross_section;
 use crate::plan::ceiling;
@@ -35,8 +36,14 @@ impl<'a> Sequence<'a> {
         self.pieces
     }
 
-    /// Leaves the nozzle hot and retracted, above the first point.
-    pub fn start(&mut self, start: Option<Block>, filament_start: Option<Block>, footprint: &Footprint) {
+    /// Leaves the nozzle hot and retracted, above the first point. The custom code leaves `drawn` mm retracted.
+    pub fn start(
+        &mut self,
+        start: Option<Block>,
+        filament_start: Option<Block>,
+        drawn: f64,
+        footprint: &Footprint,
+    ) {
         let settings = self.settings;
         self.line(";TYPE:Custom");
         let is_built_in = start.is_none();
@@ -50,7 +57,8 @@ impl<'a> Sequence<'a> {
             }
             self.line("G21");
             self.writer.set_modes();
-            self.line("M107");
+            self.writer.stop_fan();
+            self.writer.take_as_retracted(drawn);
         }
         set_pressure_advance(settings, &mut self.writer.text);
         self.writer.get_ready_to_travel();
@@ -118,7 +126,8 @@ impl<'a> Sequence<'a> {
     /// Continues from the last layer, which ended at `top`.
     pub fn end(&mut self, filament_end: Option<Block>, end: Option<Block>, top: Microns, print: Bounds) {
         self.writer.retract(self.settings.retract_length);
-        self.line(";TYPE:Custom\nM107");
+        self.line(";TYPE:Custom");
+        self.writer.stop_fan();
         if let Some(block) = filament_end {
             self.insert(block);
             self.writer.set_modes();
@@ -140,8 +149,10 @@ impl<'a> Sequence<'a> {
         let height = (top + END_LIFT).min(ceiling(self.settings));
         self.line("M104 S0\nM140 S0");
         self.writer.go_to_height(height);
-        if height - top < APPROACH_LIFT {
-            self.writer.travel(parking_place(self.settings, print));
+        if height - top < APPROACH_LIFT
+            && let Some(place) = parking_place(self.settings, print, self.writer.position)
+        {
+            self.writer.travel(place);
         }
         self.line("M84");
     }
@@ -173,9 +184,13 @@ impl<'a> Sequence<'a> {
     }
 }
 
-/// The corner of the bed that is furthest from the print.
-fn parking_place(settings: &Settings, print: Bounds) -> Point {
-    let corners = settings.bed_outline().into_iter().filter(|&corner| settings.bed_contains(corner));
+/// The corner of the bed that is furthest from the print, and can be reached in a straight line.
+fn parking_place(settings: &Settings, print: Bounds, from: Option<Point>) -> Option<Point> {
+    let keep_out = KeepOut::new(settings);
+    let clear = settings.clear_rectangles().into_iter().flat_map(|rectangle| rectangle.contour());
+    let corners = settings.bed_outline().into_iter().chain(clear);
+    let can_reach =
+        |&corner: &Point| settings.bed_contains(corner) && !keep_out.blocks(from.unwrap_or(corner), corner);
     let distance = |corner: &Point| corner.distance(print.centre()) as i64;
-    corners.max_by_key(|corner| (distance(corner), corner.y, corner.x)).unwrap_or_else(|| settings.bed().max)
+    corners.filter(can_reach).max_by_key(|corner| (distance(corner), corner.y, corner.x))
 }

@@ -3,6 +3,8 @@
 use sfcdecomp_geometry::Microns;
 use sfcdecomp_settings::Settings;
 
+use crate::picture::PictureFormat::{self, Jpg, Png, Qoi};
+
 type Vector = [f32; 3];
 
 /// The picture's right, its down, and the way to the camera, which is to the front right and above.
@@ -21,10 +23,17 @@ const MOST_TRIANGLES: usize = 10_000_000;
 pub struct Thumbnail {
     pub width: u32,
     pub height: u32,
+    /// The picture's file. It is a PNG unless the settings ask for another [`format`](Self::format).
     pub png: Vec<u8>,
 }
 
-/// One for each size in `settings.thumbnails`.
+impl Thumbnail {
+    pub fn format(&self) -> PictureFormat {
+        PictureFormat::of(&self.png)
+    }
+}
+
+/// One for each size in `thumbnails`, then in `qoi_thumbnails` and `jpg_thumbnails`.
 pub fn thumbnails(
     mut triangles: impl Iterator<Item = [[Microns; 3]; 3]>,
     settings: &Settings,
@@ -35,19 +44,25 @@ pub fn thumbnails(
 /// Not generic, so that it is compiled here, with this crate's optimisation.
 fn render(triangles: &mut dyn Iterator<Item = [[Microns; 3]; 3]>, settings: &Settings) -> Vec<Thumbnail> {
     let mut triangles = triangles.peekable();
-    if settings.thumbnails.is_empty() || triangles.peek().is_none() {
+    let formats =
+        [(Png, &settings.thumbnails), (Qoi, &settings.qoi_thumbnails), (Jpg, &settings.jpg_thumbnails)];
+    let wanted: Vec<_> = formats
+        .into_iter()
+        .flat_map(|(format, sizes)| sizes.iter().map(move |&size| (format, size)))
+        .collect();
+    if wanted.is_empty() || triangles.peek().is_none() {
         return Vec::new();
     }
     let seen = |corner: [Microns; 3]| VIEW.map(|axis| dot(axis, corner.map(|along| along as f32)));
     let triangles: Vec<[Vector; 3]> =
         triangles.take(MOST_TRIANGLES).map(|triangle| triangle.map(seen)).collect();
-    let picture = |&[width, height]: &[u32; 2]| {
+    let picture = |(format, [width, height]): (PictureFormat, [u32; 2])| {
         let samples = MIN_CANVAS.div_ceil(width.max(height)).max(2) as usize;
         let mut canvas = Canvas::new(width as usize * samples, height as usize * samples);
         canvas.draw(&triangles);
-        Some(Thumbnail { width, height, png: encode(&canvas.averaged(samples), width, height).ok()? })
+        Some(Thumbnail { width, height, png: format.encode(&canvas.averaged(samples), width, height)? })
     };
-    settings.thumbnails.iter().filter_map(picture).collect()
+    wanted.into_iter().filter_map(picture).collect()
 }
 
 fn dot(a: Vector, b: Vector) -> f32 {
@@ -136,14 +151,4 @@ impl Canvas {
         }
         rgba
     }
-}
-
-fn encode(rgba: &[u8], width: u32, height: u32) -> Result<Vec<u8>, png::EncodingError> {
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width, height);
-    encoder.set_color(png::ColorType::Rgba);
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(rgba)?;
-    writer.finish()?;
-    Ok(bytes)
 }

@@ -1,7 +1,7 @@
 //! Writes moves, leaving out what the machine already knows.
 
 use sfcdecomp_geometry::{Microns, Point, microns, millimetres};
-use sfcdecomp_settings::Settings;
+use sfcdecomp_settings::{Settings, Vendor};
 
 use crate::layer::Feature;
 use crate::pace::Pace;
@@ -12,6 +12,8 @@ const UNITS_PER_MM: f64 = 1e5;
 
 pub struct Writer<'a> {
     settings: &'a Settings,
+    /// In the G-code's X and Y.
+    bed_origin: Point,
     pub text: Text,
     pub position: Option<Point>,
     height: Option<Microns>,
@@ -30,6 +32,7 @@ impl<'a> Writer<'a> {
     pub fn new(settings: &'a Settings) -> Self {
         Self {
             settings,
+            bed_origin: settings.commanded(Point::default()),
             text: Text::default(),
             position: None,
             height: None,
@@ -54,6 +57,11 @@ impl<'a> Writer<'a> {
     pub fn get_ready_to_travel(&mut self) {
         self.set_acceleration(Pace::idle(self.settings.travel_speed, self.settings).acceleration);
         self.retract(self.settings.retract_length);
+    }
+
+    /// After G-code of others that left `drawn` millimetres drawn back. No more is fed again than a retraction.
+    pub fn take_as_retracted(&mut self, drawn: f64) {
+        self.draw_back(drawn.clamp(0.0, 2.0 * self.settings.retract_length));
     }
 
     pub fn filament_mm(&self) -> f64 {
@@ -137,9 +145,14 @@ impl<'a> Writer<'a> {
         let level = if level == 1 { 2 } else { level };
         match (std::mem::replace(&mut self.fan, level), level) {
             (old, new) if old == new => {}
-            (_, 0) => self.text.line("M107"),
+            (_, 0) => self.stop_fan(),
             _ => self.text.line(format_args!("M106 S{level}")),
         }
+    }
+
+    /// Bambu's own files never use `M107`.
+    pub fn stop_fan(&mut self) {
+        self.text.line(if self.settings.vendor == Vendor::Bambu { "M106 S0" } else { "M107" });
     }
 
     pub fn set_feature(&mut self, feature: Feature) {
@@ -174,10 +187,10 @@ impl<'a> Writer<'a> {
         let from = self.position.replace(to);
         self.text.push("G1");
         if from.is_none_or(|from| from.x != to.x) {
-            self.text.word::<3>(b'X', to.x.into());
+            self.text.word::<3>(b'X', (to.x + self.bed_origin.x).into());
         }
         if from.is_none_or(|from| from.y != to.y) {
-            self.text.word::<3>(b'Y', to.y.into());
+            self.text.word::<3>(b'Y', (to.y + self.bed_origin.y).into());
         }
     }
 

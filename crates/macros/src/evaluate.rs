@@ -1,8 +1,9 @@
 use std::collections::BTreeMap;
 
+use crate::functions::Dice;
 use crate::output::Output;
-use crate::syntax::{Comparison, Expression, Operator, Scope, Statement, Template};
-use crate::value::Value;
+use crate::syntax::{Expression, Operator, Scope, Statement, Template};
+use crate::value::{Comparison, Value};
 use crate::{MacroError, Outcome, functions};
 
 /// In bytes copied or matched.
@@ -13,7 +14,26 @@ pub type Variables = BTreeMap<String, Value>;
 
 /// What `{global name = ...}` keeps from one template for the next.
 #[derive(Debug, Clone, Default)]
-pub struct Globals(Variables);
+pub struct Globals {
+    variables: Variables,
+    dice: Dice,
+}
+
+impl Globals {
+    /// `random` gives the same numbers for the same seed.
+    pub fn seeded(seed: u64) -> Self {
+        Self { variables: Variables::new(), dice: Dice(seed) }
+    }
+
+    /// Gives templates a variable that they may change.
+    pub fn set(&mut self, name: &str, value: Value) {
+        self.variables.insert(name.to_owned(), value);
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.variables.get(name)
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Branch {
@@ -25,6 +45,7 @@ enum Branch {
 struct Evaluation<'a> {
     given: &'a Variables,
     globals: &'a mut Variables,
+    dice: &'a mut Dice,
     locals: Variables,
     branches: Vec<Branch>,
     output: Output,
@@ -35,7 +56,8 @@ impl Template {
     pub fn expand(&self, variables: &Variables, globals: &mut Globals) -> Result<String, MacroError> {
         let mut evaluation = Evaluation {
             given: variables,
-            globals: &mut globals.0,
+            globals: &mut globals.variables,
+            dice: &mut globals.dice,
             locals: Variables::new(),
             branches: Vec::new(),
             output: Output::default(),
@@ -69,6 +91,7 @@ impl Evaluation<'_> {
                 self.output.insert(&value)?;
             }
             Statement::Assign(scope, name, expression) => self.assign(*scope, name, expression)?,
+            Statement::AssignItem(name, index, expression) => self.assign_item(name, index, expression)?,
         }
         Ok(())
     }
@@ -85,15 +108,28 @@ impl Evaluation<'_> {
 
     fn assign(&mut self, scope: Option<Scope>, name: &str, expression: &Expression) -> Outcome<()> {
         let value = self.value(expression)?;
-        let variables = match scope {
+        self.holder(scope, name)?.insert(name.to_owned(), value);
+        Ok(())
+    }
+
+    fn assign_item(&mut self, name: &str, index: &Expression, expression: &Expression) -> Outcome<()> {
+        let (index, value) = (self.value(index)?.number()?, self.value(expression)?);
+        let item = match self.holder(None, name)?.get_mut(name) {
+            Some(Value::List(items)) if index >= 0.0 => items.get_mut(index as usize),
+            _ => None,
+        };
+        *item.ok_or_else(|| format!("{name:.80} has no item {index}"))? = value.first().clone();
+        Ok(())
+    }
+
+    fn holder(&mut self, scope: Option<Scope>, name: &str) -> Outcome<&mut Variables> {
+        Ok(match scope {
             Some(Scope::Local) => &mut self.locals,
             Some(Scope::Global) => &mut *self.globals,
             None if self.locals.contains_key(name) => &mut self.locals,
             None if self.globals.contains_key(name) => &mut *self.globals,
             None => return Err(format!("{name:.80} is neither local nor global, and cannot be assigned")),
-        };
-        variables.insert(name.to_owned(), value);
-        Ok(())
+        })
     }
 
     fn placeholder(&mut self, name: &str, index: Option<&Expression>) -> Outcome<Value> {
@@ -140,6 +176,15 @@ impl Evaluation<'_> {
                         .map(|option| self.matches(&subject, option))
                         .find(|it| *it != Ok(false));
                     found.unwrap_or(Ok(false)).map(Value::Boolean)
+                }
+                ("random", [least, most]) => {
+                    let (least, most) = (self.value(least)?, self.value(most)?);
+                    self.dice.between(&least, &most)
+                }
+                ("repeat", [count, item]) => {
+                    let (count, item) = (self.value(count)?.number()? as usize, self.value(item)?);
+                    self.spend(count.saturating_mul(size_of::<Value>() + item.size()))?;
+                    Ok(Value::List(vec![item.first().clone(); count]))
                 }
                 _ => functions::call(name, &self.values(arguments)?),
             },

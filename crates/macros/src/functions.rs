@@ -3,6 +3,26 @@ use crate::value::Value;
 
 const MAX_DIGITS: f64 = 64.0;
 
+/// SplitMix64, which no new release of a crate can change.
+#[derive(Debug, Clone, Default)]
+pub struct Dice(pub u64);
+
+impl Dice {
+    /// Between whole numbers it is whole, and may be either of them.
+    pub fn between(&mut self, least: &Value, most: &Value) -> Outcome<Value> {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mut bits = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        let share = ((bits ^ bits >> 31) >> 11) as f64 / (1u64 << 53) as f64;
+        let (a, b) = (least.number()?, most.number()?);
+        let step = match (least.first(), most.first()) {
+            (Value::Integer(_), Value::Integer(_)) => (share * ((b - a).abs() + 1.0)).floor(),
+            _ => share * (b - a).abs(),
+        };
+        Value::of_same_kind(a.min(b) + step, [least, most])
+    }
+}
+
 pub fn call(name: &str, arguments: &[Value]) -> Outcome<Value> {
     let whole = |number: f64| Value::of_same_kind(number, [&Value::Integer(0); 2]);
     let size = |value: &Value| if let Value::List(items) = value { items.len() } else { 1 };

@@ -49,7 +49,7 @@ impl Output {
         }
     }
 
-    /// In a quoted parameter, a `NAME=` parameter or a message.
+    /// In a quoted parameter, a `NAME=` parameter, Bambu's `M1002 name:` or a message.
     fn takes_text(&self) -> bool {
         let Some((command, parameters)) = self.text[self.line_start..].trim_start().split_once(' ') else {
             return false;
@@ -57,6 +57,7 @@ impl Output {
         self.in_quotes
             || ["M117", "M118"].iter().any(|message| command.eq_ignore_ascii_case(message))
             || parameters.rsplit(' ').next().is_some_and(|word| word.contains('='))
+            || command == "M1002" && parameters.trim_end().ends_with(':')
     }
 
     /// RepRapFirmware starts a new command at a `G` or `M` and a digit, anywhere outside quotes.

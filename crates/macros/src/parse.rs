@@ -8,10 +8,10 @@ use winnow::prelude::*;
 use winnow::token::{any, none_of, one_of, take_till, take_while};
 
 use crate::MacroError;
-use crate::syntax::Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
-use crate::syntax::Comparison::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
 use crate::syntax::Operator::{And, Compare, Compute, Matches, Mismatches, Or};
 use crate::syntax::{Expression, Operator, Scope, Statement, Template};
+use crate::value::Arithmetic::{Add, Divide, Multiply, Remainder, Subtract};
+use crate::value::Comparison::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
 use crate::value::Value;
 
 const MAX_NESTING: usize = 32;
@@ -105,11 +105,13 @@ fn statement(input: &mut &str) -> Parsed<Statement> {
         Ok(Statement::EndIf)
     } else {
         let scope = opt(alt((token("local").value(Scope::Local), token("global").value(Scope::Global))));
+        let index = opt(delimited(token("["), nested(0), token("]")));
         let equals = (token("="), winnow::combinator::not(one_of(['=', '~'])));
-        let target = opt(terminated((scope, name), equals)).parse_next(input)?;
+        let target = opt(terminated((scope, name, index), equals)).parse_next(input)?;
         let value = expression(input, 0)?;
         Ok(match target {
-            Some((scope, name)) => Statement::Assign(scope, name, value),
+            Some((scope, name, None)) => Statement::Assign(scope, name, value),
+            Some((_, name, Some(index))) => Statement::AssignItem(name, index, value),
             None => Statement::Insert(value),
         })
     }

@@ -1,6 +1,6 @@
 use regex_lite::Regex;
 
-use crate::value::Value;
+use crate::value::{Arithmetic, Comparison, Value};
 
 /// Custom G-code, parsed.
 #[derive(Debug, Clone)]
@@ -16,6 +16,8 @@ pub enum Statement {
     /// `[name]` or `[name[index]]`; `[name_0]` is an old spelling of the latter.
     Placeholder(String, Option<Expression>),
     Assign(Option<Scope>, String, Expression),
+    /// `name[index] = value`
+    AssignItem(String, Expression, Expression),
     If(Expression),
     /// `else` has no condition.
     Otherwise(Option<Expression>),
@@ -50,23 +52,4 @@ pub enum Operator {
     Mismatches,
     Compare(Comparison),
     Compute(Arithmetic),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Comparison {
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
 }

@@ -2,7 +2,6 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use crate::Outcome;
-use crate::syntax::{Arithmetic, Comparison};
 
 const SIGNIFICANT_DIGITS: i32 = 6;
 
@@ -21,8 +20,28 @@ pub enum Value {
     List(Vec<Value>),
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
 impl Value {
-    pub(crate) fn first(&self) -> &Self {
+    /// The first extruder's.
+    pub fn first(&self) -> &Self {
         match self {
             Self::List(items) => items.first().map_or(&Self::Nil, Self::first),
             single => single,
@@ -45,6 +64,11 @@ impl Value {
             Self::Number(number) if number.is_finite() => Ok(number),
             ref other => Err(format!("{:?} is not a number", format!("{other:.40}"))),
         }
+    }
+
+    /// None for text and for nil.
+    pub fn as_number(&self) -> Option<f64> {
+        self.number().ok()
     }
 
     pub(crate) fn is_true(&self) -> Outcome<bool> {

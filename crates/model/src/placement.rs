@@ -1,6 +1,6 @@
 //! Scales and turns a model, checks its size, and lays its copies out on the bed.
 
-use sfcdecomp_geometry::{Bounds, Microns, Point, Vector, millimetres, signed_area};
+use sfcdecomp_geometry::{Bounds, Microns, Point, Region, Vector, convex_hull, millimetres, signed_area};
 
 use crate::MAX_OBJECTS;
 use crate::bed::{Fitting, describe};
@@ -46,7 +46,19 @@ impl Model {
     /// Like [`Model::place_while`], on a convex `bed` whose corners run anticlockwise. What fits on
     /// `placement.bed`, a rectangle within it, goes there.
     pub fn place_on(
+        self,
+        bed: &[Point],
+        placement: &Placement,
+        go_on: &mut dyn FnMut() -> bool,
+    ) -> Result<Plate, ModelError> {
+        self.place_clear_of(&Region::default(), &[], bed, placement, go_on)
+    }
+
+    /// Like [`Model::place_on`]. What would then reach into `excluded` goes to the first of `rooms` that takes it.
+    pub fn place_clear_of(
         mut self,
+        excluded: &Region,
+        rooms: &[Bounds],
         bed: &[Point],
         placement: &Placement,
         go_on: &mut dyn FnMut() -> bool,
@@ -80,7 +92,12 @@ impl Model {
         let size = minus(high, low);
         motion.origin = [low[0] + size[0] / 2.0, low[1] + size[1] / 2.0, low[2]];
         check()?;
-        let shifts = placement.lay_out(bed, size, corners().map(|corner| minus(corner, motion.origin)))?;
+        let from_middle = || corners().map(|corner| minus(corner, motion.origin));
+        let mut shifts = placement.lay_out(bed, size, from_middle())?;
+        if !excluded.is_empty() && !placement.shadow(from_middle(), &shifts).intersection(excluded).is_empty()
+        {
+            shifts = placement.lay_out_in(rooms, size)?;
+        }
         self.warnings.extend(
             placement
                 .unit_hint(size)
@@ -126,6 +143,37 @@ impl Placement {
             let in_grid = if let Err(ModelError::TooManyCopies { room, .. }) = in_grid { room } else { 0 };
             ModelError::TooManyCopies { copies: self.copies, room: in_grid.max(room as u64) }
         })
+    }
+
+    /// The convex hull of all copies, within which travels stay too.
+    fn shadow(&self, corners: impl Iterator<Item = Position>, shifts: &[Vector]) -> Region {
+        let own = convex_hull(corners.map(|[x, y, _]| self.bed.centre() + Vector::new(x, y) * 1000.0));
+        let all = shifts.iter().flat_map(|&shift| own.iter().map(move |&corner| corner + shift));
+        Region::enclosed_by([&convex_hull(all)])
+    }
+
+    /// Like [`Placement::lay_out`], in the middle of the first of `rooms` that is large enough.
+    fn lay_out_in(&self, rooms: &[Bounds], size: Position) -> Result<Vec<Vector>, ModelError> {
+        let rooms = || rooms.iter().map(|&bed| Self { bed, ..*self });
+        let mut most = 0;
+        for room in rooms() {
+            match room.arrange(size) {
+                Ok(shifts) => {
+                    let away = room.bed.centre() - self.bed.centre();
+                    return Ok(shifts.into_iter().map(|shift| shift + away).collect());
+                }
+                Err(ModelError::TooManyCopies { room, .. }) => most = most.max(room),
+                Err(other) => return Err(other),
+            }
+        }
+        if let Some(best) = rooms().max_by(|a, b| a.slack(size).total_cmp(&b.slack(size))) {
+            best.check_size(
+                size,
+                best.slack(size),
+                format!("clear of its exclude area {}", dimensions(best.room())),
+            )?;
+        }
+        Err(ModelError::TooManyCopies { copies: self.copies, room: most })
     }
 
     /// In millimetres.

@@ -48,6 +48,11 @@ impl Settings {
         rectangles
     }
 
+    /// The G-code's X and Y for a point on the bed.
+    pub fn commanded(&self, Point { x, y }: Point) -> Point {
+        Point::new(x - microns(self.extruder_offset_x), y - microns(self.extruder_offset_y))
+    }
+
     /// The edge counts as on the bed.
     pub fn bed_contains(&self, point: Point) -> bool {
         encloses(&self.bed_outline(), point, 0.0)

@@ -1,9 +1,10 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Map, Value};
 
 use crate::error::{SettingsError, excerpt};
-use crate::import::{Config, Dialect, Translated, Values};
+use crate::import::{Config, DENSITY_KEYS, Dialect, Translated, Values};
+use crate::inheritance::inherit;
 use crate::kind::text_of;
 use crate::profile::{self, Profile, ProfileFile};
 use crate::table::Settings;
@@ -11,12 +12,18 @@ use crate::table::Settings;
 /// Every export of PrusaSlicer holds these, even one with no code of its own.
 const STOCK_GCODE: [(&str, &str); 2] = [("pause_gcode", "M601"), ("colour_change_gcode", "M600")];
 
+const KEPT_SOLID: &str = "the part is solid, since the profile was stored before there was sparse infill: \
+                          store the profile again to have its density, or set fill_density";
+
 /// Gathers values from several sources, of which the later win. A source that is refused changes nothing.
 #[derive(Debug, Clone, Default)]
 pub struct SettingsBuilder {
     values: BTreeMap<String, String>,
     imported: Config,
+    /// The keys whose values no source stated.
+    assumed: BTreeSet<String>,
     has_custom_gcode: bool,
+    has_skipped_density: bool,
 }
 
 impl SettingsBuilder {
@@ -27,8 +34,24 @@ impl SettingsBuilder {
     /// Our TOML, PrusaSlicer's INI or OrcaSlicer's JSON, told by content. The parent that a JSON file inherits
     /// from must be in the same call.
     pub fn profiles(&mut self, files: &[ProfileFile]) -> Result<&mut Self, SettingsError> {
-        let mut next = self.clone();
-        for (file, profile) in profile::read_all(files)? {
+        self.profiles_keeping_solid(files, |_| false)
+    }
+
+    /// Like [`profiles`](Self::profiles), but skips the density of each file that `was_solid`: that was stored
+    /// when all parts were solid, whatever their profiles said.
+    pub fn profiles_keeping_solid(
+        &mut self,
+        files: &[ProfileFile],
+        was_solid: impl Fn(&ProfileFile) -> bool,
+    ) -> Result<&mut Self, SettingsError> {
+        let (mut next, mut profiles) = (self.clone(), profile::read_all(files)?);
+        for (_, profile) in profiles.iter_mut().filter(|(file, _)| was_solid(file)) {
+            if let Profile::Foreign(_, values) = profile {
+                let densities = values.extract_if(.., |key, _| DENSITY_KEYS.contains(&&*key.to_lowercase()));
+                next.has_skipped_density |= densities.filter(|(_, items)| *items != ["100%"]).count() > 0;
+            }
+        }
+        for (file, profile) in inherit(profiles)? {
             match profile {
                 Profile::Own(object) => {
                     next.forget_replaced_material(&object);
@@ -49,6 +72,7 @@ impl SettingsBuilder {
         Settings::default().assign(key, value)?;
         self.has_custom_gcode |= key.ends_with("_gcode") && may_command(value);
         self.values.insert(key.to_owned(), value.to_owned());
+        self.assumed.remove(key);
         Ok(self)
     }
 
@@ -79,6 +103,10 @@ impl SettingsBuilder {
         settings.follow_unless(|key| self.values.contains_key(key));
         settings.check()?;
         settings.warnings = [self.imported.warnings(), settings.doubts()].concat();
+        if self.has_skipped_density && !self.values.contains_key("fill_density") {
+            settings.warnings.insert(0, KEPT_SOLID.to_owned());
+        }
+        settings.ignored_settings = self.imported.ignored();
         settings.imported = self.imported.variables();
         Ok(settings)
     }
@@ -99,10 +127,14 @@ impl SettingsBuilder {
         let stated = self.imported.merge(dialect, values)?;
         let after = self.imported.translate()?;
         self.values.retain(|key, _| after.contains_key(key.as_str()) || !before.contains_key(key.as_str()));
-        for (key, translated @ Translated { source, value }) in &after {
+        for (key, translated @ Translated { source, value, is_assumed }) in &after {
+            if *is_assumed && self.values.contains_key(*key) && !self.assumed.contains(*key) {
+                continue;
+            }
             if stated.contains(*source) || before.get(key) != Some(translated) {
                 let had_custom_gcode = self.has_custom_gcode;
                 self.set(key, value).map_err(|cause| format!("from {source}: {cause}"))?;
+                self.assumed.extend(is_assumed.then(|| key.to_string()));
                 if STOCK_GCODE.contains(&(key, value)) {
                     self.has_custom_gcode = had_custom_gcode;
                 }

@@ -6,21 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::error::{SettingsError, excerpt};
-use crate::table::Settings;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum SettingType {
-    Boolean,
-    Integer,
-    Number,
-    Choice,
-    Text,
-    /// `x,y,z`
-    Triple,
-    /// `0x0,250x0`
-    Pairs,
-}
+use crate::kind::SettingType;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct SettingInfo {
@@ -43,15 +29,10 @@ pub struct SettingInfo {
     pub doc: String,
 }
 
-/// Every setting, in the order of the manual.
-pub fn catalogue() -> Vec<SettingInfo> {
-    Settings::catalogue()
-}
-
-pub fn unknown_key(key: &str) -> SettingsError {
+pub fn unknown_key(key: &str, keys: &[&'static str]) -> SettingsError {
     let key = excerpt(key);
     let likeness = |known: &str| strsim::jaro_winkler(known, &key.to_lowercase());
-    let nearest = Settings::KEYS.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let nearest = keys.iter().copied().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     SettingsError::UnknownKey { nearest: nearest.filter(|known| likeness(known) > 0.75), key }
 }
 
@@ -90,7 +71,7 @@ macro_rules! settings {
 
         const _: () = {
             use serde_json::json;
-            use $crate::catalogue::{SettingInfo, or_else, unknown_key};
+            use $crate::catalogue::{or_else, unknown_key};
             use $crate::error::{SettingsError, excerpt};
             use $crate::kind::{Kind, text_of};
 
@@ -125,7 +106,7 @@ macro_rules! settings {
                                 expected: <$type>::expected(&range),
                             })?;
                         })+)+
-                        _ => return Err(unknown_key(key)),
+                        _ => return Err(unknown_key(key, Self::KEYS)),
                     }
                     Ok(())
                 }

@@ -89,10 +89,17 @@ impl Settings {
             ),
         )?;
         require(self.bed_is_convex(), "bed_shape must be the corners of a convex polygon, in order")?;
-        require(
-            self.thumbnails.len() <= MAX_THUMBNAILS,
-            format!("thumbnails must list at most {MAX_THUMBNAILS} sizes"),
-        )?;
+        require(!self.printable_region().is_empty(), "exclude_area covers the whole of bed_shape")?;
+        for (key, sizes) in [
+            ("thumbnails", &self.thumbnails),
+            ("qoi_thumbnails", &self.qoi_thumbnails),
+            ("jpg_thumbnails", &self.jpg_thumbnails),
+        ] {
+            require(
+                sizes.len() <= MAX_THUMBNAILS,
+                format!("{key} must list at most {MAX_THUMBNAILS} sizes"),
+            )?;
+        }
         require(
             self.first_layer_height + self.z_offset > -2.0,
             "z_offset would put the first layer 2 mm or more below zero",

@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 use sfcdecomp_proto::Method;
 
-use crate::catalogue::SettingType;
-use crate::kind::{Kind, Range, text_of};
+use crate::kind::{Kind, Range, SettingType, text_of};
 
 macro_rules! chosen_by_name {
     ($name:ident: $($variant:ident),+) => {
@@ -51,6 +50,7 @@ choices! {
     SparsePattern: Lines, Graded;
     SupportPlacement: Everywhere, Bed;
     Firmware: Marlin, Klipper, Reprap;
+    Vendor: Generic, Bambu;
     ObjectLabels: Firmware, Comments, None;
 }
 

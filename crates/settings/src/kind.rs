@@ -2,9 +2,22 @@
 
 use std::ops::RangeInclusive;
 
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::catalogue::SettingType;
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SettingType {
+    Boolean,
+    Integer,
+    Number,
+    Choice,
+    Text,
+    /// `x,y,z`
+    Triple,
+    /// `0x0,250x0`
+    Pairs,
+}
 
 /// Bounds each number of a value, or the bytes of a text.
 pub type Range = RangeInclusive<f64>;

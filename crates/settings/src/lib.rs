@@ -9,6 +9,7 @@ mod choices;
 mod encoding;
 mod error;
 mod import;
+mod inheritance;
 mod kind;
 mod profile;
 mod table;
@@ -16,12 +17,13 @@ mod variables;
 
 pub use builder::SettingsBuilder;
 pub use built_in::{built_in_profile, built_in_profile_names};
-pub use catalogue::{SettingInfo, SettingType, catalogue};
+pub use catalogue::SettingInfo;
 pub use choices::{
     Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SeamPosition, SparsePattern,
-    SupportPlacement,
+    SupportPlacement, Vendor,
 };
 pub use encoding::{TextError, decode_text};
 pub use error::SettingsError;
+pub use kind::SettingType;
 pub use profile::{ProfileFile, without_json_comments};
-pub use table::Settings;
+pub use table::{Settings, catalogue};

@@ -4,11 +4,10 @@ use serde_json::{Map, Value};
 
 use crate::encoding::{decode_legacy, decode_text};
 use crate::error::SettingsError;
-use crate::import::{Dialect, Values, ini, is_foreign_key, orca};
+use crate::import::{Dialect, MAX_BYTES, Values, ini, is_foreign_key, orca};
 use crate::table::Settings;
 
 const MAX_FILES: usize = 64;
-pub const MAX_BYTES: usize = 1 << 20;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ProfileFile {
@@ -119,11 +118,9 @@ fn read_json(text: &str) -> Result<Profile, String> {
     Ok(if is_orcas { Profile::Foreign(Dialect::Orca, orca::read(&object)?) } else { Profile::Own(object) })
 }
 
-/// In order. A file that another inherits from is part of that one, and not listed.
 pub fn read_all(files: &[ProfileFile]) -> Result<Vec<(&ProfileFile, Profile)>, SettingsError> {
     if let Some(file) = files.get(MAX_FILES) {
         return Err(file.refused(format!("there are more than {MAX_FILES} profiles")));
     }
-    let read = files.iter().map(|file| Ok((file, file.read().map_err(|cause| file.refused(cause))?)));
-    orca::inherit(read.collect::<Result<_, _>>()?)
+    files.iter().map(|file| Ok((file, file.read().map_err(|cause| file.refused(cause))?))).collect()
 }

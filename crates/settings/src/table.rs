@@ -2,16 +2,21 @@
 
 use sfcdecomp_proto::Method;
 
-use crate::catalogue::settings;
+use crate::catalogue::{SettingInfo, settings};
 use crate::choices::{
     Corner, Curve, EdgeWeights, Firmware, ObjectLabels, Overlap, Preset, SeamPosition, SparsePattern,
-    SupportPlacement,
+    SupportPlacement, Vendor,
 };
 
 impl Default for Settings {
     fn default() -> Self {
         Self::of_preset(Preset::default())
     }
+}
+
+/// Every setting, in the order of the manual.
+pub fn catalogue() -> Vec<SettingInfo> {
+    Settings::catalogue()
 }
 
 settings! {
@@ -36,7 +41,7 @@ settings! {
         start_corner: Corner;
         /// The weights of the edges between pixels.
         edge_weights: EdgeWeights;
-        /// Seeds the random edge weights.
+        /// Seeds the random edge weights, and `random` in custom G-code.
         seed: u32 where 0..=4294967295u32;
         /// Joins the walls into the fill's stroke. Not with `preset=paper`.
         continuous: bool;
@@ -268,6 +273,10 @@ settings! {
     "Printer" {
         /// The flavour of G-code; `reprap` is RepRapFirmware.
         firmware: Firmware;
+        /// `bambu` adds the blocks, layer marks and object marks that Bambu Lab's printers read.
+        vendor: Vendor;
+        /// The printer homes by itself before it runs a file, so `start_gcode` need not.
+        homes_itself: bool;
         /// The printer's name, for hosts to show.
         printer_model: String where 0..=200;
         /// The corners of the convex area that can be printed on, mm.
@@ -337,6 +346,12 @@ settings! {
         object_labels: ObjectLabels;
         /// The sizes of up to four PNG previews, in pixels; empty for none.
         thumbnails: Vec<[u32; 2]> where 8..=1024 = vec![[32, 32], [300, 300]];
+        /// The same of QOI previews, which Prusa's printers show.
+        qoi_thumbnails: Vec<[u32; 2]> where 8..=1024;
+        /// The same of JPG previews.
+        jpg_thumbnails: Vec<[u32; 2]> where 8..=1024;
+        /// The printer wants Prusa's binary G-code.
+        binary_gcode: bool;
     }
     "Custom G-code" {
         /// Replaces the built-in heating, homing and priming.
@@ -357,9 +372,13 @@ settings! {
         colour_change_gcode: String where 0..=65536;
         /// Turns on, before `start_gcode`, each heater that it does not mention.
         heat_before_start: bool = true;
+        /// Where `start_gcode` would extrude before it has waited for a hot nozzle, adds the wait.
+        wait_to_extrude: bool;
         /// The custom G-code was written for absolute extrusion (`M82`), and runs in that mode.
         custom_absolute_e: bool;
         /// How far start and end code may go beyond the bed and `max_height`, mm.
-        custom_margin: f64 where 0..=100 = 15.0;
+        custom_margin: f64 where 0..=5000 = 15.0;
+        /// How far it may go below the bed's surface, as when it wipes the nozzle beside the bed, mm.
+        custom_depth: f64 where 0..=100 = 2.0;
     }
 }

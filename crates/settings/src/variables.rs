@@ -3,28 +3,30 @@
 use serde_json::Value as Json;
 use sfcdecomp_macros::{Value, Variables};
 
-use crate::import::aliases;
+use crate::checks::spacing_of;
+use crate::import::{aliases, for_macros};
 use crate::table::Settings;
 
-/// Stock macros read these, and stock profiles leave them to the program's defaults.
-const USUALLY_UNSTATED: [(&str, &str); 13] = [
-    ("activate_air_filtration", "0"),
-    ("chamber_minimal_temperature", "0"),
-    ("chamber_temperature", "0"),
-    ("curr_bed_type", "High Temp Plate"),
-    ("filament_notes", ""),
-    ("idle_temperature", "nil"),
-    ("notes", ""),
-    ("overall_chamber_temperature", "0"),
-    ("print_sequence", "by layer"),
-    ("print_settings_id", ""),
-    ("printer_notes", ""),
-    ("printer_settings_id", ""),
-    ("support_air_filtration", "0"),
-];
-const COMPUTED_BY_ORCA: [(&str, &str); 2] = [
+/// Our keys, and the names under which the slicers work out the same.
+const COMPUTED: [(&str, &str); 5] = [
+    ("first_layer_height", "initial_layer_print_height"),
+    ("filament_name", "filament_preset"),
+    ("filament_type", "initial_filament_type"),
     ("first_layer_bed_temperature", "bed_temperature_initial_layer"),
     ("first_layer_bed_temperature", "bed_temperature_initial_layer_single"),
+];
+/// Names for the first extruder's value of a key.
+const FIRST_OF: [(&str, &str); 10] = [
+    ("long_retraction_when_cut", "long_retractions_when_cut"),
+    ("long_retraction_when_ec", "long_retractions_when_ec"),
+    ("max_additional_fan", "additional_cooling_fan_speed"),
+    ("min_vitrification_temperature", "temperature_vitrification"),
+    ("overall_chamber_temperature", "chamber_temperature"),
+    ("physical_printer_preset", "physical_printer_settings_id"),
+    ("print_preset", "print_settings_id"),
+    ("printer_preset", "printer_settings_id"),
+    ("retraction_distance_when_cut", "retraction_distances_when_cut"),
+    ("retraction_distance_when_ec", "retraction_distances_when_ec"),
 ];
 /// Whatever the profile says.
 const NEVER_ON: [&str; 4] = ["complete_objects", "spiral_mode", "spiral_vase", "wipe_tower"];
@@ -54,14 +56,13 @@ impl Settings {
     /// Imported values, and over them our own: by our names and by the other slicers', so that a macro sees
     /// the temperature that is in force rather than the one in its profile.
     pub fn variables(&self) -> Variables {
-        let defaults =
-            USUALLY_UNSTATED.iter().map(|&(name, text)| (name.to_owned(), foreign_value(name, text)));
-        let imported = self.imported.iter().map(|(name, texts)| {
-            (name.clone(), Value::List(texts.iter().map(|text| foreign_value(name, text)).collect()))
+        let foreign = for_macros().into_iter().chain(self.imported.clone()).map(|(name, texts)| {
+            let value = Value::List(texts.iter().map(|text| self.foreign_value(&name, text)).collect());
+            (name, value)
         });
-        let mut variables: Variables = defaults.chain(imported).collect();
+        let mut variables: Variables = foreign.collect();
         let own = serde_json::json!(self);
-        let names = Self::KEYS.iter().map(|&key| (key, key)).chain(aliases()).chain(COMPUTED_BY_ORCA);
+        let names = Self::KEYS.iter().map(|&key| (key, key)).chain(aliases()).chain(COMPUTED);
         for (key, name) in names {
             match (variables.get_mut(name), own_value(&own[key])) {
                 // `auto` is no value that their macros could compute with.
@@ -75,15 +76,68 @@ impl Settings {
             }
         }
         variables.extend(NEVER_ON.map(|name| (name.to_owned(), Value::Boolean(false))));
+        variables.entry("curr_bed_type".to_owned()).or_insert(Value::Text("High Temp Plate".to_owned()));
+        let derived = self.derived(&variables);
+        variables.extend(derived.into_iter().map(|(name, value)| (name.to_owned(), value)));
         variables
+    }
+
+    /// What the slicers work out from their settings alone.
+    fn derived(&self, variables: &Variables) -> Vec<(&'static str, Value)> {
+        let first = |name: &str| variables.get(name).map_or(Value::Nil, |value| value.first().clone());
+        let number = |name: &str| first(name).as_number().unwrap_or(0.0);
+        let unless_zero = |name: &str, other: Value| if number(name) == 0.0 { other } else { first(name) };
+        let height = self.layer_height;
+        let spacing = self.outer_wall_width.map_or(self.line_spacing, |width| spacing_of(width, height));
+        let wall_flow = (self.outer_wall_speed * spacing * height).min(self.max_flow);
+        let exhaust = number("during_print_exhaust_fan_speed") / 100.0 * 255.0;
+        let nozzle = number("physical_extruder_map");
+        let filaments =
+            Value::List([0.0, 1.0].map(|each| Value::Integer(if each == nozzle { 0 } else { -1 })).into());
+        let mut derived = vec![
+            ("outer_wall_volumetric_speed", Value::Number(wall_flow)),
+            ("during_print_exhaust_fan_speed_num", Value::Integer(exhaust as i64)),
+            (
+                "flush_temperatures",
+                unless_zero("filament_flush_temp", first("nozzle_temperature_range_high")),
+            ),
+            (
+                "flush_volumetric_speeds",
+                unless_zero("filament_flush_volumetric_speed", Value::Number(self.max_flow)),
+            ),
+            ("has_tpu_in_first_layer", Value::Boolean(self.filament_type == "TPU")),
+            ("is_all_bbl_filament", Value::Boolean(first("filament_vendor").to_string() == "Bambu Lab")),
+            ("print_sequence", Value::Text("by layer".to_owned())),
+        ];
+        let by_nozzle =
+            ["first_filaments", "first_non_support_filaments", "first_tools", "first_non_support_tools"];
+        derived.extend(by_nozzle.map(|name| (name, filaments.clone())));
+        derived.extend(FIRST_OF.map(|(name, key)| (name, first(key))));
+        derived
+    }
+
+    /// A percentage is a number: of what it refers to, if that is a length or a speed.
+    fn foreign_value(&self, name: &str, text: &str) -> Value {
+        let Some(percent) = text.strip_suffix('%').and_then(|digits| digits.parse::<f64>().ok()) else {
+            return plain_value(name, text);
+        };
+        let whole = match name {
+            "initial_layer_travel_speed" => self.travel_speed,
+            "first_layer_extrusion_width" => self.first_layer_height,
+            _ if name.ends_with("line_width") => self.nozzle_diameter,
+            _ if name.ends_with("extrusion_width") => self.layer_height,
+            _ if name.ends_with("acceleration") => self.acceleration,
+            _ => 100.0,
+        };
+        plain_value(name, &(percent * whole / 100.0).to_string())
     }
 }
 
 /// The files do not give types, and it matters to division whether a number is whole.
-fn foreign_value(name: &str, text: &str) -> Value {
-    let is_count = ["temp", "fan_speed", "layers", "_extruder"].iter().any(|part| name.contains(part));
-    let digits = if name.ends_with("density") { text.trim_end_matches('%') } else { text };
-    match digits.parse::<f64>() {
+fn plain_value(name: &str, text: &str) -> Value {
+    let is_count =
+        ["temp", "fan_speed", "layers", "_extruder", "_map"].iter().any(|part| name.contains(part));
+    match text.parse::<f64>() {
         _ if text == "nil" => Value::Nil,
         _ if name.ends_with("_id") || name.ends_with("notes") => Value::Text(text.to_owned()),
         Ok(number) if is_count && number.fract() == 0.0 => Value::Integer(number as i64),

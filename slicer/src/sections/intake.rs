@@ -35,7 +35,8 @@ pub fn plate(
     if !settings.supports {
         model.leave_supports_to_project();
     }
-    Ok(model.place_on(&settings.bed_outline(), &placement, &mut go_on)?)
+    let (excluded, rooms) = (settings.excluded_region(), settings.clear_rectangles());
+    Ok(model.place_clear_of(&excluded, &rooms, &settings.bed_outline(), &placement, &mut go_on)?)
 }
 
 struct Watched<'a> {

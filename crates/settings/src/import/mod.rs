@@ -1,37 +1,45 @@
 //! Other slicers' profiles, translated into our settings.
 
 mod accelerations;
+mod defaults;
 pub mod ini;
+mod machine;
 pub mod orca;
 mod overhangs;
 mod readings;
 mod rules;
 mod unhonoured;
+mod unread;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rules::{INPUTS, RULES, Reading};
+pub use defaults::for_macros;
+use rules::{INPUTS, PRESUMED, RULES, Reading};
 
 use crate::error::excerpt;
-use crate::profile::MAX_BYTES;
 
+pub const MAX_BYTES: usize = 1 << 20;
 const MAX_ITEMS: usize = 20_000;
 const MAX_KEY_BYTES: usize = 100;
 
-/// OrcaSlicer's plates, and how their temperatures' keys begin. The first is assumed unless one is named.
-const PLATES: [(&str, &str); 6] = [
-    ("High Temp Plate", "hot"),
-    ("Textured PEI Plate", "textured"),
-    ("Cool Plate", "cool"),
-    ("Engineering Plate", "eng"),
-    ("Textured Cool Plate", "textured_cool"),
-    ("Supertack Plate", "supertack"),
+/// The name and number of one of OrcaSlicer's plates, and how its temperatures' keys begin.
+type Plate = (&'static str, &'static str, &'static str);
+
+/// The first is assumed unless one is named.
+const PLATES: [Plate; 6] = [
+    ("High Temp Plate", "3", "hot"),
+    ("Textured PEI Plate", "4", "textured"),
+    ("Cool Plate", "1", "cool"),
+    ("Engineering Plate", "2", "eng"),
+    ("Textured Cool Plate", "5", "textured_cool"),
+    ("Supertack Plate", "6", "supertack"),
 ];
+pub const DENSITY_KEYS: [&str; 2] = ["fill_density", "sparse_infill_density"];
 
 /// Each key's items: one for each extruder, mode or corner.
 pub type Values = BTreeMap<String, Vec<String>>;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Dialect {
     Prusa,
     Orca,
@@ -41,20 +49,25 @@ pub enum Dialect {
 #[derive(Debug, Clone, Default)]
 pub struct Config {
     values: Values,
+    /// For the keys that `values` lacks.
+    defaults: Values,
+    dialects: BTreeSet<Dialect>,
 }
 
 #[derive(Debug, PartialEq)]
 pub struct Translated {
     pub source: &'static str,
     pub value: String,
+    /// No file states it, so it yields to any source that does.
+    pub is_assumed: bool,
 }
 
-fn first<'a>(values: &'a Values, key: &str) -> Option<&'a str> {
+pub fn first<'a>(values: &'a Values, key: &str) -> Option<&'a str> {
     values.get(key)?.first().map(String::as_str).filter(|&item| item != "nil")
 }
 
 /// Holds for each file, for each with its parents, and for all together: inheritance must not multiply memory.
-fn check_size(values: &Values) -> Result<(), String> {
+pub fn check_size(values: &Values) -> Result<(), String> {
     let items = || values.values().flatten();
     if values.len().max(items().count()) > MAX_ITEMS || items().map(String::len).sum::<usize>() > MAX_BYTES {
         return Err(format!("there are more than {MAX_ITEMS} values, or {MAX_BYTES} bytes of them"));
@@ -81,6 +94,30 @@ pub fn aliases() -> impl Iterator<Item = (&'static str, &'static str)> {
     alike.flat_map(|&(key, names, _)| names.iter().map(move |&name| (key, name)))
 }
 
+fn under_both_names(dialect: Dialect, mut values: Values) -> Values {
+    for [prusa, orca] in names().filter(|_| dialect == Dialect::Orca) {
+        values.get(orca).cloned().and_then(|items| values.insert(prusa.to_owned(), items));
+    }
+    values
+}
+
+/// Vendors' presets hold blank numbers, and keys left over from PrusaSlicer.
+fn drop_what_orca_skips(values: &mut Values) {
+    if !values.contains_key("instantiation") {
+        return;
+    }
+    for &(key, names, _) in RULES {
+        if let [prusa, _] = names {
+            values.remove(*prusa);
+        }
+        let orca = names[names.len() - 1];
+        let may_be_blank = key.ends_with("_gcode") || key.ends_with("thumbnails") || key == "exclude_area";
+        if !may_be_blank && first(values, orca) == Some("") {
+            values.remove(orca);
+        }
+    }
+}
+
 impl Config {
     /// Returns the keys that the file states.
     pub fn merge(&mut self, dialect: Dialect, values: Values) -> Result<BTreeSet<String>, String> {
@@ -99,14 +136,19 @@ impl Config {
             return Err(format!("{key} holds a NUL character"));
         }
         if dialect == Dialect::Orca {
-            for [prusa, orca] in names() {
-                values.get(orca).cloned().and_then(|items| values.insert(prusa.to_owned(), items));
-            }
+            drop_what_orca_skips(&mut values);
         }
+        let mut values = under_both_names(dialect, values);
         let mut stated: BTreeSet<String> = values.keys().cloned().collect();
         self.values.append(&mut values);
         check_size(&self.values)?;
         self.assume_defaults(dialect, &stated);
+        self.dialects.insert(dialect);
+        // One slicer's defaults would win over what the other's files state.
+        self.defaults = match self.dialects.len() {
+            1 => under_both_names(dialect, defaults::of_presets(dialect, &self.values)),
+            _ => Values::new(),
+        };
         if stated.iter().any(|key| key.contains("_plate_temp") || key.ends_with("_bed_type")) {
             stated.extend(self.choose_plate()?);
         }
@@ -122,7 +164,8 @@ impl Config {
             if self.text(source).is_some()
                 && let Some(value) = reading.read(self, source)?
             {
-                translated.insert(key, Translated { source, value });
+                let is_assumed = !self.values.contains_key(source) || PRESUMED.contains(&key);
+                translated.insert(key, Translated { source, value, is_assumed });
             }
         }
         Ok(translated)
@@ -131,7 +174,9 @@ impl Config {
     /// Without G-code, which is kept once, and scripts and a print host's passwords, which are not kept.
     pub fn variables(&self) -> Values {
         let is_private = |key: &str| key.contains("host") || key.ends_with("_gcode") || key == "post_process";
-        self.values.clone().into_iter().filter(|(key, _)| !is_private(key)).collect()
+        let plate = self.named_plate().map(|(name, ..)| ("curr_bed_type".to_owned(), vec![name.to_owned()]));
+        let all = self.defaults.clone().into_iter().chain(self.values.clone()).chain(plate);
+        all.filter(|(key, _)| !is_private(key)).collect()
     }
 
     /// Where the other slicer's default differs from ours, and changes what a stated value means.
@@ -153,9 +198,9 @@ impl Config {
         }
     }
 
-    fn named_plate(&self) -> Option<(&'static str, &'static str)> {
+    fn named_plate(&self) -> Option<Plate> {
         let name = self.text("curr_bed_type").or(self.text("default_bed_type"))?;
-        PLATES.into_iter().find(|&(plate, _)| plate == name)
+        PLATES.into_iter().find(|&(plate, number, _)| [plate, number].contains(&name))
     }
 
     fn has_plates(&self) -> bool {
@@ -170,7 +215,7 @@ impl Config {
         if !self.has_plates() {
             return Ok(Vec::new());
         }
-        let (plate, prefix) = self.named_plate().unwrap_or(PLATES[0]);
+        let (plate, _, prefix) = self.named_plate().unwrap_or(PLATES[0]);
         let key = format!("{prefix}_plate_temp");
         let Some(later) = self.text(&key).map(str::to_owned) else {
             return Err(format!("{key} is missing for the {plate}; name another in curr_bed_type"));
@@ -182,7 +227,7 @@ impl Config {
     }
 
     fn text(&self, key: &str) -> Option<&str> {
-        first(&self.values, key)
+        first(if self.values.contains_key(key) { &self.values } else { &self.defaults }, key)
     }
 
     fn joined(&self, key: &str) -> String {

@@ -1,7 +1,6 @@
 //! Foreign values that mean something other than ours.
 
 use super::Config;
-use super::rules::Reading;
 use crate::checks::spacing_of;
 use crate::error::excerpt;
 
@@ -25,18 +24,6 @@ pub fn or_auto(number: f64) -> Outcome {
 
 pub fn unless_zero(number: f64) -> Outcome {
     Ok((number != 0.0).then(|| number.to_string()))
-}
-
-impl Reading {
-    pub fn read(self, config: &Config, key: &str) -> Outcome {
-        match self {
-            Self::Same => Ok(config.text(key).map(str::to_owned)),
-            Self::NonZero => unless_zero(config.number(key, 0.0)?),
-            Self::Points => some(config.joined(key)),
-            Self::Speed(bases) => some(config.speed(key, bases)?),
-            Self::By(read) => read(config, key),
-        }
-    }
 }
 
 impl Config {
@@ -256,13 +243,4 @@ pub fn labels(config: &Config, key: &str) -> Outcome {
 
 pub fn firmware_labels(config: &Config, key: &str) -> Outcome {
     Ok(config.flag(key, false)?.then(|| "firmware".to_owned()))
-}
-
-/// The sizes of those that are PNG. Without any, ours are kept for the print host.
-pub fn thumbnails(config: &Config, key: &str) -> Outcome {
-    let listed = config.joined(key);
-    let sizes = listed.split(',').map(|size| size.trim().trim_end_matches("/PNG"));
-    let is_drawable = |size: &&str| size.split('x').all(|side| matches!(side.parse(), Ok(8..=1024)));
-    let sizes: Vec<&str> = sizes.filter(is_drawable).take(crate::checks::MAX_THUMBNAILS).collect();
-    Ok((!sizes.is_empty()).then(|| sizes.join(",")))
 }

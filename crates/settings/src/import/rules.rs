@@ -2,7 +2,7 @@
 
 use super::Config;
 use super::readings::{self as read, Outcome};
-use super::{accelerations as accelerate, overhangs as hang};
+use super::{accelerations as accelerate, machine, overhangs as hang};
 use Reading::{By, NonZero, Points, Same, Speed};
 
 #[derive(Clone, Copy)]
@@ -14,6 +14,18 @@ pub enum Reading {
     /// 0 is automatic, and a percentage is of the speeds named, each of the next.
     Speed(&'static [&'static str]),
     By(fn(&Config, &str) -> Outcome),
+}
+
+impl Reading {
+    pub fn read(self, config: &Config, key: &str) -> Outcome {
+        match self {
+            Self::Same => Ok(config.text(key).map(str::to_owned)),
+            Self::NonZero => read::unless_zero(config.number(key, 0.0)?),
+            Self::Points => read::some(config.joined(key)),
+            Self::Speed(bases) => read::some(config.speed(key, bases)?),
+            Self::By(read) => read(config, key),
+        }
+    }
 }
 
 /// Our key; PrusaSlicer's name and, where it differs, OrcaSlicer's; how to read it. A later row wins.
@@ -181,14 +193,26 @@ pub const RULES: &[(&str, &[&str], Reading)] = &[
 
     ("firmware", &["gcode_flavor"], By(read::firmware)),
     ("printer_model", &["printer_model"], Same),
+    ("vendor", &["printer_model"], By(machine::vendor)),
+    ("homes_itself", &["printer_model"], By(machine::homes_itself)),
     ("bed_shape", &["bed_shape", "printable_area"], Points),
+    ("bed_shape", &["extruder_printable_area"], By(machine::first_nozzles_area)),
+    ("exclude_area", &["bed_exclude_area"], By(machine::exclude_area)),
+    ("extruder_offset_x", &["extruder_offset"], By(machine::offset::<0>)),
+    ("extruder_offset_y", &["extruder_offset"], By(machine::offset::<1>)),
     ("max_height", &["max_print_height", "printable_height"], Same),
+    ("max_height", &["extruder_printable_height"], NonZero),
     ("nozzle_diameter", &["nozzle_diameter"], Same),
     ("z_offset", &["z_offset"], Same),
     ("progress", &["remaining_times"], Same),
+    ("progress", &["disable_m73"], By(read::is_off)),
     ("object_labels", &["gcode_label_objects"], By(read::labels)),
     ("object_labels", &["exclude_object"], By(read::firmware_labels)),
-    ("thumbnails", &["thumbnails"], By(read::thumbnails)),
+    ("object_labels", &["printer_model"], By(machine::bambu_labels)),
+    ("thumbnails", &["thumbnails"], By(machine::thumbnails::<0>)),
+    ("qoi_thumbnails", &["thumbnails"], By(machine::thumbnails::<1>)),
+    ("jpg_thumbnails", &["thumbnails"], By(machine::thumbnails::<2>)),
+    ("binary_gcode", &["binary_gcode"], Same),
 
     ("start_gcode", &["start_gcode", "machine_start_gcode"], Same),
     ("end_gcode", &["end_gcode", "machine_end_gcode"], Same),
@@ -200,7 +224,14 @@ pub const RULES: &[(&str, &[&str], Reading)] = &[
     ("colour_change_gcode", &["color_change_gcode"], Same),
     ("heat_before_start", &["autoemit_temperature_commands"], Same),
     ("custom_absolute_e", &["use_relative_e_distances"], By(read::is_off)),
+    ("custom_margin", &["printer_variant"], By(machine::service_margin)),
+    ("custom_margin", &["printer_settings_id"], By(machine::service_margin)),
+    ("wait_to_extrude", &["printer_variant"], By(|_, _| read::some(true))),
+    ("wait_to_extrude", &["printer_settings_id"], By(|_, _| read::some(true))),
 ];
+
+/// Our keys that no foreign key states: their rules only presume.
+pub const PRESUMED: [&str; 4] = ["custom_margin", "homes_itself", "vendor", "wait_to_extrude"];
 
 /// Keys that only bear on how others are read.
 pub const INPUTS: &[&[&str]] = &[
@@ -218,6 +249,7 @@ pub const INPUTS: &[&[&str]] = &[
     &["overhang_fan_speed_3"],
     &["overhang_fan_threshold"],
     &["pressure_advance"],
+    &["thumbnails_format"],
 ];
 
 /// A filament's value in place of the printer's.
