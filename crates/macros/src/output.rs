@@ -40,7 +40,7 @@ impl Output {
             Value::Text(text) if text.is_empty() => Ok(()),
             Value::Text(text) if self.takes_text() => self.push(&self.as_word(text)),
             Value::Text(text) => Err(format!(
-                "the text {:?} would become a command, or a number in one",
+                "the text {:?} would become a command, or a number in one: put it in a comment, in quotes or after NAME=",
                 format!("{text:.40}")
             )),
             Value::Nil if !self.in_comment => Err("a value is nil".to_owned()),

@@ -66,6 +66,31 @@ fn globals_outlive_their_template_and_locals_do_not() {
 }
 
 #[test]
+fn random_numbers_fill_their_range_and_follow_the_seed() {
+    let template = Template::parse(&"{random(-2, 1)} ".repeat(100)).unwrap();
+    let draw = |seed| template.expand(&Variables::new(), &mut Globals::seeded(seed)).unwrap();
+    assert!(draw(1) == draw(1) && draw(1) != draw(2));
+    let drawn: std::collections::BTreeSet<i32> =
+        draw(1).split_whitespace().map(|it| it.parse().unwrap()).collect();
+    assert!(drawn.into_iter().eq(-2..=1));
+    assert!((0.01..0.99).contains(&expand("{random(0.01, 0.99)}").unwrap().parse::<f64>().unwrap()));
+}
+
+#[test]
+fn an_item_of_a_list_can_be_assigned() {
+    assert_eq!(expand("{local a = repeat(3, 5); a[1] = 7; a[0] + a[1]}").unwrap(), "12");
+    assert_refused("{local a = (1, 2); a[2] = 0}", "no item 2");
+    assert_refused("{heat[0] = 0}", "cannot be assigned");
+    assert_refused("{repeat(1000000000000, 1)}", "too much work");
+}
+
+#[test]
+fn text_may_follow_the_colon_of_bambus_m1002_only() {
+    assert_eq!(expand("M1002 set_kind:[kind]").unwrap(), "M1002 set_kind:PLA");
+    assert_refused("G1 a:[kind]", "would become a command");
+}
+
+#[test]
 fn a_fault_is_named_with_its_line() {
     assert_refused("G28\n\nM104 S[haet]", "line 3: unknown variable haet");
     assert_refused("G28\nG1 X{1 +}", "line 2: cannot read the macro \"{1 +}\"");
@@ -73,7 +98,7 @@ fn a_fault_is_named_with_its_line() {
     assert_refused("{1 / 0}", "division by zero");
     assert_refused("M104 S[idle]", "nil");
     assert_refused("{kind * 2}", "not a number");
-    assert_refused("{random(1, 2)}", "no function random");
+    assert_refused("{sqrt(2)}", "no function sqrt");
     assert_refused("{z = 1}", "cannot be assigned");
 }
 

@@ -8,12 +8,10 @@ use crate::inheritance::inherit;
 use crate::kind::text_of;
 use crate::profile::{self, Profile, ProfileFile};
 use crate::table::Settings;
+use crate::upgrade::PROFILE_KEPT_SOLID;
 
 /// Every export of PrusaSlicer holds these, even one with no code of its own.
 const STOCK_GCODE: [(&str, &str); 2] = [("pause_gcode", "M601"), ("colour_change_gcode", "M600")];
-
-const KEPT_SOLID: &str = "the part is solid, since the profile was stored before there was sparse infill: \
-                          store the profile again to have its density, or set fill_density";
 
 /// Gathers values from several sources, of which the later win. A source that is refused changes nothing.
 #[derive(Debug, Clone, Default)]
@@ -104,7 +102,7 @@ impl SettingsBuilder {
         settings.check()?;
         settings.warnings = [self.imported.warnings(), settings.doubts()].concat();
         if self.has_skipped_density && !self.values.contains_key("fill_density") {
-            settings.warnings.insert(0, KEPT_SOLID.to_owned());
+            settings.warnings.insert(0, PROFILE_KEPT_SOLID.to_owned());
         }
         settings.ignored_settings = self.imported.ignored();
         settings.imported = self.imported.variables();

@@ -60,6 +60,7 @@ macro_rules! settings {
         pub struct Settings {
             $($($(#[doc = $doc])+ pub $key: $type,)+)+
             /// Doubtful values, and what imported profiles ask for in vain.
+            #[serde(deserialize_with = "crate::upgrade::warnings")]
             pub warnings: Vec<String>,
             /// Every key of imported profiles that has a value and is not read.
             pub ignored_settings: Vec<String>,

@@ -1,4 +1,6 @@
 mod custom;
+mod dialects;
+mod exclusion;
 mod fitness;
 mod hosts;
 mod layer_changes;

@@ -50,7 +50,7 @@ const ORCA: Kinds = [
         "filament_settings_id",
         "fan_min_speed=20 fan_max_speed=100 overhang_fan_speed=100 fan_cooling_layer_time=60
          reduce_fan_stop_start_freq=0 close_fan_the_first_x_layers=1 slow_down_layer_time=5
-         slow_down_min_speed=10 idle_temperature=0",
+         slow_down_min_speed=10 idle_temperature=0 hot_plate_temp=45 textured_plate_temp=45",
     ),
 ];
 

@@ -101,12 +101,14 @@ fn under_both_names(dialect: Dialect, mut values: Values) -> Values {
     values
 }
 
-/// Vendors' presets hold blank numbers, and keys left over from PrusaSlicer.
+fn is_name(key: &str) -> bool {
+    key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
+}
+
+/// Vendors' presets hold blank numbers, stray percent signs, and keys that are garbled or PrusaSlicer's.
 fn drop_what_orca_skips(values: &mut Values) {
-    if !values.contains_key("instantiation") {
-        return;
-    }
-    for &(key, names, _) in RULES {
+    values.retain(|key, _| is_name(key));
+    for &(key, names, reading) in RULES {
         if let [prusa, _] = names {
             values.remove(*prusa);
         }
@@ -114,6 +116,12 @@ fn drop_what_orca_skips(values: &mut Values) {
         let may_be_blank = key.ends_with("_gcode") || key.ends_with("thumbnails") || key == "exclude_area";
         if !may_be_blank && first(values, orca) == Some("") {
             values.remove(orca);
+        }
+        let is_plain = matches!(reading, Reading::Same | Reading::NonZero) || key.ends_with("fan_speed");
+        for item in values.get_mut(orca).into_iter().flatten().filter(|_| is_plain) {
+            if item.strip_suffix('%').is_some_and(|number| number.parse::<f64>().is_ok()) {
+                item.pop();
+            }
         }
     }
 }
@@ -126,17 +134,15 @@ impl Config {
         let is_known = |key: &String| dialect == Dialect::Prusa || is_foreign_key(key);
         let folded = |key: String| Some(key.to_lowercase()).filter(is_known).unwrap_or(key);
         let mut values: Values = values.into_iter().map(|(key, items)| (folded(key), items)).collect();
-        let is_name =
-            |key: &str| key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
+        if dialect == Dialect::Orca && values.contains_key("instantiation") {
+            drop_what_orca_skips(&mut values);
+        }
         if let Some(key) = values.keys().find(|key| key.len() > MAX_KEY_BYTES || !is_name(key)) {
             return Err(format!("{:?} is no key of a profile", excerpt(key)));
         }
         if let Some((key, _)) = values.iter().find(|(_, items)| items.iter().any(|item| item.contains('\0')))
         {
             return Err(format!("{key} holds a NUL character"));
-        }
-        if dialect == Dialect::Orca {
-            drop_what_orca_skips(&mut values);
         }
         let mut values = under_both_names(dialect, values);
         let mut stated: BTreeSet<String> = values.keys().cloned().collect();

@@ -152,6 +152,17 @@ pub fn support_gap(config: &Config, key: &str) -> Outcome {
     some(config.amount(key, 1.125 * config.number("nozzle_diameter", USUAL_NOZZLE)?)?)
 }
 
+/// Their gap between lines may be less than any distance between ours.
+pub fn support_spacing(config: &Config, key: &str) -> Outcome {
+    let gap = config.number(key, 0.0)?;
+    unless_zero(if gap > 0.0 { gap.max(0.2) } else { gap })
+}
+
+/// Some profiles leave it blank.
+pub fn price(config: &Config, key: &str) -> Outcome {
+    Ok(config.text(key).filter(|price| !price.trim().is_empty()).map(str::to_owned))
+}
+
 pub fn placement(config: &Config, key: &str) -> Outcome {
     some(if config.flag(key, false)? { "bed" } else { "everywhere" })
 }

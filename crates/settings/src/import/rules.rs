@@ -71,7 +71,7 @@ pub const RULES: &[(&str, &[&str], Reading)] = &[
     ("support_xy_gap", &["support_material_xy_spacing", "support_object_xy_distance"], By(read::support_gap)),
     ("support_z_gap", &["support_material_contact_distance", "support_top_z_distance"], Same),
     ("support_interface_layers", &["support_material_interface_layers", "support_interface_top_layers"], Same),
-    ("support_spacing", &["support_material_spacing", "support_base_pattern_spacing"], NonZero),
+    ("support_spacing", &["support_material_spacing", "support_base_pattern_spacing"], By(read::support_spacing)),
     ("support_placement", &["support_material_buildplate_only", "support_on_build_plate_only"], By(read::placement)),
 
     ("fill_speed", &["infill_speed", "sparse_infill_speed"], By(|config, key| Speed(&[]).read(config, key))),
@@ -142,7 +142,7 @@ pub const RULES: &[(&str, &[&str], Reading)] = &[
     ("filament_name", &["filament_settings_id"], Same),
     ("filament_diameter", &["filament_diameter"], Same),
     ("filament_density", &["filament_density"], NonZero),
-    ("filament_cost", &["filament_cost"], Same),
+    ("filament_cost", &["filament_cost"], By(read::price)),
     ("flow_ratio", &["extrusion_multiplier", "filament_flow_ratio"], Same),
     ("bridge_flow_ratio", &["bridge_flow_ratio", "bridge_flow"], NonZero),
     ("pressure_advance", &["enable_pressure_advance"], By(read::pressure_advance)),

@@ -39,9 +39,8 @@ fn an_ini_export_is_translated() {
 #[test]
 fn what_is_not_honoured_is_listed_and_no_secret_is_kept() {
     let settings = from_files(&[file("export.ini", INI)]).unwrap();
-    let [infill, script, others] = settings.warnings.as_slice() else { panic!("{:?}", settings.warnings) };
-    assert!(infill.starts_with("fill_density \"20%\"") && script.starts_with("post_process"));
-    assert!(others.ends_with(": fill_angle"), "{others}");
+    assert_eq!(settings.warnings, ["post_process is not honoured: scripts are never run"]);
+    assert_eq!(settings.ignored_settings, ["fill_angle", "post_process"]);
     let stored = serde_json::to_string(&settings).unwrap();
     assert!(!stored.contains("0123abcd") && !stored.contains("tidy"));
 }
@@ -60,7 +59,7 @@ fn what_would_make_the_file_unsafe_is_refused_by_name() {
         "gcode_flavor = sailfish",
         "printer_technology = SLA",
         "extrusion_axis = A",
-        "extruder_offset = 20x0,0x0",
+        "extruder_offset = 20",
         "perimeter_extruder = 2",
         "z_offset = 0,2",
         "z_offset = low",
@@ -71,10 +70,6 @@ fn what_would_make_the_file_unsafe_is_refused_by_name() {
         let key = line.split(' ').next().unwrap();
         assert_refused(from_files(&[file("a.ini", format!("perimeters = 2\n{line}"))]), key);
     }
-    assert_refused(
-        from_files(&[file("a.json", r#"{"name": "a", "bed_exclude_area": ["0x0", "9x0", "0x9"]}"#)]),
-        "bed_exclude_area",
-    );
     assert_refused(from_files(&[file("a.ini", "[printer:A]\nz_offset = 0")]), "Export Config");
     assert_refused(from_files(&[file("a.ini", "z_offset = 0\nz_offset = 1")]), "second value");
 }
@@ -93,9 +88,7 @@ fn orca_presets_inherit_in_any_order() {
         );
         assert_eq!([it.retract_length, it.z_hop], [0.9, 0.3]);
         assert_eq!(start_code(&it), "BEGIN HOT=245 BED=85");
-        assert!(
-            it.warnings[0].starts_with("sparse_infill_density") && it.warnings[1].contains("hot_plate_temp")
-        );
+        assert!(it.warnings[0].contains("hot_plate_temp"), "{:?}", it.warnings);
     }
 }
 

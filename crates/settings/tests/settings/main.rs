@@ -2,6 +2,8 @@ mod imports;
 mod manual;
 mod motion;
 mod own;
+mod sparse;
+mod stock;
 
 use sfcdecomp_settings::{ProfileFile, Settings, SettingsBuilder, SettingsError};
 
@@ -15,6 +17,10 @@ fn file(name: &str, bytes: impl AsRef<[u8]>) -> ProfileFile {
 
 fn from_files(files: &[ProfileFile]) -> Result<Settings, SettingsError> {
     SettingsBuilder::new().profiles(files)?.build()
+}
+
+fn from_text(name: &str, text: &str) -> Settings {
+    from_files(&[file(name, text)]).unwrap()
 }
 
 /// From pairs such as `walls=3 preset=paper`.

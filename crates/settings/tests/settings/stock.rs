@@ -1,0 +1,106 @@
+//! Whole presets, as vendors write them.
+
+use sfcdecomp_geometry::{Bounds, Point};
+use sfcdecomp_macros::{Globals, Template};
+use sfcdecomp_settings::{ObjectLabels, Vendor};
+
+use super::*;
+
+fn preset(kind: &str, members: &str) -> ProfileFile {
+    file(kind, format!(r#"{{"type": "{kind}", "name": "My {kind}", "instantiation": "true", {members}}}"#))
+}
+
+fn expanded(settings: &Settings, source: &str) -> String {
+    Template::parse(source).unwrap().expand(&settings.variables(), &mut Globals::default()).unwrap()
+}
+
+#[test]
+fn an_exclude_area_may_be_a_ring_or_several_patches() {
+    let with =
+        |area: &str| from_pairs(&format!("bed_shape=0x0,100x0,100x100,0x100 exclude_area={area}")).unwrap();
+    let ring = with("0x0,100x0,100x100,0x100,0x0,5x5,5x95,95x95,95x5,5x5");
+    assert_eq!(ring.printable_region().area(), 90e3 * 90e3);
+    assert_eq!(
+        ring.clear_rectangles(),
+        [Bounds { min: Point::new(5000, 5000), max: Point::new(95000, 95000) }]
+    );
+    let patches = with("10x100,10x90,20x90,20x100,80x100,80x90,90x90,90x100");
+    assert_eq!(patches.excluded_region().area(), 2.0 * 10e3 * 10e3);
+    assert_eq!(patches.clear_rectangles()[0].max, Point::new(100_000, 90_000));
+    assert_refused(from_pairs("exclude_area=0x0,300x0,300x300,0x300"), "exclude_area covers");
+}
+
+#[test]
+fn a_printer_brings_its_bed_its_previews_and_its_habits() {
+    let members = r#""printer_model": "Bambu Lab Z9", "extruder_offset": ["0x3"], "thumbnails_format": "JPG",
+        "bed_exclude_area": ["0x0", "9x0", "0x9"], "thumbnails": ["20x10/QOI, 64x64", "30x30/COLPIC"]"#;
+    let it = from_files(&[preset("machine", members)]).unwrap();
+    assert_eq!(
+        (it.vendor, it.object_labels, it.homes_itself),
+        (Vendor::Bambu, ObjectLabels::Firmware, false)
+    );
+    assert_eq!((it.extruder_offset_y, it.exclude_area.len(), it.custom_margin), (3.0, 3, 60.0));
+    assert_eq!((it.qoi_thumbnails, it.jpg_thumbnails), (vec![[20, 10]], vec![[64, 64]]));
+    assert_eq!(it.warnings, ["these previews are not drawn: 30x30/COLPIC"]);
+
+    let members = r#""printer_model": "Flashforge Z9", "bed_exclude_area": ["0x0"]"#;
+    let it = from_files(&[preset("machine", members)]).unwrap();
+    assert!(it.homes_itself && it.wait_to_extrude && it.exclude_area.is_empty());
+    assert!(from_text("a.ini", "perimeters = 2\nbinary_gcode = 1").binary_gcode);
+}
+
+#[test]
+fn the_slicers_defaults_fill_gaps_and_yield_to_what_anyone_states() {
+    let process = preset("process", r#""wall_loops": "5""#);
+    let alone = from_files(std::slice::from_ref(&process)).unwrap();
+    assert_eq!(
+        (alone.bottom_layers, alone.travel_speed, alone.first_layer_acceleration),
+        (3, 120.0, Some(300.0))
+    );
+    let own = file("own.toml", "travel_speed = 222\ncustom_margin = 5");
+    let over = from_files(&[own, process, preset("machine", r#""z_hop": "0""#)]).unwrap();
+    assert_eq!((over.walls, over.travel_speed, over.custom_margin), (5, 222.0, 5.0));
+    assert_eq!(from_text("a.ini", "print_settings_id = a\nlayer_height = 0.2").walls, 3);
+}
+
+#[test]
+fn what_orca_skips_in_a_vendors_preset_is_skipped() {
+    let members = r#""perimeters": "9", "odd key": "1", "bridge_speed": "", "fan_max_speed": "80%",
+        "machine_max_speed_x": "300,200""#;
+    let it = from_files(&[preset("process", members)]).unwrap();
+    assert_eq!(
+        (it.walls, it.bridge_speed, it.short_layer_fan_speed, it.max_speed_x),
+        (2, 25.0, 80.0, Some(300.0))
+    );
+}
+
+#[test]
+fn macros_read_what_the_slicers_work_out() {
+    let files = [
+        preset("machine", r#""default_bed_type": "4", "physical_extruder_map": ["1", "0"]"#),
+        preset("process", r#""outer_wall_speed": "200", "outer_wall_line_width": "110%""#),
+        preset("filament", r#""textured_plate_temp": ["57"], "filament_max_volumetric_speed": ["9"]"#),
+    ];
+    let source = "; [curr_bed_type] [bed_temperature_initial_layer_single] [outer_wall_volumetric_speed] \
+                  {outer_wall_line_width * 2} [flush_temperatures] [during_print_exhaust_fan_speed_num] \
+                  {first_filaments[0]} {first_filaments[1]} [pressure_advance] [printer_preset]";
+    let text = expanded(&from_files(&files).unwrap(), source);
+    assert_eq!(text, "; Textured PEI Plate 57 9 0.88 240 153 -1 0 0.02 My machine");
+}
+
+#[test]
+fn the_warning_names_only_what_would_change_this_print() {
+    let members = r#""seam_slope_type": "external", "support_type": "tree(auto)", "prime_tower_width": "35",
+        "filament_shrink": "99%", "print_flow_ratio": "1", "wall_lops": "4""#;
+    let warning = |more: &str| from_files(&[preset("process", &format!("{members}{more}"))]).unwrap();
+    let plain = warning("");
+    assert!(
+        plain.warnings[0].ends_with(": wall_lops, filament_shrink, seam_slope_type"),
+        "{:?}",
+        plain.warnings
+    );
+    assert!(plain.ignored_settings.contains(&"prime_tower_width".to_owned()));
+    assert!(
+        warning(r#", "enable_support": "1""#).warnings[0].ends_with("shrink, support_type, seam_slope_type")
+    );
+}
