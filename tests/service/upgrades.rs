@@ -5,9 +5,11 @@
 
 use std::fs;
 
+use reqwest::Method as Verb;
+use reqwest::blocking::multipart::{Form, Part};
 use sfcdecomp_backend::{MAX_ATTEMPTS, Message, NewBatch, Queue, Store};
 use sfcdecomp_harness::{Api, Cluster, Order, Process, Servers, command, run, wait_for, wait_until};
-use sfcdecomp_proto::rest::{JobList, JobState};
+use sfcdecomp_proto::rest::{Job, JobList, JobState};
 use sfcdecomp_proto::{Batch, Cell, CellJob, LayerView, Method, Problem, Ticket};
 use sfcdecomp_worker::solver_version;
 use uuid::Uuid;
@@ -45,8 +47,7 @@ fn the_sqlite_file_of_the_first_release_opens_whole() {
     assert_opens_whole(&service.api());
 }
 
-#[test]
-fn the_postgres_database_of_the_first_release_opens_whole() {
+fn released_cluster() -> Cluster {
     let cluster = Cluster::new(Servers::shared());
     let mut psql = std::process::Command::new("psql");
     run(
@@ -56,8 +57,46 @@ fn the_postgres_database_of_the_first_release_opens_whole() {
     .success();
     // A lease is a time of day, and this machine's clock may be behind that of the dump.
     cluster.sql("UPDATE jobs SET leased_until = 0");
+    cluster
+}
+
+#[test]
+fn the_postgres_database_of_the_first_release_opens_whole() {
+    let cluster = released_cluster();
     let (coordinator, _worker) = (cluster.coordinator(&FOR_EVER), cluster.worker(&[]));
     assert_opens_whole(&coordinator.api());
+}
+
+#[test]
+fn what_the_first_release_stored_stays_solid_until_it_is_stored_again() {
+    const INI: &str = "fill_density = 20%";
+    let cluster = released_cluster();
+    // As the first release packs one file: its version, a zstd frame of one raw block, the name and the bytes.
+    let file = format!("\x01\x05a.ini\x12{INI}");
+    let hex: String = file.bytes().map(|byte| format!("{byte:02x}")).collect();
+    cluster.sql(&format!("INSERT INTO profiles VALUES ('default', 'old', '\\x0128b52ffd201ad10000{hex}')"));
+    cluster.sql(
+        r#"UPDATE jobs SET settings = jsonb_set(settings::jsonb, '{warnings}',
+           '["fill_density \"20%\" is not honoured: there is no sparse infill, parts are solid"]')::text"#,
+    );
+    let (coordinator, _worker) = (cluster.coordinator(&FOR_EVER), cluster.worker(&[]));
+    let api = coordinator.api();
+    let report = |id| api.wait_for_state(id, JobState::Done).report.unwrap();
+    let with_profile = |settings| {
+        let order = Order::new(include_bytes!("released/part.stl").to_vec(), settings);
+        report(api.accept(order.form().text("profile", "old")).id)
+    };
+
+    let done = api.get("/v1/jobs").json::<JobList>().unwrap().jobs[1].id;
+    let rerun = report(api.send(Verb::POST, &format!("/v1/jobs/{done}/rerun")).json::<Job>().unwrap().id);
+    assert!(rerun.fill_density == Some(100.0) && rerun.warnings[0].contains("set fill_density"));
+    let kept = with_profile("");
+    assert!(kept.fill_density == Some(100.0) && kept.warnings[0].contains("store the profile again"));
+    assert_eq!(with_profile("fill_density=30").fill_density, Some(30.0));
+
+    let again = Form::new().part("file", Part::text(INI).file_name("a.ini"));
+    assert_eq!(api.with_form(Verb::PUT, "/v1/profiles/old", again).send().unwrap().status(), 200);
+    assert_eq!(with_profile("").fill_density, Some(20.0));
 }
 
 #[test]

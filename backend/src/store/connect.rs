@@ -21,6 +21,7 @@ const MIGRATIONS: &[(&str, &str)] = &[
     ("sharing", include_str!("../../../migrations/0005_sharing.sql")),
     ("tasks", include_str!("../../../migrations/0006_tasks.sql")),
     ("profile folders", include_str!("../../../migrations/0007_profile_folders.sql")),
+    ("solid profiles", include_str!("../../../migrations/0008_solid_profiles.sql")),
 ];
 
 /// A frozen process must not keep its locks; and tables that swing between empty and full outgrow any

@@ -11,8 +11,8 @@ type Files = Vec<(String, Vec<u8>)>;
 
 impl Store {
     pub async fn put_profile(&self, tenant: &str, name: &str, files: &Files) -> Result<(), Error> {
-        let text = "INSERT INTO profiles (tenant, name, files) VALUES ($1, $2, $3)
-                    ON CONFLICT (tenant, name) DO UPDATE SET files = excluded.files";
+        let text = "INSERT INTO profiles (tenant, name, files, keeps_solid) VALUES ($1, $2, $3, 0)
+                    ON CONFLICT (tenant, name) DO UPDATE SET files = excluded.files, keeps_solid = 0";
         self.write(self.about_profile(text, tenant, name).bind(codec::pack(files))).await.map(drop)
     }
 
@@ -20,6 +20,12 @@ impl Store {
         let text = "SELECT files FROM profiles WHERE tenant = $1 AND name = $2";
         let rows = self.read(self.about_profile(text, tenant, name)).await?;
         rows.first().map(|row| Ok(codec::unpack(row.try_get("files")?)?)).transpose()
+    }
+
+    /// Whether a release without sparse infill stored it.
+    pub async fn profile_keeps_solid(&self, tenant: &str, name: &str) -> Result<bool, Error> {
+        let text = "SELECT name FROM profiles WHERE tenant = $1 AND name = $2 AND keeps_solid = 1";
+        Ok(!self.read(self.about_profile(text, tenant, name)).await?.is_empty())
     }
 
     /// Returns whether there was such a profile.

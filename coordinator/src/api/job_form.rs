@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 use sfcdecomp_backend::{Caller, Role, SpooledFile};
-use sfcdecomp_presets::{Library, Source, Trust, project_profile};
+use sfcdecomp_presets::{Kind, Library, Source, Trust, project_profile};
 use sfcdecomp_proto::rest::PRIORITIES;
 use sfcdecomp_slicer::settings::{ProfileFile, Settings, SettingsBuilder};
 use tokio::task::block_in_place;
@@ -106,9 +106,18 @@ impl JobForm {
             let read = || Ok::<_, ApiError>(project_profile(name, &mut model.unpacked()?)?);
             sources.push(Source::File(block_in_place(read)?, trust));
         }
+        let mut solid = Vec::new();
         for profile in &self.profile {
             match profile {
-                Profile::Named(name) => sources.extend(profiles::find(app, caller, name.trim()).await?),
+                Profile::Named(name) => {
+                    let keeps_solid = profiles::keeps_solid(app, caller, name.trim()).await?;
+                    for source in profiles::find(app, caller, name.trim()).await? {
+                        if let (Source::File(file, _), true) = (&source, keeps_solid) {
+                            solid.push(file.clone());
+                        }
+                        sources.push(source);
+                    }
+                }
                 Profile::Uploaded(file) => sources.push(Source::File(file.clone(), trust)),
             }
         }
@@ -128,8 +137,12 @@ impl JobForm {
                     "only an administrator's key may supply custom G-code{source}; use a stored profile by name"
                 )));
             }
+            // Nor may the default process that an old profile now brings make its parts hollow.
+            let has_default = selection.implied.iter().any(|(kind, _)| *kind == Kind::Process);
+            let was_solid = |file: &ProfileFile| solid.contains(file) || has_default && !solid.is_empty();
+            let mut builder = SettingsBuilder::new();
             let mut settings =
-                SettingsBuilder::new().profiles(&selection.files)?.json(&overrides)?.build()?;
+                builder.profiles_keeping_solid(&selection.files, was_solid)?.json(&overrides)?.build()?;
             if trust == Trust::Untrusted
                 && !selection.trusted.is_empty()
                 && let Some(key) = SettingsBuilder::new()

@@ -38,6 +38,11 @@ pub async fn find(app: &App, caller: &Caller, name: &str) -> Result<Vec<Source>,
     })
 }
 
+/// Whether it names a profile that was stored before there was sparse infill.
+pub async fn keeps_solid(app: &App, caller: &Caller, name: &str) -> Result<bool, Error> {
+    Ok(check_name(name).is_ok() && app.store.profile_keeps_solid(&caller.tenant, name).await?)
+}
+
 async fn stored(app: &Service, tenant: &str, name: &str) -> Result<Option<Vec<Source>>, Error> {
     if check_name(name).is_err() {
         return Ok(None);

@@ -113,6 +113,28 @@ fn a_convex_bed_is_used_to_its_corners() {
 }
 
 #[test]
+fn what_would_reach_into_an_excluded_area_goes_to_a_clear_room() {
+    let square = |x, y, side| Bounds { min: Point::new(x, y), max: Point::new(side, side) };
+    let (bed, excluded) = (square(0, 0, 100_000), Region::enclosed_by([&square(0, 0, 20_000).contour()]));
+    let rooms = [square(20_000, 0, 100_000), square(0, 20_000, 100_000)];
+    let place = |[width, depth]: [f64; 2], copies| {
+        let model = read(&mut Cursor::new(ascii_stl(&block([0.0; 3], [width, depth, 1.0]))), None).unwrap();
+        model.place_clear_of(
+            &excluded,
+            &rooms,
+            &bed.contour(),
+            &Placement { bed, copies, ..PLACEMENT },
+            &mut || true,
+        )
+    };
+    assert_eq!(place([98.0, 50.0], 1).unwrap().bounds().centre(), bed.centre());
+    assert_eq!(place([98.0, 70.0], 1).unwrap().bounds().centre(), rooms[1].centre());
+    assert_eq!(place([35.0, 35.0], 4).unwrap().bounds().centre(), rooms[0].centre());
+    assert_refused(place([90.0, 90.0], 1), "clear of its exclude area");
+    assert_refused(place([45.0, 45.0], 4), "room for 2");
+}
+
+#[test]
 fn one_mesh_can_be_stopped_while_it_is_mended() {
     let stopped_after = |checks: usize| {
         // A flat sheet is found to have no volume only once it is mended.
