@@ -49,7 +49,7 @@ function figures(report) {
     ["Strokes", number(report.strokes), `on ${count(report.islands, "island")}`],
     overlap === null
       ? ["Overlap", "–", "not measured: run the job again"]
-      : ["Overlap", percent(overlap), "of the printed fill runs along a line below"],
+      : ["Overlap", percent(overlap), "of the printed length runs along a line below"],
   ];
   const figure = (/** @type {string[]} */ [name, value, note], look = "") =>
     el("div", look, el("dt", {}, name), el("dd", "value", value), el("dd", "hint", note));

@@ -88,6 +88,7 @@ export function picker(label, input) {
   return {
     element: el("div", "field picker", el("label", { htmlFor: id }, label), input, menu),
     input,
+    offered: () => choices,
     /** @param {Choice[]} offered */
     offer(offered) {
       choices = offered;

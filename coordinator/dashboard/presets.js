@@ -1,7 +1,7 @@
 // Printer, process and filament. Each field offers only what suits those before it.
 
 import { get } from "./api.js";
-import { attempt, el, errorSlot } from "./dom.js";
+import { attempt, el, errorSlot, fill } from "./dom.js";
 import { picker } from "./picker.js";
 
 const MATERIALS = ["pla", "petg", "abs", "tpu"];
@@ -32,7 +32,7 @@ export async function presetFields(newInput, signal) {
   const printer = picker("Printer", newInput("printer profile"));
   const process = picker("Process", newInput("process profile"));
   const filament = picker("Filament", newInput("material profile"));
-  const slot = errorSlot();
+  const [slot, notice] = [errorSlot(), el("p", { className: "notice caution", role: "status" })];
   const stored = profiles.filter(({ built_in }) => !built_in);
   const builtIn = (/** @type {boolean} */ isMaterial) =>
     profiles.filter(({ name, built_in }) => built_in && MATERIALS.includes(name) === isMaterial);
@@ -40,12 +40,15 @@ export async function presetFields(newInput, signal) {
     list.some(({ name }) => name === wanted);
 
   /** @type {(field: typeof printer, presets: Preset[], others: Profile[]) => void} */
-  function offer({ input, offer }, presets, others) {
+  function offer({ input, offer, offered }, presets, others) {
     const usual = presets.filter((preset) => preset.default);
     const choices = [...usual, ...others, ...presets.filter((preset) => !preset.default)].map(choice);
+    // Other text is still being typed.
+    const wasPicked = has(offered(), input.value);
     offer(choices);
     input.placeholder = usual[0]?.name ?? "default";
-    if (input.value && input !== document.activeElement && !has(choices, input.value)) {
+    if (wasPicked && !has(choices, input.value)) {
+      notice.append(`“${input.value}” is not offered with this choice, so the default is used. `);
       input.value = "";
       input.dispatchEvent(new Event("input"));
     }
@@ -61,12 +64,13 @@ export async function presetFields(newInput, signal) {
       ? await findPresets({ kind: "filament", printer: name, ...chosen }, signal)
       : [];
     if (turn !== newest) return;
+    fill(notice);
     process.element.hidden = !isPreset;
     offer(process, processes, []);
     offer(filament, filaments, isPreset ? stored : [...stored, ...builtIn(true)]);
   }
 
-  const element = el("div", "presets", printer.element, process.element, filament.element, slot);
+  const element = el("div", "presets", printer.element, process.element, filament.element, notice, slot);
   const update = async () => {
     const before = asked;
     asked = JSON.stringify([printer.input.value, process.input.value]);

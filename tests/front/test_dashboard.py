@@ -93,7 +93,8 @@ def test_presets_that_suit_each_other_are_picked_by_keyboard(
     browser.slice(BAR)
     browser.find(".job a", BAR.name)
     printer.send_keys(Keys.CONTROL, "a", Keys.NULL, "two", Keys.TAB)
-    wait_for("the process to go", lambda: process.get_property("value") == "")
+    browser.find(".presets [role=status]", "“Thick” is not offered")
+    assert process.get_property("value") == ""
 
     browser.find(".job a", BAR.name).click()
     assert "20%" in browser.find(".figures div", "Infill").text
