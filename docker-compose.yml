@@ -1,4 +1,4 @@
-# A cluster on one host: docker compose up --build --scale worker=4
+# A cluster on one host: docker compose up --build --scale worker=8
 # Only the API is published, and only on loopback. Make a key before you publish it further:
 #   docker compose exec coordinator sfcdecomp keys create --role admin
 name: sfcdecomp
@@ -58,7 +58,8 @@ services:
     <<: *role
     command: [worker, --jobs, "1"]
     deploy:
-      replicas: 2
+      # They do most of a job: one for each core.
+      replicas: 4
 
 volumes:
   postgres:

@@ -93,7 +93,7 @@ impl LibraryArgs {
 
 #[derive(Args)]
 pub struct PoolArgs {
-    /// Cells to solve at once [default: one for each core]
+    /// Tasks to do at once [default: one for each core]
     #[arg(short, long, value_name = "N", env = "SFCDECOMP_JOBS", value_parser = thread_count)]
     jobs: Option<NonZeroUsize>,
     /// A safety net: a call of CBC that takes longer is killed, and its cell gets a constructive route

@@ -63,7 +63,7 @@ async fn resend_overdue(app: &Coordinator) -> Result<(), Error> {
             app.store.forget_sends().await?;
             return Err(error);
         }
-        let cause = format!("no worker took the job's cells in {MOST_SENDS} sendings; see the workers' logs");
+        let cause = format!("no worker took the job's tasks in {MOST_SENDS} sendings; see the workers' logs");
         if let jobs @ 1.. = app.store.give_up_ignored_batches(MOST_SENDS, &cause).await? {
             error!(jobs, cause, "giving jobs up");
         }

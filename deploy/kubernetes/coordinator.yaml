@@ -1,9 +1,9 @@
+# KEDA sets the number of replicas.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: coordinator
 spec:
-  replicas: 2
   selector:
     matchLabels: {app.kubernetes.io/name: sfcdecomp, app.kubernetes.io/component: coordinator}
   template:
@@ -21,11 +21,13 @@ spec:
       containers:
         - name: coordinator
           image: sfcdecomp
-          args: [serve, --listen, "0.0.0.0:8080", --max-running, "4"]
+          args: [serve, --listen, "0.0.0.0:8080", --max-running, "4", --database-connections, "8"]
           env:
             # Uploads wait in /tmp as unlinked files, which the volume's sizeLimit does not see.
             - {name: SFCDECOMP_UPLOAD_SPACE_MB, value: "4096"}
             - {name: SFCDECOMP_TENANT_SPACE_MB, value: "102400"}
+            # In Postgres, for the results of tasks.
+            - {name: SFCDECOMP_CACHE_MB, value: "8192"}
             - name: SFCDECOMP_DATABASE_URL
               valueFrom:
                 secretKeyRef: {name: sfcdecomp, key: database-url}

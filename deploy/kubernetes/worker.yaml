@@ -46,7 +46,7 @@ spec:
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
           resources:
-            requests: {cpu: "2", memory: 512Mi}
+            requests: {cpu: "2", memory: 1Gi}
             limits: {memory: 2Gi}
 ---
 apiVersion: policy/v1

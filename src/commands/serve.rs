@@ -81,10 +81,10 @@ struct LimitArgs {
     /// How long finished jobs are kept
     #[arg(long, value_name = "TIME", env = "SFCDECOMP_RETENTION", default_value = "30d", value_parser = interval)]
     retention: Duration,
-    /// The size of the cache of solved cells
+    /// The size of the cache of tasks' results
     #[arg(long, value_name = "MB", env = "SFCDECOMP_CACHE_MB", default_value_t = 1024)]
     cache_mb: u32,
-    /// How often old jobs and cells are deleted
+    /// How often old jobs and cached results are deleted
     #[arg(long, value_name = "TIME", env = "SFCDECOMP_CLEANUP_INTERVAL", default_value = "5m", value_parser = interval)]
     cleanup_interval: Duration,
     /// When a batch that no worker has taken is sent again

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde::Deserialize;
 use serde_json::Value;
-use sfcdecomp_harness::{command, run};
+use sfcdecomp_harness::{Cluster, Order, Servers, command, run};
 
 fn read(path: &str) -> String {
     fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -93,4 +93,15 @@ fn keda_watches_the_queue_that_the_workers_consume() {
         scaled["triggers"][0]["metadata"]["queueName"].as_str().unwrap().strip_suffix(".cells").unwrap();
     let help = run(&mut command(&["worker", "-h"]), "").success();
     assert!(help.contains(&format!("SFCDECOMP_NAMESPACE=] [default: {namespace}]")), "{help}");
+}
+
+#[test]
+fn keda_counts_the_jobs_that_wait_for_a_coordinator() {
+    let manifests = manifests();
+    let is_for_coordinators = |manifest: &&Value| manifest["spec"]["scaleTargetRef"]["name"] == "coordinator";
+    let trigger = &manifests.iter().find(is_for_coordinators).unwrap()["spec"]["triggers"][0]["metadata"];
+    let cluster = Cluster::new(Servers::shared());
+    let coordinator = cluster.coordinator(&["--max-running", "1"]);
+    (0..3).for_each(|variant| _ = coordinator.api().upload(&Order::small(variant, "")));
+    assert_eq!(cluster.sql(trigger["query"].as_str().unwrap()), "3");
 }

@@ -36,7 +36,7 @@ async fn list_settings(_: Authorised) -> Json<SettingList> {
 struct Workers {
     /// Worker processes that are connected.
     workers: u32,
-    /// Batches of cells that none of them has taken yet.
+    /// Batches of tasks that none of them has taken yet.
     waiting_batches: u32,
 }
 
