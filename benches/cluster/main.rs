@@ -51,7 +51,7 @@ enum Benchmark {
         #[command(flatten)]
         input: Input,
         #[command(flatten)]
-        fleet: simulated::Fleet,
+        fleet: simulated::FleetArgs,
     },
     /// 2,000 requests a second while a job runs
     Polling,

@@ -16,7 +16,7 @@ use tokio::runtime::Runtime;
 use crate::{cold_cluster, queue};
 
 #[derive(clap::Args)]
-pub struct Fleet {
+pub struct FleetArgs {
     #[arg(long, default_value_t = 64)]
     workers: u32,
     #[arg(long, default_value_t = 3)]
@@ -47,7 +47,7 @@ pub fn scaling(order: &Order) {
     println!("16 simulated workers end it {:.2} times as soon as one", one / sixteen);
 }
 
-pub fn fleet(order: &Order, fleet: &Fleet) {
+pub fn fleet(order: &Order, fleet: &FleetArgs) {
     let servers = Servers::start();
     let (book, gcode) = record(&servers, order);
     for &stretch in &fleet.stretch {

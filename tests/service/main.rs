@@ -7,4 +7,5 @@ mod contract;
 mod deploy;
 mod faults;
 mod store;
+mod tasks;
 mod upgrades;
