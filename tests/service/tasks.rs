@@ -129,7 +129,7 @@ fn the_cache_is_trimmed_as_it_grows() {
 #[test]
 fn a_worker_is_killed_with_each_kind_in_hand() {
     // One layer, so that each kind waits for the one before.
-    let order = Order::new(tower(9.0, 0.2), "");
+    let order = Order::new(tower(9.0, 0.2), "preset=paper");
     for kind in 0..KINDS.len() {
         let (cluster, api, [_coordinator, victim]) = start();
         let stall = cluster.stall("UPDATE OF answers ON batches", "true");
