@@ -100,7 +100,9 @@ impl SettingsBuilder {
             self.applied_to(Settings::of_preset(self.applied_to(Settings::default())?.preset))?;
         settings.follow_unless(|key| self.values.contains_key(key));
         settings.check()?;
-        settings.warnings = [self.imported.warnings(), settings.doubts()].concat();
+        let is_sparse = settings.fill_density > 0.0 && settings.fill_density < 100.0;
+        let pattern = is_sparse.then(|| settings.sparse_pattern.name());
+        settings.warnings = [self.imported.warnings(pattern), settings.doubts()].concat();
         if self.has_skipped_density && !self.values.contains_key("fill_density") {
             settings.warnings.insert(0, PROFILE_KEPT_SOLID.to_owned());
         }

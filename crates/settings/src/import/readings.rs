@@ -49,6 +49,11 @@ impl Config {
         self.speed("external_perimeter_speed", &["perimeter_speed"])
     }
 
+    pub(super) fn supports_only_marked(&self) -> bool {
+        self.text("support_material_auto") == Some("0")
+            || self.text("support_type").is_some_and(|kind| kind.ends_with("(manual)"))
+    }
+
     pub(super) fn flag(&self, key: &str, absent: bool) -> Result<bool, String> {
         Ok(self.number(key, absent.into())? != 0.0)
     }
@@ -140,6 +145,11 @@ pub fn brim_width(config: &Config, key: &str) -> Outcome {
     let has_none =
         matches!(config.text("brim_type"), Some("no_brim" | "auto_brim" | "inner_only" | "painted"));
     some(if has_none { 0.0 } else { config.number(key, 0.0)? })
+}
+
+/// Stock profiles switch supports on, but only for the places that a project marks.
+pub fn supports(config: &Config, key: &str) -> Outcome {
+    if config.supports_only_marked() { some(false) } else { Ok(config.text(key).map(str::to_owned)) }
 }
 
 /// Theirs is from the horizontal.

@@ -66,7 +66,7 @@ pub const RULES: &[(&str, &[&str], Reading)] = &[
     ("skirt_loops", &["skirts", "skirt_loops"], Same),
     ("skirt_distance", &["skirt_distance"], Same),
     ("brim_width", &["brim_width"], By(read::brim_width)),
-    ("supports", &["support_material", "enable_support"], Same),
+    ("supports", &["support_material", "enable_support"], By(read::supports)),
     ("support_angle", &["support_material_threshold", "support_threshold_angle"], By(read::support_angle)),
     ("support_xy_gap", &["support_material_xy_spacing", "support_object_xy_distance"], By(read::support_gap)),
     ("support_z_gap", &["support_material_contact_distance", "support_top_z_distance"], Same),
@@ -249,6 +249,7 @@ pub const INPUTS: &[&[&str]] = &[
     &["overhang_fan_speed_3"],
     &["overhang_fan_threshold"],
     &["pressure_advance"],
+    &["support_material_auto"],
     &["thumbnails_format"],
 ];
 

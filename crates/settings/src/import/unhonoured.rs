@@ -52,9 +52,12 @@ impl Config {
         Ok(())
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    /// `printed` is our pattern, unless the part is solid or hollow.
+    pub fn warnings(&self, printed: Option<&str>) -> Vec<String> {
         let mut warnings = Vec::new();
-        if let Some(pattern) = self.text("fill_pattern").filter(|_| self.is_sparse()) {
+        if let Some(pattern) =
+            self.text("fill_pattern").filter(|theirs| printed == Some(nearest_pattern(theirs)))
+        {
             let (theirs, ours) = (excerpt(pattern), nearest_pattern(pattern));
             warnings
                 .push(format!("the profile's infill pattern {theirs:?} is printed as sparse_pattern={ours}"));

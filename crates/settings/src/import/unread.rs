@@ -1,6 +1,6 @@
 //! The keys of a profile that nothing reads, and which of them would have changed the print.
 
-use When::{Always, On, Sparse};
+use When::{Always, On, Sparse, Supports};
 
 use super::{Config, names};
 
@@ -8,11 +8,11 @@ use super::{Config, names};
 enum When {
     Always,
     Sparse,
+    Supports,
     /// That key asks for something too.
     On(&'static str),
 }
 
-const SUPPORTS: When = On("support_material");
 const STRAIGHT: &[&str] =
     &["monotonic", "monotonicline", "monotoniclines", "rectilinear", "zig-zag", "alignedrectilinear"];
 const INNER_FIRST: &[&str] = &["inner wall/outer wall", "inner wall/outer wall/infill"];
@@ -32,10 +32,10 @@ const TELLING: &[(&[&str], &[&str], When)] = &[
     (&["draft_shield"], &[], Always),
     (&["skirt_height"], &["1"], On("skirts")),
     (&["min_skirt_length"], &[], On("skirts")),
-    (&["support_type"], &["normal(auto)", "normal"], SUPPORTS),
-    (&["support_style", "support_material_style"], &["default", "grid"], SUPPORTS),
-    (&["support_material_enforce_layers", "support_critical_regions_only", "support_expansion"], &[], SUPPORTS),
-    (&["support_material_with_sheath", "support_material_interface_spacing", "support_interface_spacing"], &[], SUPPORTS),
+    (&["support_type"], &["normal(auto)", "normal"], Supports),
+    (&["support_style", "support_material_style"], &["default", "grid"], Supports),
+    (&["support_material_enforce_layers", "support_critical_regions_only", "support_expansion"], &[], Supports),
+    (&["support_material_with_sheath", "support_material_interface_spacing", "support_interface_spacing"], &[], Supports),
     (&["solid_infill_every_layers", "infill_combination", "alternate_extra_wall"], &[], Sparse),
     (&["infill_every_layers"], &["1"], Sparse),
     (&["extra_perimeters", "extra_perimeters_on_overhangs", "interface_shells"], &[], Sparse),
@@ -102,6 +102,7 @@ impl Config {
         let counts = |when: When| match when {
             Always => true,
             Sparse => self.is_sparse(),
+            Supports => self.asks_for("support_material") && !self.supports_only_marked(),
             On(key) => self.asks_for(key),
         };
         let rows = TELLING.iter().filter(|&&(.., when)| counts(when));

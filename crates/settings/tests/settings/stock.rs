@@ -104,3 +104,10 @@ fn the_warning_names_only_what_would_change_this_print() {
         warning(r#", "enable_support": "1""#).warnings[0].ends_with("shrink, support_type, seam_slope_type")
     );
 }
+
+#[test]
+fn supports_that_are_not_automatic_are_left_to_a_projects_marks() {
+    assert!(from_text("a.ini", "support_material = 1\nsupport_material_auto = 1").supports);
+    assert!(!from_text("a.ini", "support_material = 1\nsupport_material_auto = 0").supports);
+    assert!(!from_text("a.json", r#"{"enable_support": "1", "support_type": "normal(manual)"}"#).supports);
+}
