@@ -1,5 +1,5 @@
+use crate::point::Contour;
 use crate::point::{Point, Vector};
-use crate::region::Contour;
 
 /// Anticlockwise, by Andrew's monotone chain.
 pub fn convex_hull(points: impl IntoIterator<Item = Point>) -> Contour {

@@ -1,8 +1,11 @@
 //! Plane geometry in integer micrometres. The only crate that knows the polygon library.
 
+mod crossing;
 mod hull;
 mod index;
 mod lattice;
+mod offset;
+mod overlay;
 mod point;
 mod region;
 mod simplify;
@@ -11,7 +14,8 @@ pub use hull::convex_hull;
 pub use index::{Hit, SegmentIndex};
 pub use lattice::{Lattice, Span};
 pub use point::{
-    Bounds, Microns, Point, Vector, length, microns, millimetres, nearest_on_segment, segments_cross,
+    Bounds, Contour, Microns, Point, Vector, edges, length, microns, millimetres, nearest_on_segment,
+    segments_cross, signed_area,
 };
-pub use region::{Contour, Island, Region, edges, signed_area};
+pub use region::{Island, Region};
 pub use simplify::{simplify_contour, simplify_line};

@@ -188,3 +188,23 @@ impl Bounds {
 pub fn length(line: &[Point]) -> f64 {
     line.array_windows().map(|[a, b]| a.distance(*b)).sum()
 }
+
+/// A closed polygon whose last point joins its first.
+pub type Contour = Vec<Point>;
+
+pub fn edges(contour: &[Point]) -> impl Iterator<Item = [Point; 2]> + '_ {
+    let closing = contour.last().zip(contour.first()).map(|(&last, &first)| [last, first]);
+    contour.array_windows().copied().chain(closing)
+}
+
+/// In square micrometres; positive when the contour runs anticlockwise.
+pub fn signed_area(contour: &[Point]) -> f64 {
+    edges(contour).map(|[a, b]| (a - contour[0]).cross(b - contour[0])).sum::<f64>() / 2.0
+}
+
+pub(crate) fn surrounds(contour: &[Point], point: Point) -> bool {
+    let passes_right = |&[a, b]: &[Point; 2]| {
+        (a.y <= point.y) != (b.y <= point.y) && ((b - a).cross(point - a) > 0.0) == (b.y > a.y)
+    };
+    edges(contour).filter(passes_right).count() % 2 == 1
+}

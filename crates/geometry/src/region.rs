@@ -1,32 +1,15 @@
 use i_overlay::core::fill_rule::FillRule;
-use i_overlay::core::overlay::{Overlay, ShapeType};
 use i_overlay::core::overlay_rule::OverlayRule;
-use i_overlay::i_float::int::angle::Angle;
-use i_overlay::i_float::int::point::IntPoint;
-use i_overlay::i_shape::int::shape::IntShapes;
-use i_overlay::mesh::int::outline::offset::IntOutlineOffset;
-use i_overlay::mesh::int::style::{IntLineJoin, IntOutlineStyle};
 use serde::{Deserialize, Serialize};
 
-use crate::point::{Bounds, Microns, Point};
-use crate::simplify::simplify_contour;
+use crate::point::{Bounds, Contour, Microns, Point, edges, signed_area, surrounds};
+use crate::simplify::{simplify_contour, without_kinks};
+use crate::{offset, overlay};
 
-/// A closed polygon whose last point joins its first.
-pub type Contour = Vec<Point>;
-
-/// Offset corners sharper than this (80 degrees, of a full turn of 2^32) are cut off.
-const SHARPEST_MITRE: Angle = Angle::from_bits((1 << 31) / 9 * 4);
+/// Offset corners that turn by more than this cosine are cut off: those sharper than 80 degrees.
+const SHARPEST_MITRE: f64 = -0.174;
 /// 25 degrees.
-const SHARPEST_RESTORED_CORNER: Angle = Angle::from_bits((1 << 31) / 36 * 5);
-
-pub fn edges(contour: &[Point]) -> impl Iterator<Item = [Point; 2]> + '_ {
-    contour.iter().zip(contour.iter().cycle().skip(1)).map(|(&a, &b)| [a, b])
-}
-
-/// In square micrometres; positive when the contour runs anticlockwise.
-pub fn signed_area(contour: &[Point]) -> f64 {
-    edges(contour).map(|[a, b]| (a - contour[0]).cross(b - contour[0])).sum::<f64>() / 2.0
-}
+const SHARPEST_RESTORED_CORNER: f64 = -0.906;
 
 /// A connected area: its outline, anticlockwise, and then its holes, clockwise.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -45,10 +28,7 @@ impl Island {
     }
 
     pub fn contains(&self, point: Point) -> bool {
-        let passes_right = |&[a, b]: &[Point; 2]| {
-            (a.y <= point.y) != (b.y <= point.y) && ((b - a).cross(point - a) > 0.0) == (b.y > a.y)
-        };
-        self.contours.iter().flat_map(|contour| edges(contour)).filter(passes_right).count() % 2 == 1
+        self.contours.iter().filter(|contour| surrounds(contour, point)).count() % 2 == 1
     }
 }
 
@@ -143,25 +123,19 @@ impl Region {
         self.offset(-width / 2).offset(width / 2)
     }
 
-    fn mitred(&self, distance: Microns, sharpest: Angle) -> Self {
+    fn mitred(&self, distance: Microns, sharpest: f64) -> Self {
         if distance == 0 || self.is_empty() {
             return self.clone();
         }
-        let contours: Vec<Vec<IntPoint>> = self.contours().map(|c| foreign(c).collect()).collect();
-        let style = IntOutlineStyle::new(distance).line_join(IntLineJoin::Miter(sharpest));
-        // The library fails only on coordinates far beyond any bed.
-        let mut region = native(contours.outline(&style).unwrap_or_default());
-        // It doubles the vertex at each gentle corner, which would compound from offset to offset.
-        for contour in region.islands.iter_mut().flat_map(|island| &mut island.contours) {
-            *contour =
-                Some(simplify_contour(contour, 2)).filter(|c| c.len() > 2).unwrap_or(std::mem::take(contour));
-        }
-        region
+        let moved: Vec<Contour> =
+            self.contours().map(|contour| offset::moved(contour, distance.into(), sharpest)).collect();
+        overlay(&moved, [], OverlayRule::Subject, FillRule::Positive)
     }
 
     /// With fewer points, each contour moved by at most `tolerance`.
     pub fn simplified(&self, tolerance: Microns) -> Self {
-        let contours: Vec<Contour> = self.contours().map(|c| simplify_contour(c, tolerance)).collect();
+        let contours: Vec<Contour> =
+            self.contours().map(|contour| simplify_contour(&without_kinks(contour), tolerance)).collect();
         // Contours may now cross each other, which the overlay mends.
         overlay(&contours, [], OverlayRule::Subject, FillRule::Positive)
     }
@@ -177,29 +151,16 @@ impl Region {
     }
 }
 
-fn overlay<'a, 'b>(
+fn overlay<'a>(
     subject: impl IntoIterator<Item = &'a Contour>,
-    clip: impl IntoIterator<Item = &'b Contour>,
+    clip: impl IntoIterator<Item = &'a Contour>,
     rule: OverlayRule,
     fill: FillRule,
 ) -> Region {
-    let mut overlay = Overlay::new(256);
-    for contour in subject {
-        overlay.add_path_iter(foreign(contour), ShapeType::Subject);
+    Region {
+        islands: overlay::overlay(subject, clip, rule, fill)
+            .into_iter()
+            .map(|contours| Island { contours })
+            .collect(),
     }
-    for contour in clip {
-        overlay.add_path_iter(foreign(contour), ShapeType::Clip);
-    }
-    native(overlay.overlay(rule, fill))
-}
-
-fn foreign(contour: &[Point]) -> impl Iterator<Item = IntPoint> + '_ {
-    contour.iter().map(|point| IntPoint::new(point.x, point.y))
-}
-
-fn native(shapes: IntShapes<i32>) -> Region {
-    let contour = |points: Vec<IntPoint>| points.into_iter().map(|p| Point::new(p.x, p.y)).collect();
-    let islands =
-        shapes.into_iter().map(|shape| Island { contours: shape.into_iter().map(contour).collect() });
-    Region { islands: islands.collect() }
 }

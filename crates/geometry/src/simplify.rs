@@ -1,5 +1,4 @@
-use crate::point::{Microns, Point};
-use crate::region::Contour;
+use crate::point::{Contour, Microns, Point};
 
 /// In square micrometres: what floating point may add to a distance of nothing.
 const ROUNDING: f64 = 1e-6;
@@ -38,4 +37,30 @@ pub fn simplify_contour(contour: &[Point], tolerance: Microns) -> Contour {
     let mut kept = simplify_line(&[&contour[start..], &contour[..=start]].concat(), tolerance);
     kept.pop();
     kept
+}
+
+/// Without the points that only rounding keeps off a straight edge. A prism's sections differ by
+/// nothing else: such points are where the diagonals of its sides are cut.
+pub(crate) fn without_kinks(contour: &[Point]) -> Contour {
+    const KINK: f64 = 1.5;
+    let count = contour.len();
+    let is_corner = |&at: &usize| {
+        let ends = [
+            contour[at.checked_sub(1).unwrap_or(count - 1)],
+            contour[if at + 1 == count { 0 } else { at + 1 }],
+        ];
+        contour[at].distance_to(ends) > KINK
+    };
+    let corners: Vec<usize> = (0..count).filter(is_corner).collect();
+    // Along a fine curve every point is such a one, and those must stay.
+    let mut kept = Vec::with_capacity(corners.len());
+    for (at, &from) in corners.iter().enumerate() {
+        let to = corners.get(at + 1).copied().unwrap_or(corners[0] + count);
+        let between = (from + 1..to).map(|k| contour[k % count]);
+        let is_straight =
+            between.clone().all(|point| point.distance_to([contour[from], contour[to % count]]) <= KINK);
+        kept.push(contour[from]);
+        kept.extend(between.filter(|_| !is_straight));
+    }
+    if corners.is_empty() { contour.to_vec() } else { kept }
 }
