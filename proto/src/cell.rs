@@ -78,6 +78,8 @@ pub enum RouteError {
     WrongKind,
     #[error("the stated cost or bound does not fit the route's cost of {0}")]
     Figures(f64),
+    #[error("the route turns at {0:?}, where nothing would hold it")]
+    Turn(Pixel),
 }
 
 impl Cell {

@@ -3,6 +3,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::cell::{Cell, CellError, Pixel, RouteError};
+use crate::cover::Cover;
 use crate::strips::{Axis, Strips};
 
 /// Costs that differ by less than this share count as equal.
@@ -48,6 +49,7 @@ pub enum Method {
 pub enum Problem {
     Path(Cell),
     Strips(Strips),
+    Cover(Cover),
 }
 
 impl Problem {
@@ -55,6 +57,7 @@ impl Problem {
         match self {
             Self::Path(cell) => cell.check(),
             Self::Strips(strips) => strips.check(),
+            Self::Cover(cover) => cover.check(),
         }
     }
 
@@ -63,6 +66,7 @@ impl Problem {
         match self {
             Self::Path(cell) => cell.pixels.len(),
             Self::Strips(strips) => strips.blocks.len(),
+            Self::Cover(cover) => cover.stops.len(),
         }
     }
 }
@@ -90,6 +94,7 @@ impl CellJob {
         match (&self.problem, self.method) {
             (Problem::Strips(_), Method::Auto) => 20 + size / 4,
             (Problem::Strips(_), _) => 2_000 + 50 * size,
+            (Problem::Cover(_), _) => 2_000 + 20 * size,
             (Problem::Path(_), Method::Auto) => 20 + size.pow(3) / 2_000,
             (Problem::Path(_), Method::Cbc) => 2_000 + 2 * size.pow(2),
             (Problem::Path(_), Method::Relaxed | Method::Mtz) => 5_000 + 200 * size.pow(2),
@@ -102,6 +107,7 @@ impl CellJob {
             (_, Solution::NotFound) => return Ok(()),
             (Problem::Path(cell), Solution::Path(path)) => cell.cost_of(path)?,
             (Problem::Strips(strips), Solution::Axes(axes)) => strips.cost_of(axes)?,
+            (Problem::Cover(cover), Solution::Loops(loops)) => cover.cost_of(loops)?,
             _ => return Err(RouteError::WrongKind),
         };
         let honest = at_most(cost, answer.cost) && at_most(answer.cost, cost);
@@ -116,6 +122,8 @@ pub enum Solution {
     Axes(Vec<Axis>),
     /// The solver gave up, so the slicer uses its constructive route.
     NotFound,
+    /// Closed routes, each with all its points.
+    Loops(Vec<Vec<Pixel>>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! The types that sfcdecomp's parts exchange. This crate knows none of those parts.
 
 mod cell;
+mod cover;
 #[cfg(feature = "service")]
 pub mod delivery;
 mod job;
@@ -16,6 +17,7 @@ mod task;
 mod view;
 
 pub use cell::{Cell, CellError, Edge, MAX_CELL_PIXELS, Pixel, RouteError};
+pub use cover::{Cover, Stop};
 pub use job::{Answer, CellJob, CellKey, Method, Problem, Solution, SolvedBy};
 #[cfg(feature = "service")]
 pub use message::Ticket;

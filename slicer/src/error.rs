@@ -34,6 +34,8 @@ pub enum SliceError {
     WrongAnswer(CellKey, RouteError),
     #[error("a layer could not be worked out: {0}")]
     Task(String),
+    #[error("the density field cannot be used: {0}")]
+    DensityField(FieldError),
 }
 
 /// A failing disk is no fault of the model, and callers may want to try again.
@@ -74,4 +76,8 @@ pub enum FieldError {
     MixedMarks { row: usize, text: String },
     #[error("none of its points is near the model: give them in the model's own units and axes")]
     Elsewhere,
+    #[error("no row names the columns x, y, z, density or holds just their four numbers")]
+    NoDensityColumns,
+    #[error("no density is over 1: give them in percent, from 5 to 50")]
+    NotPercent,
 }

@@ -27,13 +27,14 @@ use std::io::Write;
 
 use sfcdecomp_gcode::{Program, Scene, thumbnails};
 use sfcdecomp_proto::Report;
+use sfcdecomp_settings::{Preset, SparsePattern};
 
 use assemble::Assembler;
 pub use error::{FieldError, MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
 use host::tell;
 pub use host::{Host, Inbox, Progress, Stage};
 pub use perform::{GEOMETRY_VERSION, perform};
-use sections::{Context, DirectionField, Stack};
+use sections::{Context, DensityField, DirectionField, Stack};
 pub use sfcdecomp_gcode::{Scratch, Unfit, check_for_printer};
 pub use sfcdecomp_model::Source;
 pub use sfcdecomp_settings as settings;
@@ -49,6 +50,14 @@ pub struct Order<'a> {
     pub solver_version: &'a str,
 }
 
+/// What an order may bring besides its model. Start from `Extras::default()`.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Extras<'a> {
+    /// A CSV of x, y, z, density in percent, for `sparse_pattern=graded`.
+    pub density_field: Option<&'a [u8]>,
+}
+
 /// Slices on the current rayon pool, blocking until the G-code is in `out`. `scratch` must be
 /// empty. After an error, whatever was written to `out` must be thrown away.
 pub fn slice(
@@ -57,10 +66,25 @@ pub fn slice(
     scratch: &mut dyn Scratch,
     out: &mut dyn Write,
 ) -> Result<Report, SliceError> {
+    slice_with(order, Extras::default(), host, scratch, out)
+}
+
+/// As [`slice()`].
+pub fn slice_with(
+    order: Order,
+    extras: Extras,
+    host: &mut dyn Host,
+    scratch: &mut dyn Scratch,
+    out: &mut dyn Write,
+) -> Result<Report, SliceError> {
     let Order { name, model, settings, direction_field, solver_version } = order;
     tell(host, Stage::Planning, 0.0)?;
     let plate = sections::plate(model, settings, &mut || tell(host, Stage::Planning, 0.0).is_ok())?;
     let field = direction_field.map(|bytes| DirectionField::read(bytes, &plate)).transpose()?;
+    let is_graded = settings.sparse_pattern == SparsePattern::Graded && settings.preset != Preset::Paper;
+    let density_field =
+        extras.density_field.filter(|_| is_graded).map(|bytes| DensityField::read(bytes, &plate));
+    let density_field = density_field.transpose().map_err(SliceError::DensityField)?;
     let mut previews = Vec::new();
     let stack = rayon::in_place_scope(|scope| {
         scope.spawn(|_| previews = thumbnails(plate.triangles(), settings));
@@ -72,10 +96,19 @@ pub fn slice(
         layer_count: stack.layers.len() as u32,
         thumbnails: previews,
     };
-    let warnings = [&settings.warnings, plate.warnings(), &stack.warnings].concat();
+    let mut warnings = [&settings.warnings, plate.warnings(), &stack.warnings].concat();
     drop(plate);
+    warnings.extend(density_field.as_ref().and_then(|field| field.warning.clone()));
+    if extras.density_field.is_some() && !is_graded {
+        warnings.push("the density field has no effect without sparse_pattern=graded".to_owned());
+    }
 
-    let context = Context { settings, stack, field, solver_version };
+    let context = Context { settings, stack, field, density_field, solver_version };
+    if context.field.is_some() && context.grading_period().is_some() {
+        warnings.push(
+            "the direction field steers solid fill only: graded infill keeps its own directions".to_owned(),
+        );
+    }
     let mut assembler = Assembler::new(&context, Program::new(settings, scene, scratch)?, warnings);
     let tally = schedule::run(&context, host, &mut assembler)?;
     tell(host, Stage::Assembling, schedule::SHARE_OF_RUN)?;

@@ -6,6 +6,7 @@
 #[cfg(feature = "bundled-cbc")]
 extern crate cbc_src;
 
+mod cover;
 mod mip;
 mod path;
 mod strips;
@@ -37,6 +38,7 @@ pub fn solve(job: &CellJob, mip: &mut dyn MipSolver) -> Result<Answer, SolveErro
     job.problem.check()?;
     let answer = match &job.problem {
         Problem::Path(cell) => path::solve(cell, job.method, job.effort.max(1).into(), mip)?,
+        Problem::Cover(cover) => cover::solve(cover, job.effort.max(1).into(), mip)?,
         Problem::Strips(strips) => strips::solve(strips, job.method, mip)?,
     };
     job.validate(&answer)?;

@@ -1,5 +1,7 @@
 //! How each preset cuts a zone into cells, and weighs their edges.
 
+use std::ops::Range;
+
 use sfcdecomp_geometry::{Lattice, Point, Region, millimetres};
 use sfcdecomp_proto::{Axis, Pixel};
 use sfcdecomp_settings::{Corner, EdgeWeights, Overlap, Preset, Settings};
@@ -41,15 +43,19 @@ pub struct Cutter<'a> {
 impl Cutter<'_> {
     /// All that [`Self::cut`] takes from the layer and the object. With the same, equal zones are cut alike.
     pub fn variant(&self) -> [i64; 3] {
-        let Context { settings, stack, field, .. } = self.context;
-        let bounds = stack.frames[self.object].bounds;
+        let Context { settings, stack, field, density_field, .. } = self.context;
+        let frame = &stack.frames[self.object];
         let period = match settings.preset {
-            _ if self.has_weights() => usize::MAX,
+            _ if self.has_weights() || density_field.is_some() => usize::MAX,
             Preset::Weave => WEAVE_PERIOD,
             Preset::Fast | Preset::Paper => 2,
         };
         let pack = |point: Point| i64::from(point.x) << 32 | i64::from(point.y as u32);
-        let among_samples = field.as_ref().map_or(0, |field| pack(field.place(self.object, bounds.min)));
+        let among_samples = if field.is_some() || density_field.is_some() {
+            pack(frame.bounds.min + -frame.shift)
+        } else {
+            0
+        };
         [(self.layer % period) as i64, among_samples, pack(self.far_corner())]
     }
 
@@ -62,6 +68,9 @@ impl Cutter<'_> {
                     block_runs(&zone.area, lattice).iter().map(Strip::along_row).collect(),
                 ),
                 Pattern::Cells(placements) => self.cut_cells(&zone.area, placements, &mut plan),
+                Pattern::Sparse(sparse) => {
+                    Fill::Coarse(Box::new(self.cut_sparse(&zone.area, sparse, &mut plan)))
+                }
             };
             plan.fills.push(fill);
         }
@@ -80,25 +89,35 @@ impl Cutter<'_> {
                 Fill::Paths(lattice, first[0]..plan.paths.len())
             }
             (Preset::Weave, &[lattice]) => {
-                let start = CORNERS[(settings.start_corner as usize + self.layer) % CORNERS.len()];
-                let tree = Tree {
-                    start,
-                    ..self.tree(&lattice, 2, (SEAM_STRIDE * self.layer % WEAVE_PERIOD) as i32)
-                };
-                let joined = join(
-                    &tree.leaves(&Raster::blocks_over(area, &lattice)),
-                    settings.max_cell_area as usize / 4,
-                );
-                let cell =
-                    |blocks: &Vec<_>| self.weighed(PathCell::tour(blocks, self.alpha(&lattice)), &lattice);
-                plan.paths.extend(joined.iter().map(cell));
-                Fill::Tours(lattice, first[0]..plan.paths.len())
+                Fill::Tours(lattice, self.tours(&Raster::blocks_over(area, &lattice), &lattice, plan))
             }
             _ => {
                 plan.grids.extend(placements.iter().map(|&lattice| self.strip_grid(area, lattice)));
                 Fill::Strips(first[1]..plan.grids.len())
             }
         }
+    }
+
+    pub(super) fn tours(&self, blocks: &Raster<bool>, lattice: &Lattice, plan: &mut Plan) -> Range<usize> {
+        let (settings, first) = (self.context.settings, plan.paths.len());
+        let start = CORNERS[(settings.start_corner as usize + self.layer) % CORNERS.len()];
+        let tree = Tree { start, ..self.tree(lattice, 2, (SEAM_STRIDE * self.layer % WEAVE_PERIOD) as i32) };
+        // A slanted or widened grid has blocks before the object's corner, and past the other.
+        let lead = (tree.origin[0] - blocks.min[0].min(blocks.min[1]))
+            .max(0)
+            .cast_unsigned()
+            .next_multiple_of(WEAVE_PERIOD as u32) as i32;
+        let far = (0..2).map(|k| blocks.min[k] + blocks.size[k] - tree.origin[k]).fold(tree.side, i32::max);
+        let tree = Tree { origin: tree.origin.map(|k| k - lead), side: far + lead, ..tree };
+        let joined = join(&tree.leaves(blocks), settings.max_cell_area as usize / 4);
+        plan.paths.extend(
+            joined.iter().map(|blocks| self.weighed(PathCell::tour(blocks, self.alpha(lattice)), lattice)),
+        );
+        first..plan.paths.len()
+    }
+
+    pub(super) fn on_bed(&self, point: Point) -> Point {
+        point + (self.context.stack.frames[self.object].bounds.min - Point::default())
     }
 
     fn far_corner(&self) -> Point {
@@ -120,20 +139,26 @@ impl Cutter<'_> {
 
     fn strip_grid(&self, area: &Region, lattice: Lattice) -> StripGrid {
         let settings = self.context.settings;
-        let has_preference = self.context.field.is_none() && settings.overlap != Overlap::None;
-        let crossing = Axis::BOTH.map(|axis| {
-            if has_preference && axis != layer_axis(settings, self.layer) { SHUNNED } else { 1.0 }
-        });
-        let has_weights = self.has_weights();
-        let weight = |block: Pixel, axis: Axis| {
-            crossing[axis as usize]
-                * if has_weights { self.weight(&lattice, block.map(|k| 2 * k), axis) } else { 1.0 }
-        };
-        let blocks = Raster::blocks_over(area, &lattice);
-        StripGrid::new(lattice, &blocks, self.alpha(&lattice), settings.max_cell_area as usize, weight)
+        let preferred = (settings.overlap != Overlap::None).then(|| layer_axis(settings, self.layer));
+        let (blocks, weights) = (Raster::blocks_over(area, &lattice), self.block_weights(lattice, preferred));
+        StripGrid::new(lattice, &blocks, self.alpha(&lattice), settings.max_cell_area as usize, weights)
     }
 
-    fn alpha(&self, lattice: &Lattice) -> f64 {
+    /// A direction field takes the place of the `preferred` axis.
+    pub(super) fn block_weights(
+        &self,
+        lattice: Lattice,
+        preferred: Option<Axis>,
+    ) -> impl Fn(Pixel, Axis) -> f64 {
+        let (shunned, has_weights) =
+            (preferred.filter(|_| self.context.field.is_none()).map(Axis::other), self.has_weights());
+        move |block, axis| {
+            let own = if has_weights { self.weight(&lattice, block.map(|k| 2 * k), axis) } else { 1.0 };
+            if Some(axis) == shunned { SHUNNED * own } else { own }
+        }
+    }
+
+    pub(super) fn alpha(&self, lattice: &Lattice) -> f64 {
         alpha(self.context.settings, millimetres(lattice.pitch))
     }
 
@@ -153,8 +178,12 @@ impl Cutter<'_> {
         let Context { settings, stack, field, .. } = self.context;
         let by_field = field.as_ref().map_or(1.0, |field| {
             let [from, to] = [pixel, axis.step(pixel, 1)].map(|end| lattice.centre(end));
-            let on_bed = from.towards(to, 0.5) + (stack.frames[self.object].bounds.min - Point::default());
-            field.weight(self.object, on_bed, stack.layers[self.layer].middle(), (to - from).unit())
+            field.weight(
+                self.object,
+                self.on_bed(from.towards(to, 0.5)),
+                stack.layers[self.layer].middle(),
+                (to - from).unit(),
+            )
         });
         let by_chance = match settings.edge_weights {
             EdgeWeights::Uniform => 1.0,

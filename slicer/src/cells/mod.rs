@@ -6,10 +6,13 @@ mod construct;
 mod curve;
 mod cutter;
 mod figures;
+mod graded;
 mod join;
+mod moor;
 mod path_cell;
 mod plan;
 mod solved;
+mod sparse;
 mod strip_grid;
 #[cfg(test)]
 mod tests;

@@ -5,16 +5,19 @@ use sfcdecomp_geometry::Lattice;
 use sfcdecomp_proto::{Pixel, Problem};
 
 use super::figures::GridFigures;
+use super::graded::{CoverCell, Grading};
+use super::moor::{Loop, moored, turning_points};
 use super::path_cell::PathCell;
 use super::solved::Solved;
 use super::strip_grid::{Strip, StripGrid};
-use crate::common::{Routes, distance};
+use crate::common::{Raster, Routes, distance};
 
 /// The cells of one object in one layer.
 #[derive(Default)]
 pub struct Plan {
     pub paths: Vec<PathCell>,
     pub(super) grids: Vec<StripGrid>,
+    pub(super) covers: Vec<CoverCell>,
     /// One for each zone.
     pub(super) fills: Vec<Fill>,
 }
@@ -28,12 +31,31 @@ pub enum Fill {
     /// Placements of which the cheapest is printed.
     Strips(Range<usize>),
     Straight(Lattice, Vec<Strip>),
+    Coarse(Box<Coarse>),
+}
+
+/// Sparse infill, from cells of any kind.
+pub struct Coarse {
+    lattice: Lattice,
+    pub inside: Raster<bool>,
+    pub strips: Vec<Strip>,
+    pub grid: Option<usize>,
+    pub tours: Range<usize>,
+    pub covers: Range<usize>,
+    pub grading: Option<Grading>,
+}
+
+impl Coarse {
+    pub fn new(lattice: Lattice, inside: Raster<bool>) -> Self {
+        Self { lattice, inside, strips: Vec::new(), grid: None, tours: 0..0, covers: 0..0, grading: None }
+    }
 }
 
 /// The place in a plan that waits for one answer.
 #[derive(Debug, Clone, Copy)]
 pub enum Slot {
     Path(usize),
+    Cover(usize),
     Window { grid: usize, window: usize },
 }
 
@@ -46,7 +68,13 @@ impl Plan {
 
     /// The first round of all cells but the paths, which may have to wait for the layer below.
     pub fn pose_grids(&mut self) -> Posed {
-        self.grids.iter_mut().enumerate().flat_map(|(number, grid)| windows(number, grid.pose())).collect()
+        let covers = self.covers.iter().enumerate().map(|(cell, cover)| (Slot::Cover(cell), cover.pose()));
+        self.grids
+            .iter_mut()
+            .enumerate()
+            .flat_map(|(number, grid)| windows(number, grid.pose()))
+            .chain(covers)
+            .collect()
     }
 
     /// Takes an answer, and returns the problems that it makes possible.
@@ -54,6 +82,10 @@ impl Plan {
         match slot {
             Slot::Path(cell) => {
                 self.paths[cell].answer = Some(answer);
+                Vec::new()
+            }
+            Slot::Cover(cell) => {
+                self.covers[cell].answer = Some(answer);
                 Vec::new()
             }
             Slot::Window { grid, window } => {
@@ -93,7 +125,28 @@ impl Plan {
                 strip_routes(&solution.strips, &grid.lattice, figures)
             }
             Fill::Straight(lattice, strips) => strip_routes(strips, lattice, figures),
+            Fill::Coarse(coarse) => self.coarse_routes(coarse, figures),
         }
+    }
+
+    fn coarse_routes(&self, coarse: &Coarse, figures: &mut GridFigures) -> Routes {
+        let Coarse { lattice, inside, grading, .. } = coarse;
+        let solution = coarse.grid.map(|grid| self.grids[grid].solution());
+        solution.iter().for_each(|solution| figures.add_cost(solution.cost_and_bound));
+        let strips = solution.iter().flat_map(|solution| &solution.strips).chain(&coarse.strips);
+        let mut loops: Vec<Loop> =
+            strips.map(|strip| Loop { pixels: strip.pixels(), corners: strip.outline().to_vec() }).collect();
+        for (routes, cost_and_bound) in self.covers[coarse.covers.clone()].iter().map(CoverCell::loops) {
+            figures.add_cost(cost_and_bound);
+            loops.extend(routes.into_iter().map(Loop::through));
+        }
+        loops.iter().for_each(|route| figures.add_loop(&turning_points(&route.pixels), lattice));
+        loops.extend(
+            figures.add_cells(&self.paths[coarse.tours.clone()], lattice).into_iter().map(Loop::through),
+        );
+        Routes::Closed(moored(&loops, inside, lattice, |edge| {
+            grading.as_ref().is_none_or(|grading| grading.bears(edge))
+        }))
     }
 }
 
@@ -103,5 +156,7 @@ fn windows(grid: usize, problems: Vec<Problem>) -> impl Iterator<Item = (Slot, P
 
 fn strip_routes(strips: &[Strip], lattice: &Lattice, figures: &mut GridFigures) -> Routes {
     strips.iter().for_each(|strip| figures.add_loop(&strip.corners(), lattice));
-    Routes::Closed(strips.iter().map(|strip| strip.contour(lattice)).collect())
+    Routes::Closed(
+        strips.iter().map(|strip| strip.outline().map(|[x, y]| lattice.point(x, y)).to_vec()).collect(),
+    )
 }

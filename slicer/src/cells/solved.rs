@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use sfcdecomp_proto::{Answer, Axis, Solution, SolvedBy};
+use sfcdecomp_proto::{Answer, Axis, Pixel, Solution, SolvedBy};
 
 /// An answer in the small form in which a run keeps it for repeats of its cell.
 #[derive(Debug)]
@@ -14,6 +14,7 @@ pub struct Solved {
 pub enum Outcome {
     Steps(Vec<[i8; 2]>),
     Axes(Vec<Axis>),
+    Loops(Vec<Vec<Pixel>>),
     NotFound,
 }
 
@@ -24,6 +25,7 @@ impl From<Answer> for Solved {
                 path.array_windows().map(|[a, b]| [0, 1].map(|k| (b[k] - a[k]) as i8)).collect(),
             ),
             Solution::Axes(axes) => Outcome::Axes(axes),
+            Solution::Loops(loops) => Outcome::Loops(loops),
             Solution::NotFound => Outcome::NotFound,
         };
         Self { outcome, cost: answer.cost, bound: answer.bound }

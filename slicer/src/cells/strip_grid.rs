@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use sfcdecomp_geometry::{Contour, Lattice, Point, Span};
+use sfcdecomp_geometry::{Lattice, Point, Span};
 use sfcdecomp_proto::{Axis, Block, Pixel, Problem, Strips};
 
 use super::solved::{Outcome, Solved};
@@ -246,18 +246,30 @@ impl Strip {
         Self { first, last, axis: Axis::X, is_free: [true; 2] }
     }
 
+    /// With ends that stay within its blocks.
+    pub fn between(first: Pixel, last: Pixel, axis: Axis) -> Self {
+        Self { first, last, axis, is_free: [false; 2] }
+    }
+
+    /// Every pixel of its loop, in order.
+    pub fn pixels(&self) -> Vec<Pixel> {
+        let ([low, _, high, _], axis) = (self.corners(), self.axis);
+        let out = (0..=high[axis as usize] - low[axis as usize]).map(|k| axis.step(low, k));
+        out.clone().chain(out.rev().map(|pixel| axis.other().step(pixel, 1))).collect()
+    }
+
     /// The pixels at which its loop turns.
     pub fn corners(&self) -> [Pixel; 4] {
         let (low, high) = (self.first.map(|k| 2 * k), self.last.map(|k| 2 * k + 1));
         [low, [high[0], low[1]], high, [low[0], high[1]]]
     }
 
-    /// Its loop on the bed. A free end reaches on to just short of the next pixels' centres, and so
+    /// Its loop in the lattice's coordinates. A free end reaches on to just short of the next pixels' centres, and so
     /// past the outline that will cut it.
-    pub fn contour(&self, lattice: &Lattice) -> Contour {
+    pub fn outline(&self) -> [[f64; 2]; 4] {
         let [mut low, _, mut high, _] = self.corners().map(|pixel| pixel.map(|k| f64::from(k) + 0.5));
         low[self.axis as usize] -= 0.99 * f64::from(self.is_free[0]);
         high[self.axis as usize] += 0.99 * f64::from(self.is_free[1]);
-        [low, [high[0], low[1]], high, [low[0], high[1]]].map(|[x, y]| lattice.point(x, y)).to_vec()
+        [low, [high[0], low[1]], high, [low[0], high[1]]]
     }
 }

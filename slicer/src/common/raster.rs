@@ -52,9 +52,13 @@ impl Raster<bool> {
         raster
     }
 
+    pub fn centres_inside(region: &Region, lattice: &Lattice) -> Self {
+        Self::of_spans(&lattice.spans(region))
+    }
+
     /// The pixels that lie wholly inside `region`.
     pub fn pixels_inside(region: &Region, lattice: &Lattice) -> Self {
-        let mut raster = Self::of_spans(&lattice.spans(region));
+        let mut raster = Self::centres_inside(region, lattice);
         for edge in region.edges() {
             let cut = lattice.touched(edge, -ROUNDING / lattice.pitch);
             cut.flat_map(|span| span.squares()).for_each(|pixel| raster.set(pixel, false));

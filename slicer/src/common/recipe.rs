@@ -1,7 +1,7 @@
 use std::f64::consts::FRAC_PI_4;
 
 use serde::{Deserialize, Serialize};
-use sfcdecomp_geometry::{Microns, microns};
+use sfcdecomp_geometry::{Lattice, Microns, microns};
 use sfcdecomp_proto::Axis;
 use sfcdecomp_settings::{EdgeWeights, Overlap, Preset, Settings};
 use sfcdecomp_support::Rules;
@@ -74,6 +74,16 @@ impl Recipe {
     }
 }
 
+/// How one layer's sparse infill lies.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Sparse {
+    /// The same in every layer. Lines run through the centres of its squares.
+    pub lattice: Lattice,
+    pub axis: Axis,
+    pub width: Microns,
+    pub is_graded: bool,
+}
+
 pub fn layer_axis(settings: &Settings, layer: usize) -> Axis {
     if settings.overlap == Overlap::Max { Axis::X } else { Axis::BOTH[layer % 2] }
 }
@@ -96,6 +106,7 @@ pub struct Beads {
     pub wall: Microns,
     pub fill: Microns,
     pub top: Microns,
+    pub sparse: Microns,
     /// A bead's sides are round, which makes it this much wider than the room that it fills.
     pub bulge: Microns,
 }
@@ -112,6 +123,7 @@ impl Beads {
             wall: spacing(settings.wall_width),
             fill: spacing(None),
             top: spacing(settings.top_fill_width),
+            sparse: spacing(settings.sparse_width),
             bulge,
         }
     }

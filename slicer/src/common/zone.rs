@@ -3,6 +3,8 @@ use sfcdecomp_gcode::Feature;
 use sfcdecomp_geometry::{Contour, Lattice, Microns, Region};
 use sfcdecomp_proto::Pixel;
 
+use super::recipe::Sparse;
+
 /// A part of an island that is filled in one way.
 #[derive(Serialize, Deserialize)]
 pub struct Zone {
@@ -23,6 +25,16 @@ pub enum Pattern {
     Straight(Lattice),
     /// The preset's own, planned in cells. Of several placements the cheapest is printed.
     Cells(Vec<Lattice>),
+    Sparse(SparseZone),
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SparseZone {
+    pub sparse: Sparse,
+    /// Where the next layer lays a lid on it.
+    pub roofed: Region,
+    /// For graded infill: what lies far from the walls and from any roof.
+    pub deep: Region,
 }
 
 /// How the solved cells cover a zone.

@@ -15,6 +15,8 @@ use stitch::stitch;
 
 /// A lone loop of fill that is shorter than this, in pitches, is left to its neighbours' flow.
 const SHORTEST_LONE_LOOP: f64 = 4.0;
+/// In line widths. Sparse lines keep their width, so they must not crowd.
+const NARROWEST_SPARSE_RING: f64 = 0.7;
 /// In micrometres: wider than any setting can make a line.
 const WIDEST_LINE: Microns = 10_000;
 
@@ -51,7 +53,7 @@ pub fn finish(zones: &[Zone], outline: Outline, routes: &[Routes]) -> Finished {
         let mut trails = joined(&mut island, &recipe);
         let unordered = trails.len();
         trails.append(&mut in_order);
-        finished.too_thin += fit_flow(&mut trails, &island.section, &recipe);
+        finished.too_thin += fit_flow(&mut trails, &island.section, &island.hollow, &recipe);
         if let Some(ground) = &ground {
             mark_hanging(&mut trails, ground, has_wide_air, recipe.beads.bulge);
         }
@@ -108,8 +110,9 @@ fn joined(island: &mut IslandOutline, recipe: &Recipe) -> Vec<Trail> {
 /// so the grid's staircase never reaches the part and no route is broken.
 fn cut_to(zone: &Zone, routes: &[Contour]) -> Vec<Ring> {
     let inside = Region::oddly_enclosed_by(routes).intersection(&zone.area);
+    let narrowest = if zone.feature == Feature::Sparse { NARROWEST_SPARSE_RING } else { NARROWEST_RING };
     rings_of(
-        &inside.inset(0, (NARROWEST_RING * f64::from(zone.width)) as Microns),
+        &inside.inset(0, (narrowest * f64::from(zone.width)) as Microns),
         zone.depth,
         zone.feature,
         zone.width,

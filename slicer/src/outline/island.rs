@@ -9,13 +9,18 @@ use sfcdecomp_support::INTERFACE_DIRECTION;
 
 use super::rings::{NARROWEST_RING, Room, gap_lines, narrows, rings_of, without_ribs};
 use super::surfaces::Surfaces;
-use super::{placement, thin};
-use crate::common::{Pattern, Recipe, Ring, Zone};
+use super::{placement, shells, thin};
+use crate::common::{Pattern, Recipe, Ring, SparseZone, Zone};
+use crate::sections::{Shells, Slab};
 
 // In line spacings.
 const WIDEST_CHANNEL: f64 = 2.0;
+const WALL_OVERLAP: f64 = 0.2;
 /// Any part this wide holds whole pixels, whichever way it runs.
 const ROOM_FOR_PIXELS: f64 = 2.9;
+
+/// Graded infill wants its full density this far inside the walls, in micrometres.
+const DENSE_DEPTH: Microns = 2_000;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct IslandOutline {
@@ -28,6 +33,8 @@ pub struct IslandOutline {
     pub gap_lines: Vec<Vec<Point>>,
     /// Where a line must not turn, for there is nothing beneath it.
     pub air: Region,
+    /// What the sparse infill lies in.
+    pub hollow: Region,
 }
 
 struct Planner<'a> {
@@ -39,21 +46,20 @@ struct Planner<'a> {
 }
 
 /// Adds the zones of island `number` to `zones`.
-pub fn plan(
-    number: usize,
-    section: Region,
-    surfaces: &Surfaces,
-    recipe: &Recipe,
-    zones: &mut Vec<Zone>,
-) -> IslandOutline {
+pub fn plan(number: usize, slab: &Slab, surfaces: &Surfaces, zones: &mut Vec<Zone>) -> IslandOutline {
+    let (section, recipe) = (Region::from(slab.here.islands[number].clone()), &slab.recipe);
     let mut room = Room { region: section.clone(), margin: 0, depth: 0 };
     let island = IslandOutline { section, ..IslandOutline::default() };
     let mut planner = Planner { number, island, recipe, zones, pitch: recipe.beads.fill };
     planner.add_outer_wall(&mut room);
     planner.add_bridges(&mut room, surfaces);
     planner.add_inner_walls(&mut room);
+    planner.add_carried(&mut room, surfaces);
+    if let Some(shells) = &slab.shells {
+        planner.add_infill(&mut room, shells);
+    }
     planner.add_faces(&mut room, surfaces);
-    planner.add_fill(room);
+    planner.add_fill(room, slab.shells.is_none());
     planner.island
 }
 
@@ -103,11 +109,46 @@ impl Planner<'_> {
         }
     }
 
-    fn add_faces(&mut self, room: &mut Room, surfaces: &Surfaces) {
-        let nothing = Region::default();
-        if let Some(carried) = room.take(&surfaces.carried, &nothing, self.pitch) {
+    fn add_carried(&mut self, room: &mut Room, surfaces: &Surfaces) {
+        if let Some(carried) = room.take(&surfaces.carried, &Region::default(), self.pitch) {
             self.add_bare_zone(carried, INTERFACE_DIRECTION.left());
         }
+    }
+
+    /// Leaves `room` with what is to be solid.
+    fn add_infill(&mut self, room: &mut Room, shells: &Shells) {
+        let (sparse, depth, pitch) = (shells.sparse, room.depth, self.pitch);
+        let inside = shells::split(room.area(), shells, &sparse, self.recipe);
+        // The lines' ends press into the wall, which is what holds them. Without one they keep to the outline.
+        let inset = |width: Microns| {
+            if depth == 0 { width / 2 } else { (f64::from(width) * (0.5 - WALL_OVERLAP)) as Microns }
+        };
+        let along =
+            if sparse.axis == Axis::X { sparse.lattice.heading } else { sparse.lattice.heading.left() };
+        self.add_lines(inside.lid.inset(inset(pitch), pitch / 3), depth, along, pitch, Feature::Bridge);
+        let area = inside.sparse.offset(-inset(sparse.width));
+        if !area.is_empty() {
+            let deep = if sparse.is_graded {
+                inside.sparse.offset(-DENSE_DEPTH).intersection(&shells.coming_roof)
+            } else {
+                Region::default()
+            };
+            let pattern = Pattern::Sparse(SparseZone { sparse, roofed: inside.roofed, deep });
+            self.zones.push(Zone {
+                island: self.number,
+                area,
+                depth,
+                pattern,
+                width: sparse.width,
+                feature: Feature::Sparse,
+            });
+        }
+        self.island.hollow = inside.sparse;
+        *room = Room { region: inside.solid, margin: 0, depth };
+    }
+
+    fn add_faces(&mut self, room: &mut Room, surfaces: &Surfaces) {
+        let nothing = Region::default();
         let heading = if self.recipe.axis == Axis::X { Vector::new(1.0, 0.0) } else { Vector::new(0.0, 1.0) };
         for &(ref face, feature) in &surfaces.skins {
             if let Some(mut skin) = room.take(face, &nothing, self.pitch) {
@@ -119,12 +160,12 @@ impl Planner<'_> {
         }
     }
 
-    fn add_fill(&mut self, mut room: Room) {
+    fn add_fill(&mut self, mut room: Room, staggers: bool) {
         let pitch = self.pitch;
         if self.recipe.preset == Preset::Paper {
             return self.add_cells(room.area(), room.depth);
         }
-        room.margin += self.recipe.rim_shift;
+        room.margin += if staggers { self.recipe.rim_shift } else { 0 };
         self.add_ring(&mut room, pitch, Feature::Fill);
         let core = room.region.offset(-pitch);
         // One ring follows a channel far better than a grid can.

@@ -3,6 +3,7 @@
 mod island;
 mod placement;
 mod rings;
+mod shells;
 mod surfaces;
 mod thin;
 
@@ -30,13 +31,12 @@ pub struct Outline {
 
 pub fn outline(slab: Slab) -> (Vec<Zone>, Outline) {
     let surfaces = Surfaces::of(&slab);
+    let mut zones = Vec::new();
+    let islands = (0..slab.here.islands.len())
+        .map(|number| island::plan(number, &slab, &surfaces, &mut zones))
+        .collect();
     let Slab { recipe, here, below, .. } = slab;
     let ground = below.filter(|below| *below != here);
-    let mut zones = Vec::new();
-    let plan = |(number, island): (usize, _)| {
-        island::plan(number, Region::from(island), &surfaces, &recipe, &mut zones)
-    };
-    let islands = here.islands.into_iter().enumerate().map(plan).collect();
     let Surfaces { has_wide_air, unsupported, .. } = surfaces;
     (zones, Outline { recipe, islands, ground, has_wide_air, unsupported })
 }

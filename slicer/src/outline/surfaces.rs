@@ -63,7 +63,13 @@ impl Surfaces {
             self.carried.islands.retain(is_carried);
         }
         if recipe.straight_bridges {
-            self.bridges = anchored(bridges(&here.minus(&self.carried), below, &recipe.rules), pitch);
+            // Past the walls of the layer below there is only sparse infill to end on.
+            let anchor = if slab.shells.is_some() {
+                (recipe.walls as i32).clamp(2, ANCHOR_LINES)
+            } else {
+                ANCHOR_LINES
+            };
+            self.bridges = anchored(bridges(&here.minus(&self.carried), below, &recipe.rules), anchor, pitch);
         }
         self.carried = self.carried.offset(pitch);
         self.has_wide_air = !overhang.is_empty() || !self.bridges.is_empty();
@@ -71,16 +77,16 @@ impl Surfaces {
 }
 
 /// Each bridge with the area of its lines. Bridges that meet on a post grow onto it by turns, a line at a time.
-fn anchored(bridges: Vec<Bridge>, pitch: Microns) -> Vec<(Bridge, Region)> {
-    let reach = |bridge: &Bridge| bridge.area.bounds().map(|bounds| bounds.grown(ANCHOR_LINES * pitch));
+fn anchored(bridges: Vec<Bridge>, anchor: i32, pitch: Microns) -> Vec<(Bridge, Region)> {
+    let reach = |bridge: &Bridge| bridge.area.bounds().map(|bounds| bounds.grown(anchor * pitch));
     let reaches: Vec<_> = bridges.iter().map(reach).collect();
     let meet =
         |a: usize, b: usize| a != b && reaches[a].zip(reaches[b]).is_some_and(|(a, b)| a.intersects(b));
     let mut claims: Vec<Region> = bridges.iter().map(|bridge| bridge.area.clone()).collect();
-    for lines in 1..=ANCHOR_LINES {
+    for lines in 1..=anchor {
         for (own, bridge) in bridges.iter().enumerate() {
             let mut rivals = (0..bridges.len()).filter(|&other| meet(own, other)).peekable();
-            if rivals.peek().is_some() || lines == ANCHOR_LINES {
+            if rivals.peek().is_some() || lines == anchor {
                 claims[own] =
                     rivals.fold(bridge.area.offset(lines * pitch), |free, rival| free.minus(&claims[rival]));
             }

@@ -1,46 +1,46 @@
-//! A direction field from a CSV of x, y, z, dx, dy, dz, as a stress analysis exports it.
+//! Values at places in the model, of which the nearest counts: a direction, or a density.
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use sfcdecomp_geometry::{Bounds, Microns, Point, Vector};
 use sfcdecomp_model::Plate;
-use sfcdecomp_settings::decode_text;
 
-use crate::error::{FieldError, MAX_FIELD_BYTES};
+use super::table::rows;
+use crate::error::FieldError;
 
-const COLUMNS: [&str; 6] = ["x", "y", "z", "dx", "dy", "dz"];
-/// A comma may be a decimal mark, so it separates only when nothing else does.
-const DELIMITERS: [u8; 5] = [b';', b'\t', b'|', b',', b' '];
-/// The names of each unit of length, and the millimetres in it.
-const UNITS: [(&[&str], f64); 6] = [
-    (&["mm", "millimetre", "millimeter"], 1.0),
-    (&["um", "\u{b5}m", "\u{3bc}m", "micron", "micrometre", "micrometer"], 0.001),
-    (&["cm", "centimetre", "centimeter"], 10.0),
-    (&["m", "metre", "meter"], 1000.0),
-    (&["in", "inch", "inches"], 25.4),
-    (&["ft", "foot", "feet"], 304.8),
-];
-const LARGEST_NUMBER: f64 = 1e15;
 /// A field further than this from the model's box, in micrometres, is in other units or axes.
 const FARTHEST: f64 = 5_000.0;
+/// In percent.
+const DENSITIES: [f64; 2] = [5.0, 50.0];
 
-pub struct DirectionField {
-    /// Places in micrometres, each with the part of its unit direction that lies in the layer.
-    samples: RTree<GeomWithData<[f64; 3], Vector>>,
-    /// How far each object lies from the places of the samples.
+/// It follows the model wherever the plate has scaled, turned and copied it.
+struct Samples<T> {
+    /// At places in micrometres.
+    tree: RTree<GeomWithData<[f64; 3], T>>,
+    /// How far each object lies from those places.
     shifts: Vec<Vector>,
 }
 
-impl DirectionField {
-    /// The field follows the model wherever `plate` has scaled, turned and copied it.
-    pub fn read(bytes: &[u8], plate: &Plate) -> Result<Self, FieldError> {
-        let sample = |[x, y, z, dx, dy, dz]: [f64; 6]| {
-            let [dx, dy, dz] = plate.turned([dx, dy, dz]);
-            let length = (dx * dx + dy * dy + dz * dz).sqrt().max(f64::MIN_POSITIVE);
-            GeomWithData::new(plate.placed([x, y, z]), Vector::new(dx / length, dy / length))
-        };
+/// The part of each unit direction that lies in the layer.
+pub struct DirectionField(Samples<Vector>);
+
+pub struct DensityField {
+    samples: Samples<f64>,
+    pub least: f64,
+    pub greatest: f64,
+    pub warning: Option<String>,
+}
+
+impl<T: Copy + Default> Samples<T> {
+    fn read<const N: usize>(
+        bytes: &[u8],
+        names: [&'static str; N],
+        plate: &Plate,
+        value: impl Fn([f64; N]) -> T,
+    ) -> Result<Self, FieldError> {
         let scale = plate.turned([1.0, 0.0, 0.0]).iter().map(|part| part * part).sum::<f64>().sqrt();
-        let samples: Vec<_> = rows(bytes, scale)?.into_iter().map(sample).collect();
+        let sample = |row: [f64; N]| GeomWithData::new(plate.placed([row[0], row[1], row[2]]), value(row));
+        let samples: Vec<_> = rows(bytes, names, scale)?.into_iter().map(sample).collect();
         let shifts = plate.shifts();
         // Samples are placed before any shift.
         let Bounds { min, max } = plate.bounds();
@@ -52,157 +52,55 @@ impl DirectionField {
         if !samples.iter().any(|sample| is_near(sample.geom())) {
             return Err(FieldError::Elsewhere);
         }
-        Ok(Self { samples: RTree::bulk_load(samples), shifts })
+        Ok(Self { tree: RTree::bulk_load(samples), shifts })
     }
 
-    /// Where a point of `object` lies among the samples.
-    pub fn place(&self, object: usize, at: Point) -> Point {
-        at + -self.shifts[object]
+    fn nearest(&self, object: usize, at: Point, z: Microns) -> T {
+        let at = at + -self.shifts[object];
+        self.tree
+            .nearest_neighbor([at.x, at.y, z].map(f64::from))
+            .map_or_else(T::default, |sample| sample.data)
+    }
+}
+
+impl DirectionField {
+    pub fn read(bytes: &[u8], plate: &Plate) -> Result<Self, FieldError> {
+        let direction = |[.., dx, dy, dz]: [f64; 6]| {
+            let [dx, dy, dz] = plate.turned([dx, dy, dz]);
+            let length = (dx * dx + dy * dy + dz * dz).sqrt().max(f64::MIN_POSITIVE);
+            Vector::new(dx / length, dy / length)
+        };
+        Samples::read(bytes, ["x", "y", "z", "dx", "dy", "dz"], plate, direction).map(Self)
     }
 
     /// From 0.5 along the nearest sample's direction to 1.5 across it, in eighths.
     pub fn weight(&self, object: usize, at: Point, z: Microns, heading: Vector) -> f64 {
-        let at = self.place(object, at);
-        let nearest = self.samples.nearest_neighbor([at.x, at.y, z].map(f64::from));
-        let direction = nearest.map_or(Vector::default(), |sample| sample.data);
+        let direction = self.0.nearest(object, at, z);
         1.0 + (4.0 * (direction.cross(heading).powi(2) - direction.dot(heading).powi(2))).round() / 8.0
     }
 }
 
-/// In the units of a model that is printed at `scale`.
-fn rows(bytes: &[u8], scale: f64) -> Result<Vec<[f64; 6]>, FieldError> {
-    if bytes.len() > MAX_FIELD_BYTES {
-        return Err(FieldError::TooLarge);
-    }
-    let text = decode_text(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
-    let lines: Vec<&str> = text.lines().collect();
-    let layout = Layout::find(&lines).ok_or(FieldError::NoColumns)?;
-    let mut mark = None;
-    let (mut rows, mut units) = (Vec::new(), layout.units);
-    for (row, line) in (1..).zip(&lines).skip(layout.first_row) {
-        let cells = cells(line, layout.delimiter);
-        // A comment needs its space, since a spreadsheet's error, such as #N/A, begins with the same mark.
-        if cells.is_empty() || line.starts_with("# ") || line.starts_with("% ") {
-            continue;
+impl DensityField {
+    pub fn read(bytes: &[u8], plate: &Plate) -> Result<Self, FieldError> {
+        let samples = Samples::read(bytes, ["x", "y", "z", "density"], plate, |[.., density]| density)?;
+        let asked = samples
+            .tree
+            .iter()
+            .fold([f64::MAX, f64::MIN], |[low, high], sample| [low.min(sample.data), high.max(sample.data)]);
+        if asked[1] <= 1.0 {
+            return Err(FieldError::NotPercent);
         }
-        if rows.is_empty()
-            && let Some(named) = row_of_units(&cells, layout.columns)
-        {
-            units = named;
-            continue;
-        }
-        if cells.len() > layout.width || layout.columns.iter().any(|&column| column >= cells.len()) {
-            return Err(FieldError::Width { row, found: cells.len(), expected: layout.width });
-        }
-        let mut values = [0.0; 6];
-        for ((value, at), column) in values.iter_mut().zip(layout.columns).zip(COLUMNS) {
-            let text = || cells[at].chars().take(40).collect();
-            *value =
-                number(&cells[at]).ok_or_else(|| FieldError::NotANumber { row, column, text: text() })?;
-            // With both marks about, one of them may be grouping thousands.
-            if cells[at]
-                .chars()
-                .find(|c| ".,".contains(*c))
-                .is_some_and(|own| own != *mark.get_or_insert(own))
-            {
-                return Err(FieldError::MixedMarks { row, text: text() });
-            }
-        }
-        // A model is in millimetres, unless its scale says that it is in the field's unit.
-        for (value, unit) in
-            values.iter_mut().zip(units).filter(|(_, unit)| (unit / scale - 1.0).abs() > 1e-6)
-        {
-            *value *= unit;
-        }
-        rows.push(values);
-    }
-    if rows.is_empty() { Err(FieldError::Empty) } else { Ok(rows) }
-}
-
-struct Layout {
-    delimiter: u8,
-    first_row: usize,
-    columns: [usize; 6],
-    width: usize,
-    /// The millimetres in the unit of x, y and z.
-    units: [f64; 3],
-}
-
-impl Layout {
-    const LONGEST_TITLE: usize = 100;
-
-    /// From the header, or from the first row that is mostly numbers. What comes before is a title.
-    fn find(lines: &[&str]) -> Option<Self> {
-        let ways = || {
-            let written = lines
-                .iter()
-                .enumerate()
-                .filter(|(_, line)| !line.trim().is_empty())
-                .take(Self::LONGEST_TITLE);
-            written
-                .flat_map(|(row, line)| DELIMITERS.map(|delimiter| (row, delimiter, cells(line, delimiter))))
-        };
-        let header = ways().find_map(|(row, delimiter, cells)| {
-            let found = COLUMNS.iter().map(|name| cells.iter().position(|cell| column_name(cell) == *name));
-            let columns: [usize; 6] = found.collect::<Option<Vec<_>>>()?.try_into().ok()?;
-            let units = [0, 1, 2].map(|axis| {
-                cells[columns[axis]].split_once(['(', '[']).and_then(|(_, rest)| unit(rest)).unwrap_or(1.0)
-            });
-            Some(Self { delimiter, first_row: row + 1, columns, width: cells.len(), units })
+        let [least, greatest] = asked.map(|density| density.clamp(DENSITIES[0], DENSITIES[1]));
+        let warning = ([least, greatest] != asked).then(|| {
+            format!(
+                "the density field asks for {} to {}%, and is printed at {least} to {greatest}%",
+                asked[0], asked[1]
+            )
         });
-        header.or_else(|| {
-            let (first_row, delimiter, _) =
-                ways().find(|(_, _, cells)| cells.iter().filter_map(|cell| number(cell)).count() > 3)?;
-            let columns = [0, 1, 2, 3, 4, 5];
-            let mut title = lines[..first_row].iter().map(|line| cells(line, delimiter));
-            let units = title.find_map(|cells| row_of_units(&cells, columns)).unwrap_or([1.0; 3]);
-            Some(Self { delimiter, first_row, columns, width: 6, units })
-        })
+        Ok(Self { samples, least, greatest, warning })
     }
-}
 
-/// Trimmed, and without empty cells at the end.
-fn cells(line: &str, delimiter: u8) -> Vec<String> {
-    let mut reader = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
-    let (mut rest, mut cells) = (line.as_bytes(), Vec::new());
-    let mut cell = vec![0; line.len() + 1];
-    while !rest.is_empty() {
-        let (_, read, written) = reader.read_field(rest, &mut cell);
-        cells.push(
-            String::from_utf8_lossy(&cell[..written])
-                .trim_matches(|c: char| c.is_whitespace() || c == '"')
-                .to_owned(),
-        );
-        rest = &rest[read..];
+    pub fn density(&self, object: usize, at: Point, z: Microns) -> f64 {
+        self.samples.nearest(object, at, z).clamp(self.least, self.greatest)
     }
-    cells.retain(|cell| delimiter != b' ' || !cell.is_empty());
-    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-    cells
-}
-
-/// `X (mm)` and `# x` name the column x.
-fn column_name(cell: &str) -> String {
-    cell.split(['(', '[']).next().unwrap_or(cell).trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase()
-}
-
-/// Those of x, y and z. A direction's length does not matter, so neither does its unit.
-fn row_of_units(cells: &[String], [x, y, z, ..]: [usize; 6]) -> Option<[f64; 3]> {
-    let of = |column: usize| unit(cells.get(column)?);
-    Some([of(x)?, of(y)?, of(z)?])
-}
-
-/// `mm`, `[mm]` and `(Millimetres)` all name one.
-fn unit(cell: &str) -> Option<f64> {
-    let name = cell.trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase();
-    let singular = name.strip_suffix('s').filter(|name| name.len() > 2).unwrap_or(&name);
-    let is_named = |(names, _): &(&[&str], f64)| names.contains(&&*name) || names.contains(&singular);
-    UNITS.into_iter().find(is_named).map(|(_, millimetres)| millimetres)
-}
-
-fn number(cell: &str) -> Option<f64> {
-    cell.replace(',', ".")
-        .replace('\u{2212}', "-")
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.abs() < LARGEST_NUMBER)
 }

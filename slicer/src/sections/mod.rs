@@ -1,13 +1,16 @@
 //! From the model's file to its sections and supports, and from those to each object's slab in each layer.
 
 mod compensation;
+mod context;
 mod field;
 mod hole_bridges;
 mod intake;
 mod slab;
 mod stack;
+mod table;
 
-pub use field::DirectionField;
+pub use context::Context;
+pub use field::{DensityField, DirectionField};
 pub use intake::plate;
-pub use slab::{Context, Slab};
+pub use slab::{Shells, Slab};
 pub use stack::{Section, Stack};

@@ -1,18 +1,11 @@
 use serde::{Deserialize, Serialize};
 use sfcdecomp_geometry::{Point, Region};
-use sfcdecomp_settings::Settings;
 
-use super::field::DirectionField;
-use super::stack::Stack;
-use crate::common::Recipe;
+use super::context::Context;
+use crate::common::{Recipe, Sparse};
 
-/// What every layer of one run shares.
-pub struct Context<'a> {
-    pub settings: &'a Settings,
-    pub stack: Stack,
-    pub field: Option<DirectionField>,
-    pub solver_version: &'a str,
-}
+/// Graded infill thickens this far below a roof's shell, in micrometres.
+const ROOF_IN_SIGHT: i32 = 1_600;
 
 /// One object in one layer, with all that its outline depends on and no more. It lies in the object's
 /// own frame, so that equal layers and copies have equal slabs.
@@ -25,6 +18,21 @@ pub struct Slab {
     pub above: Region,
     /// `None` without supports.
     pub props: Option<Props>,
+    /// `None` where all is solid.
+    pub shells: Option<Shells>,
+}
+
+/// Only what lies within all the sections round a layer is sparse.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct Shells {
+    pub sparse: Sparse,
+    /// Those short of the roof that differ from the layer's own, the farthest first.
+    pub near: Vec<Region>,
+    /// As many layers up as the top shell has, and one more.
+    pub roof: Region,
+    pub next_roof: Region,
+    /// For graded infill: some way higher still.
+    pub coming_roof: Region,
 }
 
 /// What lies one support gap beneath a layer.
@@ -37,7 +45,7 @@ pub struct Props {
 
 impl Slab {
     pub fn of(context: &Context, index: usize, object: usize) -> Self {
-        let Context { settings, stack, field, .. } = context;
+        let stack = &context.stack;
         let frame = &stack.frames[object];
         let own = |point: Point| point + (Point::default() - frame.bounds.min);
         let around = |index: usize| {
@@ -60,15 +68,29 @@ impl Slab {
             }
             None => Props { supports: Vec::new(), solid: here.clone() },
         };
+        // Each object has shells of its own, even where it touches another.
+        let section = |index: usize| {
+            stack.layers.get(index).map(|layer| layer.objects[object].mapped(own)).unwrap_or_default()
+        };
+        let shells = |sparse: Sparse| {
+            let [bottom, top] = context.shell_layers();
+            let lowest = index.checked_sub(bottom).filter(|_| index + top <= stack.layers.len())?;
+            let mut others: Vec<usize> = (lowest..index + top).collect();
+            others.sort_by_key(|&other| std::cmp::Reverse(other.abs_diff(index)));
+            let mut near: Vec<Region> = Vec::new();
+            for section in others.into_iter().map(section) {
+                near.extend((section != here && !near.contains(&section)).then_some(section));
+            }
+            let in_sight = (ROOF_IN_SIGHT / stack.rules.layer_height) as usize;
+            let coming_roof =
+                if sparse.is_graded { section(index + top + in_sight) } else { Region::default() };
+            let next_roof = section(index + top + usize::from(top > 0));
+            Some(Shells { sparse, near, roof: section(index + top), next_roof, coming_roof })
+        };
         let may_hang = below.as_ref().is_some_and(|below| *below != here);
         Self {
-            recipe: Recipe::of_layer(
-                index,
-                stack.layers[index].height,
-                stack.rules,
-                field.is_some(),
-                settings,
-            ),
+            recipe: context.recipe(index),
+            shells: context.sparse(index).and_then(shells),
             props: (may_hang && !stack.supports.is_empty()).then(props),
             above: around(index + 1),
             below,

@@ -1,5 +1,5 @@
 use rayon::prelude::*;
-use sfcdecomp_geometry::{Bounds, Microns, Point, Region, microns, millimetres};
+use sfcdecomp_geometry::{Bounds, Microns, Point, Region, Vector, microns, millimetres};
 use sfcdecomp_model::{Plate, Stop};
 use sfcdecomp_settings::{Settings, SupportPlacement};
 use sfcdecomp_support::{Marks, Rules, Site, SupportLayer, SupportLine, Supports};
@@ -38,6 +38,8 @@ pub struct Frame {
     pub bounds: Bounds,
     /// The objects that it may rest on or carry, itself included.
     pub touches: Vec<usize>,
+    /// How far it lies from where the plate first placed it. Copies differ in nothing else.
+    pub shift: Vector,
 }
 
 pub struct Section {
@@ -72,7 +74,8 @@ impl Stack {
             go_on()?;
             chunk.par_iter_mut().for_each(|layer| {
                 let tidy = |section: &Region| resized(section.simplified(RESOLUTION), outlines, holes);
-                layer.objects = once_each(&plate.section(layer.middle()), &frames, tidy);
+                // Just above the middle, so that a face there ends its part, as the top of the model does.
+                layer.objects = once_each(&plate.section(layer.middle() + 1), &frames, tidy);
             });
             for layer in chunk {
                 let here = layer.objects.iter().map(Region::area).sum::<f64>() / f64::from(pitch).powi(2);
@@ -164,12 +167,14 @@ fn frames(plate: &Plate, margin: Microns) -> Vec<Frame> {
         plate.objects().iter().map(|object| Region::enclosed_by([&object.hull])).collect();
     let boxes: Vec<Bounds> =
         hulls.iter().map(|hull| hull.bounds().unwrap_or(plate.bounds()).grown(margin)).collect();
+    let shifts = plate.shifts();
     let frame = |own: usize| {
         let meets = |other: usize| {
             boxes[own].intersects(boxes[other]) && !hulls[own].intersection(&hulls[other]).is_empty()
         };
         Frame {
             bounds: boxes[own],
+            shift: shifts[own],
             touches: (0..hulls.len()).filter(|&other| other == own || meets(other)).collect(),
         }
     };

@@ -39,8 +39,8 @@ struct Piece {
     may_end_run: bool,
 }
 
-/// Refits `trails`, which cover `section`, and returns the area that none of them reaches.
-pub fn fit_flow(trails: &mut [Trail], section: &Region, recipe: &Recipe) -> f64 {
+/// Refits `trails`, which cover `section` but for its `hollow`, and returns the area that none of them reaches.
+pub fn fit_flow(trails: &mut [Trail], section: &Region, hollow: &Region, recipe: &Recipe) -> f64 {
     let (pitch, bulge, widest) = (f64::from(recipe.beads.fill), f64::from(recipe.beads.bulge), recipe.widest);
     let fill_widths = if recipe.preset == Preset::Paper { STAIRCASE_WIDTHS } else { WIDTHS };
     let claim = |(ends, step): ([Point; 2], &Move)| Claim {
@@ -49,9 +49,13 @@ pub fn fit_flow(trails: &mut [Trail], section: &Region, recipe: &Recipe) -> f64 
         margin: if step.feature == Feature::OuterWall && recipe.walls > 0 { bulge / 2.0 } else { 0.0 },
         is_firm: matches!(step.feature, Feature::OuterWall | Feature::TopFill | Feature::Bridge),
     };
-    let claims: Vec<Claim> =
-        trails.iter().flat_map(|trail| trail.segments().zip(&trail.moves)).map(claim).collect();
-    let (patches, unreached) = share_out(section, &claims, pitch);
+    let claims: Vec<Claim> = trails
+        .iter()
+        .flat_map(|trail| trail.segments().zip(&trail.moves))
+        .filter(|(_, step)| step.feature != Feature::Sparse)
+        .map(claim)
+        .collect();
+    let (patches, unreached) = share_out(&section.minus(hollow), &claims, pitch);
     let mut patches = patches.into_iter();
     let refit = |trail: &mut Trail| {
         let pieces = pieces(trail, &mut patches, pitch);
@@ -142,6 +146,20 @@ fn pieces(trail: &Trail, patches: &mut impl Iterator<Item = Patch>, pitch: f64) 
     let mut pieces = Vec::new();
 
     for ([from, to], step) in trail.segments().zip(&trail.moves) {
+        if step.feature == Feature::Sparse {
+            let (length, usual) = (from.distance(to), f64::from(step.width));
+            let patch = Patch { area: length * usual, moment: 0.0 };
+            pieces.push(Piece {
+                to,
+                length,
+                patch,
+                usual,
+                feature: step.feature,
+                ends_move: true,
+                may_end_run: true,
+            });
+            continue;
+        }
         let count = patch_count([from, to], pitch);
         let length = from.distance(to) / count as f64;
         pieces.extend((1..=count).zip(&mut *patches).map(|(done, patch)| Piece {

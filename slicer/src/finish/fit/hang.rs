@@ -24,7 +24,7 @@ pub fn mark_hanging(trails: &mut [Trail], ground: &SegmentIndex, has_wide_air: b
         for ([from, to], step) in trail.segments().zip(&trail.moves) {
             let may_hang = match step.feature {
                 Feature::OuterWall | Feature::InnerWall | Feature::ThinWall => true,
-                Feature::Bridge => false,
+                Feature::Bridge | Feature::Sparse => false,
                 _ => has_wide_air,
             };
             if !may_hang {

@@ -1,0 +1,82 @@
+//! Sparse infill is the solid presets' routes on a coarse lattice that stays put from layer to layer.
+
+use sfcdecomp_geometry::{Microns, Point, Region};
+use sfcdecomp_proto::{Axis, Pixel};
+use sfcdecomp_settings::Preset;
+
+use super::cutter::Cutter;
+use super::graded::{Grading, Need};
+use super::plan::{Coarse, Plan};
+use super::strip_grid::{Strip, StripGrid};
+use crate::common::{Raster, Sparse, SparseZone};
+
+/// Under a lid, an edge across the layer's axis weighs so many times as much: the lid must find lines to span.
+const UNDER_A_LID: f64 = 20.0;
+
+impl Cutter<'_> {
+    pub(super) fn cut_sparse(&self, area: &Region, zone: &SparseZone, plan: &mut Plan) -> Coarse {
+        let (SparseZone { sparse: Sparse { lattice, axis, .. }, roofed, deep }, settings) =
+            (zone, self.context.settings);
+        let step = lattice.pitch as Microns;
+        let mut coarse = Coarse::new(*lattice, Raster::centres_inside(area, lattice));
+        let roofed = Raster::centres_inside(&roofed.offset(step), lattice);
+        let is_roofed = |[x, y]: Pixel| {
+            [[0, 0], [0, 1], [1, 0], [1, 1]].iter().any(|[i, j]| roofed.get([2 * x + i, 2 * y + j]))
+        };
+        if let Some(period) = self.context.grading_period() {
+            let (grading, deep) = (
+                Grading { period, axis: *axis, alpha: self.alpha(lattice) },
+                Raster::centres_inside(deep, lattice),
+            );
+            let need = |pixel: Pixel| match self.share_of_field(lattice.centre(pixel)) {
+                _ if roofed.get(pixel) => Need::Compulsory,
+                Some(share) if (grading.rank(pixel) + 0.5 / f64::from(period)) < share => Need::Wanted,
+                None if !deep.get(pixel) => Need::Wanted,
+                _ => Need::Spare,
+            };
+            let first = plan.covers.len();
+            plan.covers.extend(grading.cells(&coarse.inside, need));
+            (coarse.covers, coarse.grading) = (first..plan.covers.len(), Some(grading));
+        } else if settings.preset == Preset::Weave {
+            // Tours turn within their blocks, so those must reach past the outline.
+            let mut blocks = Raster::blocks_over(&area.offset(step), lattice);
+            let lidded: Vec<Pixel> =
+                blocks.squares().filter(|&block| blocks.get(block) && is_roofed(block)).collect();
+            lidded.iter().for_each(|&block| blocks.set(block, false));
+            coarse.strips = strips_along(*axis, lidded);
+            coarse.tours = self.tours(&blocks, lattice, plan);
+        } else {
+            let (blocks, weights) =
+                (Raster::blocks_over(area, lattice), self.block_weights(*lattice, Some(*axis)));
+            let weight = |block: Pixel, along: Axis| {
+                if along != *axis && is_roofed(block) { UNDER_A_LID } else { weights(block, along) }
+            };
+            coarse.grid = Some(plan.grids.len());
+            plan.grids.push(StripGrid::new(
+                *lattice,
+                &blocks,
+                self.alpha(lattice),
+                settings.max_cell_area as usize,
+                weight,
+            ));
+        }
+        coarse
+    }
+
+    /// The density that a field asks for at a point, as a share of the greatest that it asks for.
+    fn share_of_field(&self, at: Point) -> Option<f64> {
+        let field = self.context.density_field.as_ref()?;
+        Some(
+            field.density(self.object, self.on_bed(at), self.context.stack.layers[self.layer].middle())
+                / field.greatest,
+        )
+    }
+}
+
+fn strips_along(axis: Axis, mut blocks: Vec<Pixel>) -> Vec<Strip> {
+    blocks.sort_by_key(|block| (block[axis.other() as usize], block[axis as usize]));
+    blocks
+        .chunk_by(|a, b| axis.step(*a, 1) == *b)
+        .map(|run| Strip::between(run[0], run[run.len() - 1], axis))
+        .collect()
+}

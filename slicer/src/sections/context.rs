@@ -1,0 +1,73 @@
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use sfcdecomp_geometry::{Lattice, Point, Vector, microns};
+use sfcdecomp_proto::Axis;
+use sfcdecomp_settings::{Settings, SparsePattern};
+
+use super::field::{DensityField, DirectionField};
+use super::stack::Stack;
+use crate::common::{Beads, Recipe, Sparse};
+
+/// The widest gap between the lines of graded infill, in micrometres, unless even half the density leaves more.
+const WIDEST_GAP: f64 = 12_000.0;
+/// Lines this far apart, in micrometres, stand for none: the nearest misses any bed.
+const NO_LINES: f64 = 2e7;
+/// So many strips to a main one give a field at least as many densities to choose from.
+const FEWEST_DENSITIES: u32 = 4;
+
+/// What every layer of one run shares.
+pub struct Context<'a> {
+    pub settings: &'a Settings,
+    pub stack: Stack,
+    pub field: Option<DirectionField>,
+    pub density_field: Option<DensityField>,
+    pub solver_version: &'a str,
+}
+
+impl Context<'_> {
+    pub fn recipe(&self, index: usize) -> Recipe {
+        let (height, has_field) = (self.stack.layers[index].height, self.field.is_some());
+        Recipe::of_layer(index, height, self.stack.rules, has_field, self.settings)
+    }
+
+    /// `None` for a solid print.
+    pub fn sparse(&self, index: usize) -> Option<Sparse> {
+        let density = self.density_field.as_ref().map_or(self.settings.fill_density, |field| field.greatest);
+        let width = Beads::of_layer(1, microns(self.settings.layer_height), self.settings).sparse;
+        let is_graded = self.settings.sparse_pattern == SparsePattern::Graded && density > 0.0;
+        // Most parts have edges along X and Y, and a line that ran beside one would leave it nothing to rest on.
+        let follows_field = self.field.is_some() && !is_graded;
+        let heading =
+            if follows_field { Vector::new(1.0, 0.0) } else { Vector::new(FRAC_1_SQRT_2, FRAC_1_SQRT_2) };
+        let lattice = Lattice {
+            origin: Point::default(),
+            heading,
+            pitch: (f64::from(width) * 100.0 / density).min(NO_LINES),
+        };
+        (density < 100.0).then_some(Sparse { lattice, axis: Axis::BOTH[index % 2], width, is_graded })
+    }
+
+    /// For graded infill: of how many strips one is a main one.
+    pub fn grading_period(&self) -> Option<i32> {
+        let pitch = self.sparse(0).filter(|sparse| sparse.is_graded)?.lattice.pitch;
+        let period = match &self.density_field {
+            Some(field) => 1 << ((field.greatest / field.least * 1.5) as u32).max(FEWEST_DENSITIES).ilog2(),
+            None => 1 << ((WIDEST_GAP / pitch + 1.0) as u32 / 2).clamp(2, 4).ilog2(),
+        };
+        Some(period)
+    }
+
+    /// How many layers are solid over a bottom face, and under a top face.
+    pub fn shell_layers(&self) -> [usize; 2] {
+        let Settings { bottom_layers, top_layers, bottom_thickness, top_thickness, .. } = *self.settings;
+        let [first, rest] = [self.settings.first_layer_height, self.settings.layer_height].map(microns);
+        // As in other slicers, a least thickness does not bring back a shell that is switched off.
+        let count = |layers: u32, thickness: i32| {
+            if layers == 0 { 0 } else { layers.max((thickness.max(0) as u32).div_ceil(rest as u32)) as usize }
+        };
+        [
+            count(bottom_layers, microns(bottom_thickness) + rest - first),
+            count(top_layers, microns(top_thickness)),
+        ]
+    }
+}
