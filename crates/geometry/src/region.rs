@@ -8,6 +8,8 @@ use crate::{offset, overlay};
 
 /// Offset corners that turn by more than this cosine are cut off: those sharper than 80 degrees.
 const SHARPEST_MITRE: f64 = -0.174;
+/// 135 degrees.
+const GENTLE_MITRE: f64 = 0.7;
 /// 25 degrees.
 const SHARPEST_RESTORED_CORNER: f64 = -0.906;
 
@@ -111,6 +113,11 @@ impl Region {
     /// Grown by `distance`, or shrunk when it is negative, with mitred corners.
     pub fn offset(&self, distance: Microns) -> Self {
         self.mitred(distance, SHARPEST_MITRE)
+    }
+
+    /// As [`Self::offset`], but it cuts off right angles too, and so keeps within 9% of `distance`.
+    pub fn offset_closely(&self, distance: Microns) -> Self {
+        self.mitred(distance, GENTLE_MITRE)
     }
 
     /// Shrunk by `distance`, and without the parts that are then narrower than `width`.

@@ -17,6 +17,8 @@ use stitch::stitch;
 const SHORTEST_LONE_LOOP: f64 = 4.0;
 /// In line widths. Sparse lines keep their width, so they must not crowd.
 const NARROWEST_SPARSE_RING: f64 = 0.7;
+/// The side of a square. A smaller scrap of a strip is all turns, and carries nothing.
+const SMALLEST_SPARSE_RING: f64 = 2.5;
 /// In micrometres: wider than any setting can make a line.
 const WIDEST_LINE: Microns = 10_000;
 
@@ -96,7 +98,12 @@ fn joined(island: &mut IslandOutline, recipe: &Recipe) -> Vec<Trail> {
     trails.extend(island.gap_lines.iter().map(|line| Trail::through(line, beads.wall, Feature::InnerWall)));
     if !stitched.is_empty() {
         let obstacles = island.section.edges().chain(trails.iter().flat_map(Trail::segments));
-        let joined = stitch(&stitched, &SegmentIndex::new(obstacles, 6.0 * pitch), &island.air, beads.fill);
+        let joined = stitch(
+            &stitched,
+            &SegmentIndex::new(obstacles, 6.0 * pitch),
+            [&island.air, &island.loose],
+            beads.fill,
+        );
         let has_neighbours = !alone.is_empty() || joined.len() > 1;
         let is_scrap =
             |trail: &Trail| trail.length() < SHORTEST_LONE_LOOP * pitch && !trail.has(Feature::OuterWall);
@@ -109,7 +116,10 @@ fn joined(island: &mut IslandOutline, recipe: &Recipe) -> Vec<Trail> {
 /// Cuts closed routes to the zone. Where one leaves it, it follows the zone's outline instead,
 /// so the grid's staircase never reaches the part and no route is broken.
 fn cut_to(zone: &Zone, routes: &[Contour]) -> Vec<Ring> {
-    let inside = Region::oddly_enclosed_by(routes).intersection(&zone.area);
+    let mut inside = Region::oddly_enclosed_by(routes).intersection(&zone.area);
+    if zone.feature == Feature::Sparse {
+        inside.islands.retain(|strip| strip.area() > (SMALLEST_SPARSE_RING * f64::from(zone.width)).powi(2));
+    }
     let narrowest = if zone.feature == Feature::Sparse { NARROWEST_SPARSE_RING } else { NARROWEST_RING };
     rings_of(
         &inside.inset(0, (narrowest * f64::from(zone.width)) as Microns),

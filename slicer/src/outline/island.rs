@@ -15,7 +15,7 @@ use crate::sections::{Shells, Slab};
 
 // In line spacings.
 const WIDEST_CHANNEL: f64 = 2.0;
-const WALL_OVERLAP: f64 = 0.2;
+const WALL_OVERLAP: f64 = 0.25;
 /// Any part this wide holds whole pixels, whichever way it runs.
 const ROOM_FOR_PIXELS: f64 = 2.9;
 
@@ -35,6 +35,8 @@ pub struct IslandOutline {
     pub air: Region,
     /// What the sparse infill lies in.
     pub hollow: Region,
+    /// Where a line had better not turn, for there is only infill beneath it.
+    pub loose: Region,
 }
 
 struct Planner<'a> {
@@ -118,7 +120,7 @@ impl Planner<'_> {
     /// Leaves `room` with what is to be solid.
     fn add_infill(&mut self, room: &mut Room, shells: &Shells) {
         let (sparse, depth, pitch) = (shells.sparse, room.depth, self.pitch);
-        let inside = shells::split(room.area(), shells, &sparse, self.recipe);
+        let inside = shells::split(room.region.offset_closely(-room.margin), shells, self.recipe);
         // The lines' ends press into the wall, which is what holds them. Without one they keep to the outline.
         let inset = |width: Microns| {
             if depth == 0 { width / 2 } else { (f64::from(width) * (0.5 - WALL_OVERLAP)) as Microns }
@@ -126,7 +128,7 @@ impl Planner<'_> {
         let along =
             if sparse.axis == Axis::X { sparse.lattice.heading } else { sparse.lattice.heading.left() };
         self.add_lines(inside.lid.inset(inset(pitch), pitch / 3), depth, along, pitch, Feature::Bridge);
-        let area = inside.sparse.offset(-inset(sparse.width));
+        let area = inside.sparse.offset_closely(-inset(sparse.width));
         if !area.is_empty() {
             let deep = if sparse.is_graded {
                 inside.sparse.offset(-DENSE_DEPTH).intersection(&shells.coming_roof)
@@ -143,7 +145,7 @@ impl Planner<'_> {
                 feature: Feature::Sparse,
             });
         }
-        self.island.hollow = inside.sparse;
+        (self.island.hollow, self.island.loose) = (inside.sparse, inside.loose.offset(-pitch * 2 / 5));
         *room = Room { region: inside.solid, margin: 0, depth };
     }
 

@@ -11,8 +11,10 @@ use crate::sections::Shells;
 const THINNEST_SHELL: f64 = 0.4;
 /// A wider one is grown by at least this, so that a ring fits in it.
 const LEAST_GROWTH: f64 = 1.1;
-/// A shell that grows by no more than this rests on the one below.
-const SAFE_ADVANCE: f64 = 1.0;
+/// A shell that grows by no more than this rests on the one below, or on the infill's turns beside that.
+const SAFE_ADVANCE: f64 = 1.5;
+/// A roof that closes in by less than this a layer never needs a lid.
+const STEEP: f64 = 0.5;
 /// A pocket that is narrower, or smaller than a square of the second, is filled solid.
 const SMALLEST_POCKET: [f64; 2] = [2.5, 5.0];
 /// In micrometres: closes the hairlines that rounding leaves between neighbouring areas.
@@ -26,47 +28,61 @@ pub struct Inside {
     pub sparse: Region,
     /// Where the next layer has a lid.
     pub roofed: Region,
+    /// The hollow of the layer below, if the shell has grown over it.
+    pub loose: Region,
 }
 
 /// Splits `area`, which lies within the walls.
-pub fn split(area: Region, shells: &Shells, sparse: &Sparse, recipe: &Recipe) -> Inside {
+pub fn split(area: Region, shells: &Shells, recipe: &Recipe) -> Inside {
     let lines = |count: f64| (count * f64::from(recipe.beads.fill)) as Microns;
-    // Far enough to carry the walls of whatever stands on it.
-    let growth = lines(LEAST_GROWTH.max(f64::from(recipe.walls) - 0.8));
-    let shell_round = |core: &Region| {
-        let thinnest = lines(THINNEST_SHELL) / 2;
-        area.minus(&core.offset(HAIR)).offset(-thinnest).offset(thinnest + growth)
-    };
-    let open_below = shells.near.iter().fold(area.clone(), |core, section| core.intersection(section));
-    if open_below.is_empty() {
-        return Inside { solid: area, ..Inside::default() };
-    }
-    let core = open_below.intersection(&shells.roof);
     let is_cut =
         |before: &Region, after: &Region| before.area() - after.area() > f64::from(lines(0.5)).powi(2);
-    let shell = if is_cut(&area, &core) { shell_round(&core) } else { Region::default() };
-    let advance = |from: &Region, to: &Region| from.minus(&to.offset(lines(SAFE_ADVANCE))).opened(lines(0.2));
-    let fresh = if is_cut(&open_below, &core) { advance(&open_below, &core) } else { Region::default() };
-    let lid = onto_lines(&fresh.offset(growth + lines(SAFE_ADVANCE)), sparse, lines(0.5));
-
-    let mut inside = Inside {
-        sparse: area.minus(&shell).minus(&lid).inset(0, lines(SMALLEST_POCKET[0])),
-        ..Inside::default()
+    let without_pockets = |region: Region| {
+        let mut region = region.inset(0, lines(SMALLEST_POCKET[0]));
+        region.islands.retain(|pocket| pocket.area() > f64::from(lines(SMALLEST_POCKET[1])).powi(2));
+        region
     };
-    inside.sparse.islands.retain(|pocket| pocket.area() > f64::from(lines(SMALLEST_POCKET[1])).powi(2));
+    let hollow = |core: &Region| {
+        if !is_cut(&area, core) {
+            return without_pockets(area.clone());
+        }
+        // Far enough to carry the walls of whatever stands on the shell.
+        let (growth, thinnest) =
+            (lines(LEAST_GROWTH.max(f64::from(recipe.walls) - 0.8)), lines(THINNEST_SHELL) / 2);
+        without_pockets(
+            area.minus(&area.minus(&core.offset(HAIR)).offset(-thinnest).offset(thinnest + growth)),
+        )
+    };
+    // The solid that has come too far over the hollow below it, with a margin.
+    let advance = |below: &Region, above: &Region| {
+        below.offset(-lines(SAFE_ADVANCE)).minus(above).opened(lines(0.2)).offset(lines(SAFE_ADVANCE))
+    };
+    let core_below = shells.near.iter().fold(area.clone(), |core, section| core.intersection(section));
+    if core_below.is_empty() {
+        return Inside { solid: area, ..Inside::default() };
+    }
+    let core = core_below.intersection(&shells.roof);
+    let mut inside = Inside { sparse: hollow(&core), ..Inside::default() };
+    let next_core = core.intersection(&shells.next_roof);
+    if is_cut(&core, &next_core) && !core.minus(&shells.next_roof.offset(lines(STEEP))).is_empty() {
+        inside.roofed = advance(&inside.sparse, &hollow(&next_core));
+    }
+    let mut fresh = Region::default();
+    if is_cut(&core_below, &core) {
+        inside.loose = hollow(&core_below);
+        fresh = advance(&inside.loose, &inside.sparse).intersection(&inside.loose);
+    }
+    let lid = onto_lines(&fresh, &shells.sparse, lines(0.4));
+    if !lid.is_empty() {
+        inside.sparse = without_pockets(inside.sparse.minus(&lid));
+    }
     if is_cut(&area, &inside.sparse) {
         inside.solid = area.minus(&inside.sparse.offset(HAIR));
     }
     if !lid.is_empty() {
-        let solid_below =
-            if is_cut(&area, &open_below) { shell_round(&open_below) } else { Region::default() };
-        inside.lid = inside.solid.minus(&solid_below).inset(0, lines(1.5));
+        inside.lid = inside.solid.minus(&inside.solid.minus(&lid).inset(0, lines(3.0)).offset(HAIR));
         inside.lid.islands.retain(|part| !Region::from(part.clone()).intersection(&fresh).is_empty());
         inside.solid = inside.solid.minus(&inside.lid.offset(HAIR));
-    }
-    let next_core = core.intersection(&shells.next_roof);
-    if is_cut(&core, &next_core) {
-        inside.roofed = advance(&core, &next_core).offset(growth + lines(SAFE_ADVANCE));
     }
     inside
 }

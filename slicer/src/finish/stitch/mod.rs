@@ -22,9 +22,14 @@ use splice::{Rings, Splice};
 /// Two gaps in one ring stay this far apart, in line spacings.
 const BETWEEN_GAPS: f64 = 0.2;
 
-/// No splice crosses one of `obstacles`, or is made over `air`.
-pub fn stitch(rings: &[Ring], obstacles: &SegmentIndex, air: &Region, pitch: Microns) -> Vec<Trail> {
-    let rings = Rings::new(rings, obstacles, air, pitch.into());
+/// No splice crosses one of `obstacles`, or is made over `air`. Few are made over `loose`.
+pub fn stitch(
+    rings: &[Ring],
+    obstacles: &SegmentIndex,
+    [air, loose]: [&Region; 2],
+    pitch: Microns,
+) -> Vec<Trail> {
+    let rings = Rings::new(rings, obstacles, [air, loose], pitch.into());
     let count = rings.all.len();
     let mut tree = Tree {
         rings: &rings,

@@ -18,6 +18,7 @@ const SNAP: f64 = 0.15;
 
 // Costs are in right-angle turns.
 const COST_OF_LENGTH: f64 = 0.25;
+const COST_OF_LOOSE_END: f64 = 6.0;
 const COST_OF_INNER_WALL: f64 = 10.0;
 const COST_OF_OUTER_WALL: f64 = 100.0;
 /// For each millimetre from the back, which lines up an outer wall's gaps from layer to layer.
@@ -50,7 +51,8 @@ impl Splice {
 pub struct Rings<'a> {
     pub all: Vec<Measured<'a>>,
     pub pitch: f64,
-    air: &'a Region,
+    air: SegmentIndex,
+    loose: SegmentIndex,
     obstacles: &'a SegmentIndex,
     index: SegmentIndex,
     /// The ring and the edge of each segment in the index.
@@ -58,7 +60,8 @@ pub struct Rings<'a> {
 }
 
 impl<'a> Rings<'a> {
-    pub fn new(rings: &'a [Ring], obstacles: &'a SegmentIndex, air: &'a Region, pitch: f64) -> Self {
+    pub fn new(rings: &'a [Ring], obstacles: &'a SegmentIndex, voids: [&Region; 2], pitch: f64) -> Self {
+        let [air, loose] = voids.map(|void| SegmentIndex::new(void.edges(), 8.0 * pitch));
         let index = SegmentIndex::new(rings.iter().flat_map(|ring| edges(&ring.points)), 3.0 * pitch);
         let owners = rings
             .iter()
@@ -70,6 +73,7 @@ impl<'a> Rings<'a> {
             all: rings.iter().map(Measured::new).collect(),
             pitch,
             air,
+            loose,
             index,
             owners: owners.collect(),
         }
@@ -128,7 +132,7 @@ impl<'a> Rings<'a> {
             && across <= WIDEST_SPLICE * self.pitch
             && their_gap.length <= (LONGEST_GAP * self.pitch).min(theirs.length() / 2.0)
             && !links.iter().any(|&link| self.obstacles.crosses(link))
-            && !links.as_flattened().iter().any(|&end| self.air.contains(end));
+            && !links.as_flattened().iter().any(|&end| self.air.encloses(end));
         if !is_sound {
             return None;
         }
@@ -137,6 +141,8 @@ impl<'a> Rings<'a> {
         let cost = self.cost_of_opening(ours, gap, [out, back])?
             + self.cost_of_opening(theirs, their_gap, [back, out])?
             + COST_OF_LENGTH * lengths / self.pitch
+            + COST_OF_LOOSE_END
+                * links.as_flattened().iter().filter(|&&end| self.loose.encloses(end)).count() as f64
             + PULL_ON_LINKS.dot(direction);
         let is_wall = |ring: &Measured| matches!(ring.feature(), Feature::OuterWall | Feature::InnerWall);
         let inner = if is_wall(ours) && theirs.feature() != Feature::OuterWall { theirs } else { ours };
