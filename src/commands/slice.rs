@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use sfcdecomp_presets::{Library, Source, Trust, project_profile};
 use sfcdecomp_proto::{Cell, CellJob, Problem};
 use sfcdecomp_slicer::settings::{Settings, SettingsBuilder};
-use sfcdecomp_slicer::{Host, Inbox, Order, Progress, Stage};
+use sfcdecomp_slicer::{Extras, Host, Inbox, Order, Progress, Stage};
 use sfcdecomp_worker::{Pool, solver_version};
 use tokio_util::sync::CancellationToken;
 
@@ -33,6 +33,9 @@ pub fn run(Args { job, library, cells, pool }: Args) -> Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(pool.threads().get()).build_global()?;
     let settings = settings(&job, &library.open()?)?;
     let direction_field = job.direction_field.as_deref().map(options::read).transpose()?;
+    let density_field = job.density_field.as_deref().map(options::read).transpose()?;
+    let mut extras = Extras::default();
+    extras.density_field = density_field.as_deref();
     let order = Order {
         name: &options::file_name(&job.model),
         model: &mut options::open(&job.model)?,
@@ -51,7 +54,7 @@ pub fn run(Args { job, library, cells, pool }: Args) -> Result<()> {
     };
     let mut gcode = BufWriter::new(outputs.gcode());
     // By its own words alone: a slicer's error already quotes its cause.
-    let report = sfcdecomp_slicer::slice(order, &mut host, &mut scratch, &mut gcode)
+    let report = sfcdecomp_slicer::slice_with(order, extras, &mut host, &mut scratch, &mut gcode)
         .map_err(|cause| anyhow::anyhow!("{}: {cause}", job.model.display()))?;
     gcode.flush()?;
     drop(gcode);

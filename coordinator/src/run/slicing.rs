@@ -9,7 +9,7 @@ use sfcdecomp_backend::{Claim, CodecError, Error, FileSpool, JobFile, JobResult,
 use sfcdecomp_proto::rest::JobState;
 use sfcdecomp_proto::{CellJob, LayerView, SolvedBy, Task};
 use sfcdecomp_slicer::settings::Settings;
-use sfcdecomp_slicer::{Host, Inbox, Order, Progress, SliceError, Stage};
+use sfcdecomp_slicer::{Extras, Host, Inbox, Order, Progress, SliceError, Stage};
 use tokio::sync::{mpsc, watch};
 use tokio_util::task::TaskTracker;
 use tracing::error;
@@ -44,6 +44,7 @@ pub async fn slice(
         settings,
         model: fetch(app, claim, JobFile::Model).await?,
         direction_field: fetch(app, claim, JobFile::DirectionField).await?,
+        density_field: fetch(app, claim, JobFile::DensityField).await?,
         solver_version: app.config.solver_version.clone(),
         release: app.config.release.clone(),
     };
@@ -90,23 +91,27 @@ struct Inputs {
     settings: Settings,
     model: File,
     direction_field: File,
+    density_field: File,
     solver_version: String,
     release: String,
 }
 
 impl Inputs {
     fn slice(mut self, mut host: ServiceHost) -> Result<JobResult, SliceError> {
-        let mut field = Vec::new();
-        self.direction_field.read_to_end(&mut field)?;
+        let (mut directions, mut densities) = (Vec::new(), Vec::new());
+        self.direction_field.read_to_end(&mut directions)?;
+        self.density_field.read_to_end(&mut densities)?;
+        let mut extras = Extras::default();
+        extras.density_field = (!densities.is_empty()).then_some(&densities);
         let (mut scratch, mut gcode) = (tempfile::tempfile()?, FileSpool::new()?);
         let order = Order {
             name: &self.name,
             model: &mut self.model,
             settings: &self.settings,
-            direction_field: (!field.is_empty()).then_some(&field),
+            direction_field: (!directions.is_empty()).then_some(&directions),
             solver_version: &self.solver_version,
         };
-        let report = sfcdecomp_slicer::slice(order, &mut host, &mut scratch, &mut gcode)?;
+        let report = sfcdecomp_slicer::slice_with(order, extras, &mut host, &mut scratch, &mut gcode)?;
         let repeatable = report.cells_by_solver.get(SolvedBy::Crashed.name()).is_none_or(|&cells| cells == 0);
         let made_by = repeatable.then_some(self.release);
         Ok(JobResult { report, gcode: gcode.finish()?, layers: host.layers?, made_by })

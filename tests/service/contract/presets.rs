@@ -14,6 +14,7 @@ use super::Mode;
 in_both_modes!(
     presets_are_the_administrators_and_a_submit_key_cannot_bend_them,
     a_projects_settings_are_used_on_request,
+    a_density_field_is_part_of_its_job,
 );
 
 const PRINTER: &str = "Acme One 0.4 nozzle";
@@ -154,4 +155,19 @@ fn a_projects_settings_are_used_on_request(mode: Mode) {
             .contains("; layer_height = 0.25\n")
     );
     assert!(refusal(user.post(asking(&Order::small(0, ""))), 400).contains("no print settings"));
+}
+
+fn a_density_field_is_part_of_its_job(mode: Mode) {
+    let service = mode.start(&[]);
+    let order = Order::small(0, "fill_density=20 sparse_pattern=graded");
+    let with = |csv: &'static str| order.form().part("density_field", Part::text(csv).file_name("field.csv"));
+    service.gcode(service.accept(order.form()).id);
+    service.gcode(service.accept(with("0,0,0,40\n")).id);
+    assert_eq!(service.accept(with("0,0,0,40\n")).state, JobState::Done);
+    // Only a job that reads this very field fails, so no other result has been reused.
+    let bad = service.accept(with("0,0,0,much\n")).id;
+    let again: Value = service.send(Method::POST, &format!("/v1/jobs/{bad}/rerun")).json().unwrap();
+    for id in [bad, again["id"].as_str().unwrap().parse().unwrap()] {
+        assert!(service.wait_for_state(id, JobState::Failed).error.unwrap().contains("field"));
+    }
 }
