@@ -33,6 +33,7 @@ interface SliceReport {
   fill_density: number | null;
   sparse_pattern: string | null;
   ignored_settings: string[] | null;
+  plates: { printed: boolean; objects: { name: string; turn: [number, number, number] }[] }[];
   warnings: string[];
   per_layer: LayerReport[];
 }

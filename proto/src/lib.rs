@@ -23,7 +23,7 @@ pub use job::{Answer, CellJob, CellKey, Method, Problem, Solution, SolvedBy};
 pub use message::Ticket;
 #[cfg(feature = "service")]
 pub use released::Batch;
-pub use report::{LayerReport, Report};
+pub use report::{LayerReport, ObjectReport, PlateReport, Report};
 pub use strips::{Axis, Block, Strips};
 pub use task::{GeometryJob, Outcome, Step, Task};
 pub use view::{LayerView, Line, LineKind};

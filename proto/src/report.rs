@@ -48,8 +48,29 @@ pub struct Report {
     pub sparse_pattern: Option<String>,
     /// Every key of imported profiles that has a value and is not read.
     pub ignored_settings: Option<Vec<String>>,
+    /// Every plate of the job; the other figures are of one. Empty in a report that was stored before it was kept.
+    pub plates: Vec<PlateReport>,
     pub warnings: Vec<String>,
     pub per_layer: Vec<LayerReport>,
+}
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct PlateReport {
+    /// Whether this is the plate that the G-code prints.
+    pub printed: bool,
+    /// In the order of their labels.
+    pub objects: Vec<ObjectReport>,
+}
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema))]
+#[serde(default)]
+pub struct ObjectReport {
+    pub name: String,
+    /// What `orient` and `arrange` add to `rotate`: degrees about x, then y, then z.
+    pub turn: [f64; 3],
 }
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]

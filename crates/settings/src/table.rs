@@ -107,7 +107,11 @@ settings! {
         rotate: [f64; 3] where -360..=360;
         /// Copies arranged on the bed.
         copies: u32 where 1..=1000 = 1;
-        /// The plate to print, from 1, of a project that has several.
+        /// Turns each object, after `rotate`, to need the least support.
+        orient: bool;
+        /// Packs the objects on the bed, on more plates if need be. `auto`: if there are several files.
+        arrange: Option<bool>;
+        /// The plate to print, from 1, of a project or an arrangement that has several.
         plate: Option<u32> where 1..=1000;
     }
     "Skirt, brim and supports" {
