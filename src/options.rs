@@ -8,6 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use sfcdecomp_backend::Store;
+use sfcdecomp_container::Format;
 use sfcdecomp_presets::{Folder, Library, PresetError, Selection, Source, Trust};
 use sfcdecomp_slicer::settings::{ProfileFile, SettingsBuilder, built_in_profile, built_in_profile_names};
 use sfcdecomp_worker::{Pool, PoolConfig, WorkerConfig};
@@ -25,6 +26,9 @@ pub struct JobArgs {
     /// Where to write the G-code
     #[arg(short, long, value_name = "OUT.gcode")]
     pub output: PathBuf,
+    /// Plain text, Prusa's binary G-code, or Bambu Lab's archive [default: by OUT's ending]
+    #[arg(long, value_name = "gcode|bgcode|gcode.3mf")]
+    format: Option<Format>,
     /// A profile's or preset's file or name, or an exported bundle; later ones win
     #[arg(long, value_name = "FILE|NAME")]
     pub profile: Vec<PathBuf>,
@@ -45,6 +49,10 @@ pub struct JobArgs {
 }
 
 impl JobArgs {
+    pub fn format(&self) -> Format {
+        self.format.unwrap_or_else(|| Format::of_file(&file_name(&self.output)))
+    }
+
     /// A file hides a built-in profile of its name, and that a preset.
     pub fn sources(&self) -> Result<Vec<Source>> {
         let source = |given: &PathBuf| {

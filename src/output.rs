@@ -6,6 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use sfcdecomp_container::{Format, convert};
 use sfcdecomp_proto::{Cell, Report};
 use tempfile::NamedTempFile;
 
@@ -13,7 +14,9 @@ use crate::options::JobArgs;
 
 /// The G-code, and the report and the list of cells if they were asked for.
 pub struct Outputs {
+    /// Plain text until it is committed.
     gcode: Pending,
+    format: Format,
     report: Option<Pending>,
     cells: Option<Pending>,
 }
@@ -23,6 +26,7 @@ impl Outputs {
     pub fn prepare(job: &JobArgs, cells: Option<&Path>) -> Result<Self> {
         let outputs = Self {
             gcode: Pending::new(&job.output)?,
+            format: job.format(),
             report: job.report.as_deref().map(Pending::new).transpose()?,
             cells: cells.map(Pending::new).transpose()?,
         };
@@ -66,6 +70,7 @@ impl Outputs {
         if let Some(file) = &mut self.report {
             writeln!(file.content, "{}", serde_json::to_string_pretty(report)?)?;
         }
+        self.gcode.pack(self.format)?;
         // All that can fail for want of space comes before the first rename.
         let mut staged = Vec::new();
         for file in self.report.iter_mut().chain(&mut self.cells).chain([&mut self.gcode]) {
@@ -99,6 +104,16 @@ impl Pending {
             io::Result::Ok(Self { content: tempfile::tempfile_in(folder(&path))?, path, is_stream: false })
         };
         prepare().with_context(|| cannot_write(given))
+    }
+
+    fn pack(&mut self, format: Format) -> Result<()> {
+        if format != Format::Gcode {
+            let mut packed = Self::new(&self.path)?;
+            convert(format, &mut self.content, &mut packed.content)
+                .with_context(|| cannot_write(&self.path))?;
+            *self = packed;
+        }
+        Ok(())
     }
 
     /// Copies the content to a file that only needs renaming, or straight into a stream.

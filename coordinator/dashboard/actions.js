@@ -1,6 +1,6 @@
 // What can be done with a job, for its row and for its page.
 
-import { hasEnded, request } from "./api.js";
+import { get, hasEnded, request } from "./api.js";
 import { attempt, button, el } from "./dom.js";
 
 /** @param {string} disposition */
@@ -9,12 +9,15 @@ function fileName(disposition) {
   return encoded ? decodeURIComponent(encoded) : /filename="(.+?)"/.exec(disposition)?.[1];
 }
 
-/** @param {Job} job */
-async function download(job) {
-  const response = await request(`v1/jobs/${job.id}/gcode`);
+/**
+ * @param {Job} job
+ * @param {string} format
+ */
+async function download(job, format) {
+  const response = await request(`v1/jobs/${job.id}/gcode?format=${format}`);
   const name = fileName(response.headers.get("Content-Disposition") ?? "");
   const href = URL.createObjectURL(await response.blob());
-  el("a", { href, download: name ?? "model.gcode" }).click();
+  el("a", { href, download: name ?? `model.${format}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
@@ -25,7 +28,7 @@ async function download(job) {
  */
 export function actions(job, slot, { compact, onRerun, onDelete }) {
   const path = `v1/jobs/${job.id}`;
-  /** @type {(label: string, symbol: import("./dom.js").Icon, step: () => Promise<unknown>, look?: string) => Node} */
+  /** @type {(label: string, symbol: import("./dom.js").Icon, step: () => Promise<unknown>, look?: string) => Element} */
   const action = (label, symbol, step, look) =>
     button(label, symbol, () => attempt(slot, step), compact ? "bare" : look);
   const rerun = async () => {
@@ -39,8 +42,17 @@ export function actions(job, slot, { compact, onRerun, onDelete }) {
   };
   if (!hasEnded(job))
     return [action("Cancel", "cancel", () => request(`${path}/cancel`, { method: "POST" }))];
+  const plain = action("Download G-code", "download", () => download(job, "gcode"), "primary");
+  const offerPacked = async () => {
+    /** @type {{ formats: string[] }} */
+    const { formats } = await get(`${path}/formats`);
+    for (const format of formats.filter((name) => name !== "gcode")) {
+      plain.after(action(`Download .${format}`, "download", () => download(job, format)));
+    }
+  };
+  if (job.state === "done" && !compact) attempt(slot, offerPacked);
   return [
-    job.state === "done" && action("Download G-code", "download", () => download(job), "primary"),
+    job.state === "done" && plain,
     action("Run again", "again", rerun),
     action("Delete", "remove", remove),
   ];

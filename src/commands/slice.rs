@@ -32,6 +32,7 @@ pub fn run(Args { job, library, cells, pool }: Args) -> Result<()> {
     LogArgs::WARNINGS.install(&[]);
     rayon::ThreadPoolBuilder::new().num_threads(pool.threads().get()).build_global()?;
     let settings = settings(&job, &library.open()?)?;
+    job.format().check(&settings)?;
     let direction_field = job.direction_field.as_deref().map(options::read).transpose()?;
     let density_field = job.density_field.as_deref().map(options::read).transpose()?;
     let mut extras = Extras::default();

@@ -1,41 +1,76 @@
-use std::io;
 use std::ops::Range;
 
-use axum::body::{Body, Bytes};
-use axum::extract::{Path, State};
+use axum::Json;
+use axum::body::Body;
+use axum::extract::{Path, Query, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use futures_util::{Stream, StreamExt, stream};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use sfcdecomp_backend::{CHUNK_BYTES, JobFile, Store, StoredJob};
+use serde::{Deserialize, Serialize};
+use sfcdecomp_backend::StoredJob;
+use sfcdecomp_container::Format;
+use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use super::access::Authorised;
 use super::error::ApiError;
+use super::job_file::{job_file, job_settings};
 use super::{App, jobs};
 
-const GCODE: &str = "text/x.gcode; charset=utf-8";
 const PACKED_ENDINGS: [&str; 3] = ["gz", "gzip", "zip"];
 const MODEL_ENDINGS: [&str; 4] = ["stl", "3mf", "obj", "ply"];
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
 
 pub fn routes() -> OpenApiRouter<App> {
-    OpenApiRouter::new().routes(routes!(download_gcode))
+    OpenApiRouter::new().routes(routes!(download_gcode)).routes(routes!(list_formats))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct Wanted {
+    /// `gcode`, which is the default, Prusa's `bgcode`, or Bambu Lab's `gcode.3mf`.
+    #[param(pattern = r"^(gcode|bgcode|gcode\.3mf)$")]
+    format: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Formats {
+    formats: Vec<&'static str>,
+}
+
+/// List the formats that suit a job's printer
+#[utoipa::path(get, path = "/v1/jobs/{id}/formats", tag = "jobs", params(("id" = Uuid, Path)),
+    responses(
+        (status = 200, description = "What `format` may be in a download", body = Formats),
+        (status = 404, description = "No such job"),
+        (status = 409, description = "The job is not done"),
+    )
+)]
+async fn list_formats(
+    State(app): State<App>,
+    Authorised(caller): Authorised,
+    Path(id): Path<String>,
+) -> Result<Json<Formats>, ApiError> {
+    let settings = job_settings(&app.store, jobs::find_done(&app, &caller, &id).await?.job.id).await?;
+    let suits = |format: &Format| {
+        settings.as_ref().map_or(*format == Format::Gcode, |settings| format.check(settings).is_ok())
+    };
+    Ok(Json(Formats { formats: Format::ALL.into_iter().filter(suits).map(Format::name).collect() }))
 }
 
 /// Download the G-code
 ///
 /// Honours `If-None-Match`, `If-Range` and a `Range` of one span.
-#[utoipa::path(get, path = "/v1/jobs/{id}/gcode", tag = "jobs", params(("id" = Uuid, Path)),
+#[utoipa::path(get, path = "/v1/jobs/{id}/gcode", tag = "jobs", params(("id" = Uuid, Path), Wanted),
     responses(
-        (status = 200, description = "The whole file", body = String, content_type = "text/x.gcode",
-         headers(("ETag" = String))),
-        (status = 206, description = "The span asked for", body = String, content_type = "text/x.gcode"),
+        (status = 200, description = "The whole file", headers(("ETag" = String)),
+         content((String = "text/x.gcode"), ("application/octet-stream"), ("model/3mf"))),
+        (status = 206, description = "The span asked for",
+         content((String = "text/x.gcode"), ("application/octet-stream"), ("model/3mf"))),
         (status = 304, description = "The caller has this file"),
         (status = 404, description = "No such job"),
-        (status = 409, description = "The job is not done"),
+        (status = 409, description = "The job is not done, or the format does not suit its printer"),
         (status = 416, description = "The span lies past the end"),
     )
 )]
@@ -43,11 +78,14 @@ async fn download_gcode(
     State(app): State<App>,
     Authorised(caller): Authorised,
     Path(id): Path<String>,
+    Query(wanted): Query<Wanted>,
     headers: HeaderMap,
 ) -> Result<Response, ApiError> {
     let StoredJob { job, gcode_hash } = jobs::find_done(&app, &caller, &id).await?;
-    let (size, etag) =
-        (job.gcode_bytes.unwrap_or_default(), format!("\"{}\"", gcode_hash.unwrap_or_default()));
+    let format = wanted.format.as_deref().map(str::parse).transpose()?.unwrap_or_default();
+    let file = job_file(&app.store, &job, format).await?;
+    let hash = file.hash.map(|hash| hash.to_string()).or(gcode_hash);
+    let (size, etag) = (file.size, format!("\"{}\"", hash.unwrap_or_default()));
     let asked = |name| headers.get(name).and_then(|value| value.to_str().ok());
 
     let is_current = |tag: &str| ["*", &etag].contains(&tag.trim().trim_start_matches("W/"));
@@ -68,29 +106,13 @@ async fn download_gcode(
         }
     };
     let about = [
-        (header::CONTENT_TYPE, GCODE.to_owned()),
+        (header::CONTENT_TYPE, format.media_type().to_owned()),
         (header::CONTENT_LENGTH, (span.end - span.start).to_string()),
-        (header::CONTENT_DISPOSITION, disposition(&job.name)),
+        (header::CONTENT_DISPOSITION, disposition(&job.name, format)),
         (header::ACCEPT_RANGES, "bytes".to_owned()),
         (header::ETAG, etag),
     ];
-    Ok((status, about, content_range, Body::from_stream(gcode_stream(app.store.clone(), job.id, span)))
-        .into_response())
-}
-
-/// One chunk in memory at a time. A failure cuts the body short of its stated length.
-pub fn gcode_stream(store: Store, job: Uuid, span: Range<u64>) -> impl Stream<Item = io::Result<Bytes>> {
-    let chunk_bytes = CHUNK_BYTES as u64;
-    let Range { start, end } = span;
-    stream::iter(start / chunk_bytes..end.div_ceil(chunk_bytes)).then(move |n| {
-        let store = store.clone();
-        async move {
-            let chunk = store.chunk(job, JobFile::Gcode, n).await.map_err(io::Error::other)?;
-            let chunk = Bytes::from(chunk.ok_or_else(|| io::Error::other("the job was deleted"))?);
-            let within = |at: u64| (at.saturating_sub(n * chunk_bytes) as usize).min(chunk.len());
-            io::Result::Ok(chunk.slice(within(start)..within(end)))
-        }
-    })
+    Ok((status, about, content_range, Body::from_stream(file.stream(span))).into_response())
 }
 
 /// None for what is to be ignored: other units, several spans, nonsense. Empty if no byte lies in it.
@@ -106,27 +128,28 @@ fn parse_range(range: &str, size: u64) -> Option<Range<u64>> {
     Some(span)
 }
 
-/// A name that is safe in a header and on any printer's card.
-pub fn gcode_name(model_name: &str) -> String {
-    name_keeping(model_name, |c| c.is_ascii_alphanumeric() || "-_.".contains(c))
+/// A name without an ending that is safe in a header and on any printer's card.
+pub fn safe_stem(model_name: &str) -> String {
+    stem_keeping(model_name, |c| c.is_ascii_alphanumeric() || "-_.".contains(c))
 }
 
 /// As RFC 6266 says: the plain name comes first, for clients that know no other.
-fn disposition(model_name: &str) -> String {
-    let plain = format!("attachment; filename=\"{}\"", gcode_name(model_name));
+pub fn disposition(model_name: &str, format: Format) -> String {
+    let ending = format.name();
+    let plain = format!("attachment; filename=\"{}.{ending}\"", safe_stem(model_name));
     if model_name.is_ascii() {
         return plain;
     }
     // These could make a name look as if it had another ending.
     let turns_text = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let name = name_keeping(model_name, |c| !(c.is_control() || turns_text(c) || r#"/\:*?"<>|"#.contains(c)));
-    format!("{plain}; filename*=UTF-8''{}", utf8_percent_encode(&name, ESCAPED))
+    let name = stem_keeping(model_name, |c| !(c.is_control() || turns_text(c) || r#"/\:*?"<>|"#.contains(c)));
+    format!("{plain}; filename*=UTF-8''{}.{ending}", utf8_percent_encode(&name, ESCAPED))
 }
 
-fn name_keeping(model_name: &str, keeps: impl Fn(char) -> bool) -> String {
+fn stem_keeping(model_name: &str, keeps: impl Fn(char) -> bool) -> String {
     match stem(model_name).replace(|c| !keeps(c), "_").trim_start_matches('.') {
-        "" => "model.gcode".to_owned(),
-        stem => format!("{stem}.gcode"),
+        "" => "model".to_owned(),
+        stem => stem.to_owned(),
     }
 }
 
@@ -160,10 +183,10 @@ mod tests {
 
     #[test]
     fn a_name_cannot_leave_its_header() {
-        assert_eq!(gcode_name("a\"; x=\"é.v2.stl"), "a___x___.v2.gcode");
-        assert_eq!(gcode_name("..stl"), "model.gcode");
+        assert_eq!(safe_stem("a\"; x=\"é.v2.stl"), "a___x___.v2");
+        assert_eq!(safe_stem("..stl"), "model");
         assert_eq!(
-            disposition("é\"; 部\u{202e}%.stl"),
+            disposition("é\"; 部\u{202e}%.stl", Format::Gcode),
             "attachment; filename=\"_______.gcode\"; filename*=UTF-8''%C3%A9_%3B%20%E9%83%A8_%25.gcode"
         );
     }

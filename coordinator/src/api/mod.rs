@@ -8,6 +8,7 @@ mod download;
 mod error;
 mod events;
 mod form;
+mod job_file;
 mod job_form;
 mod jobs;
 mod json;
@@ -38,7 +39,8 @@ use utoipa_axum::router::OpenApiRouter;
 
 use crate::{Service, Sharing};
 
-pub use download::{gcode_name, gcode_stream};
+pub use download::safe_stem;
+pub use job_file::{PrintFile, job_file, job_settings};
 pub use probes::Probes;
 pub use profiles::printer_limits;
 

@@ -3,15 +3,18 @@
 use std::time::{Duration, Instant};
 
 use sfcdecomp_backend::{Errand, Error, persist};
-use sfcdecomp_proto::delivery::DeliveryState;
+use sfcdecomp_container::{ContainerError, Format};
+use sfcdecomp_proto::delivery::{DeliveryState, PrinterConfig, PrinterKind};
 use sfcdecomp_proto::rest::{Job, JobState};
 use tokio::time::sleep;
+use tracing::warn;
 
 use super::http::Failure;
 use super::outcome::Outcome;
 use super::printer::{Printer, Start};
 use super::suitability;
 use crate::Service;
+use crate::api::{PrintFile, job_file, job_settings};
 
 const ATTEMPTS: u32 = 5;
 /// Another file may take minutes over a printer's Wi-Fi.
@@ -64,7 +67,8 @@ async fn prepare(app: &Service, errand: &Errand, job: &Job) -> Result<Prepared, 
     if job.state != JobState::Done {
         return fail(&format!("the job has ended as {}", job.state.name()));
     }
-    let find = || app.store.destination_with_terms(&errand.tenant, &errand.delivery.destination);
+    let find =
+        || app.store.destination_with_terms::<PrinterConfig>(&errand.tenant, &errand.delivery.destination);
     let Some((config, terms)) = persist("read a printer", find).await? else {
         return fail("the printer has been removed");
     };
@@ -73,11 +77,20 @@ async fn prepare(app: &Service, errand: &Errand, job: &Job) -> Result<Prepared, 
     {
         return fail(&format!("the file was not sent: {objection}"));
     }
+    let file = match job_file(&app.store, job, format_for(app, job, config.kind).await?).await {
+        Ok(file) => file,
+        Err(ContainerError::Io(error)) => {
+            warn!(%error, "cannot pack a job's file");
+            let failure = Failure::Unusable("the service could not pack the file");
+            return Ok(Prepared::Over(Outcome::again(errand, &failure, ATTEMPTS)));
+        }
+        Err(cause) => return fail(&format!("the file was not sent: {cause}")),
+    };
     let printer = match Printer::new(config) {
         Ok(printer) => Box::new(printer),
         Err(failure) => return fail(&failure.to_string()),
     };
-    let file = match upload(app, errand, job, &printer).await {
+    let file = match upload(errand, job, &file, &printer).await {
         Ok(file) if errand.delivery.start => file,
         Ok(_) => return Ok(Prepared::Over(Outcome::Ended(DeliveryState::Delivered, None))),
         Err(outcome) => return Ok(Prepared::Over(outcome)),
@@ -92,12 +105,23 @@ async fn prepare(app: &Service, errand: &Errand, job: &Job) -> Result<Prepared, 
     Ok(Prepared::ToStart(printer, file))
 }
 
+/// Only PrusaLink reads binary G-code.
+async fn format_for(app: &Service, job: &Job, host: PrinterKind) -> Result<Format, Error> {
+    if host != PrinterKind::PrusaLink {
+        return Ok(Format::Gcode);
+    }
+    let settings = persist("read a job's settings", || job_settings(&app.store, job.id)).await?;
+    let is_binary =
+        settings.is_some_and(|settings| settings.binary_gcode && Format::Bgcode.check(&settings).is_ok());
+    Ok(if is_binary { Format::Bgcode } else { Format::Gcode })
+}
+
 /// For a print, the printer must be free before and after. Once it has been seen busy there is no further
 /// attempt: that would start on a bed that holds the other print.
-async fn upload(app: &Service, errand: &Errand, job: &Job, printer: &Printer) -> Result<String, Outcome> {
+async fn upload(errand: &Errand, job: &Job, file: &PrintFile, printer: &Printer) -> Result<String, Outcome> {
     let check_free = async || if errand.delivery.start { printer.check_free().await } else { Ok(()) };
     let before = check_free().await;
-    let file = printer.upload(&app.store, job).await;
+    let file = printer.upload(job, file).await;
     match (before, file) {
         (Err(busy @ Failure::NotFree(_)), Ok(_)) => Err(not_started(&busy)),
         (Err(busy @ Failure::NotFree(_)), Err(failure)) => {

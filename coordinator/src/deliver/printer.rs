@@ -6,7 +6,6 @@ use futures_util::TryFutureExt;
 use reqwest::multipart::{Form, Part};
 use reqwest::{Body, Client, Method, RequestBuilder, Response, Url, header};
 use serde_json::{Value, json};
-use sfcdecomp_backend::Store;
 use sfcdecomp_proto::delivery::{PrinterConfig, PrinterKind};
 use sfcdecomp_proto::rest::Job;
 use uuid::Uuid;
@@ -14,7 +13,7 @@ use uuid::Uuid;
 use super::digest::Login;
 use super::http::{self, ANSWER_TIME, Failure};
 use super::readiness;
-use crate::api::{gcode_name, gcode_stream};
+use crate::api::{PrintFile, safe_stem};
 
 /// A printer's Wi-Fi can be this slow.
 const SLOWEST_BYTES_A_SECOND: u64 = 16 << 10;
@@ -49,8 +48,8 @@ impl Printer {
     }
 
     /// Returns the name under which the printer keeps the file.
-    pub async fn upload(&self, store: &Store, job: &Job) -> Result<String, Failure> {
-        self.send_file(store, job).await.map_err(|failure| match self.config.kind {
+    pub async fn upload(&self, job: &Job, file: &PrintFile) -> Result<String, Failure> {
+        self.send_file(job, file).await.map_err(|failure| match self.config.kind {
             PrinterKind::PrusaLink if failure.is_status(409) => Failure::SlotTaken,
             // It answers a wrong key with 401.
             PrinterKind::Moonraker if failure.is_status(403) => {
@@ -60,9 +59,9 @@ impl Printer {
         })
     }
 
-    async fn send_file(&self, store: &Store, job: &Job) -> Result<String, Failure> {
-        let (name, size) = (file_name(job), job.gcode_bytes.unwrap_or_default());
-        let body = Body::wrap_stream(gcode_stream(store.clone(), job.id, 0..size));
+    async fn send_file(&self, job: &Job, file: &PrintFile) -> Result<String, Failure> {
+        let (name, size) = (file_name(job, file), file.size);
+        let body = Body::wrap_stream(file.stream(0..size));
         let time = ANSWER_TIME + Duration::from_secs(size / SLOWEST_BYTES_A_SECOND);
         let path: &[&str] = match self.config.kind {
             PrinterKind::OctoPrint => &["api", "files", "local"],
@@ -178,10 +177,9 @@ impl Printer {
 }
 
 /// Holds the job's id, or another job of the same name could replace the file before it is started.
-fn file_name(job: &Job) -> String {
-    let stem: String =
-        gcode_name(&job.name).trim_end_matches(".gcode").chars().take(MAX_STEM_CHARS).collect();
-    format!("{stem}-{:08x}.gcode", job.id.as_u128() as u32)
+fn file_name(job: &Job, file: &PrintFile) -> String {
+    let stem: String = safe_stem(&job.name).chars().take(MAX_STEM_CHARS).collect();
+    format!("{stem}-{:08x}.{}", job.id.as_u128() as u32, file.format.name())
 }
 
 /// Null if the reply is no JSON.

@@ -1,7 +1,7 @@
 //! What Bambu Lab's printers read besides the commands: three blocks, and marks of layers and objects.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use sfcdecomp_geometry::{Microns, millimetres};
+use sfcdecomp_geometry::{Microns, Point, millimetres};
 use sfcdecomp_macros::Value;
 use sfcdecomp_settings::Settings;
 
@@ -57,8 +57,12 @@ fn config(settings: &Settings, text: &mut Text) {
         None => String::new(),
     };
     text.line("; CONFIG_BLOCK_START");
+    let corner = |Point { x, y }| format!("{}x{}", millimetres(x), millimetres(y));
+    let corners: Vec<String> = settings.bed_extent().contour().into_iter().map(corner).collect();
     let worked_out = [
+        ("extruder_offset", format!("{}x{}", settings.extruder_offset_x, settings.extruder_offset_y)),
         ("filament_ids", spelled("filament_id")),
+        ("printable_area", corners.join(",")),
         ("sparse_infill_density", format!("{}%", settings.fill_density)),
     ];
     for (key, value) in CONFIG_KEYS.split_whitespace().map(|key| (key, spelled(key))).chain(worked_out) {

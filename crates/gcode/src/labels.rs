@@ -48,7 +48,11 @@ impl Labels {
             format!("{},{}", millimetres(x), millimetres(y))
         };
         match self.style {
-            _ if self.is_bambu => {}
+            _ if self.is_bambu => {
+                for (id, (name, _)) in (1..=self.bambu_count()).zip(objects) {
+                    text.line(format_args!("; object {id}: {}", tamed(name, " .-")));
+                }
+            }
             (ObjectLabels::Firmware, Firmware::Klipper) => {
                 for (name, (_, hull)) in self.names.iter().zip(objects) {
                     let centre = Bounds::around(hull.iter().copied()).map(Bounds::centre).unwrap_or_default();

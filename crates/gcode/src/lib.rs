@@ -33,6 +33,7 @@ pub use error::GcodeError;
 pub use fitness::{Unfit, check_for_printer};
 pub use interruption::Interruption;
 pub use layer::{Approach, Feature, Layer, Move, Scene, Stroke, Totals};
+pub use metadata::firmware_name;
 pub use picture::PictureFormat;
 pub use program::Program;
 pub use spool::Scratch;

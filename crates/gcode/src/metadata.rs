@@ -42,6 +42,7 @@ pub fn footer(settings: &Settings, totals: &Totals, layer_count: u32, text: &mut
     let grams = format!("{:.2}", settings.filament_grams(totals.filament_mm));
     let price = format!("{:.2}", settings.filament_price(totals.filament_mm));
     let name = |name: &str| tamed(name, " .-+@");
+    let colour = settings.imported.get("filament_colour").and_then(|colours| colours.first());
     let values = [
         ("filament used [mm]", format!("{:.2}", totals.filament_mm)),
         ("filament used [cm3]", format!("{cm3:.2}")),
@@ -65,6 +66,7 @@ pub fn footer(settings: &Settings, totals: &Totals, layer_count: u32, text: &mut
         ("first_layer_bed_temperature", settings.first_layer_bed_temperature.to_string()),
         ("filament_type", name(&settings.filament_type)),
         ("filament_settings_id", format!("\"{}\"", name(&settings.filament_name))),
+        ("extruder_colour", colour.map(|colour| tamed(colour, "#")).unwrap_or_default()),
         ("printer_model", name(&settings.printer_model)),
     ];
     for (key, value) in values.iter().filter(|(_, value)| !value.trim_matches(['"', ' ']).is_empty()) {
@@ -72,6 +74,7 @@ pub fn footer(settings: &Settings, totals: &Totals, layer_count: u32, text: &mut
     }
 }
 
+/// As the footer has it.
 pub fn firmware_name(firmware: Firmware, vendor: Vendor) -> &'static str {
     match firmware {
         _ if vendor == Vendor::Bambu => "bambu",

@@ -20,7 +20,8 @@ impl PictureFormat {
         }
     }
 
-    pub(crate) fn encode(self, rgba: &[u8], width: u32, height: u32) -> Option<Vec<u8>> {
+    /// None if the size is not that of `rgba`, or too large for the format.
+    pub fn encode(self, rgba: &[u8], width: u32, height: u32) -> Option<Vec<u8>> {
         match self {
             Self::Png => png(rgba, width, height).ok(),
             Self::Qoi => qoi::encode_to_vec(rgba, width, height).ok(),
