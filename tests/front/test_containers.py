@@ -112,6 +112,8 @@ def test_a_bambu_plate_passes_bambox_and_tells_the_truth(tmp_path: Path) -> None
     assert facts["printer_model_id"] == "C12"
     assert abs(int(facts["prediction"]) - report["print_seconds"]) < 1
     assert f"; filament used [g] = {facts['weight']}\n".encode() in gcode
+    colour = f"; filament_colour = {next(info.iter('filament')).get('color')}\n"
+    assert colour.encode() in gcode
     assert [each.get("identify_id") for each in info.iter("object")] == ["1", "2"]
 
     # Each object's id covers its box in the mask, at two pixels a millimetre.

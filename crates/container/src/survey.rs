@@ -83,7 +83,8 @@ impl Survey {
 
     /// Such as `#00AE42`, if the profile names one.
     pub fn colour(&self) -> Option<[u8; 3]> {
-        let digits = self.value("extruder_colour").strip_prefix('#')?.get(..6)?;
+        let keys = ["filament_colour", "extruder_colour"];
+        let digits = keys.iter().find_map(|key| self.value(key).strip_prefix('#')?.get(..6))?;
         let [_, colour @ ..] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
         Some(colour)
     }
