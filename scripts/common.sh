@@ -37,6 +37,18 @@ need_python_tools() {
     export PATH=$venv/bin:$PATH
 }
 
+# Puts on the PATH a Python with what the audits and figures need, in an environment of its own.
+need_audit_tools() {
+    local venv=$root/target/audit requirements=$root/scripts/audit-requirements.txt
+    if ! cmp -s "$requirements" "$venv/requirements.txt"; then
+        need_packages python3 python3-venv
+        python3 -m venv "$venv"
+        "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$requirements"
+        cp "$requirements" "$venv/requirements.txt"
+    fi
+    export PATH=$venv/bin:$PATH
+}
+
 # What the tests and benchmarks start for themselves, and the tools with which they disturb it.
 need_servers() {
     need_packages postgresql rabbitmq-server openssl procps
@@ -79,4 +91,10 @@ need_sfcdecomp() {
     "$root/scripts/setup"
     (cd "$root" && cargo build --locked --release --no-default-features)
     PATH=${CARGO_TARGET_DIR:-$root/target}/release:$PATH
+}
+
+# Leaves in SFCDECOMP the program to measure: the one that it names already, or a fresh build.
+choose_sfcdecomp() {
+    [ -n "${SFCDECOMP:-}" ] || need_sfcdecomp
+    export SFCDECOMP=${SFCDECOMP:-sfcdecomp}
 }
