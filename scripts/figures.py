@@ -115,7 +115,7 @@ def layer_at(moves: Array, z: float) -> Array:
 
 def save_small(figure: Figure, out: Path) -> None:
     figure.savefig(out, dpi=110)
-    Image.open(out).convert("RGB").quantize(16, Image.Quantize.MAXCOVERAGE).save(
+    Image.open(out).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE).save(
         out, optimize=True
     )
 
