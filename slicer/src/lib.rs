@@ -26,6 +26,7 @@ mod sections;
 use std::io::Write;
 
 use sfcdecomp_gcode::{Program, Scene, thumbnails};
+use sfcdecomp_model::ModelError;
 use sfcdecomp_proto::Report;
 use sfcdecomp_settings::{Preset, SparsePattern};
 
@@ -34,6 +35,7 @@ pub use error::{FieldError, MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceErr
 use host::tell;
 pub use host::{Host, Inbox, Progress, Stage};
 pub use perform::{GEOMETRY_VERSION, perform};
+pub use sections::ONE_OF_SEVERAL_PLATES;
 use sections::{Context, DensityField, DirectionField, Stack};
 pub use sfcdecomp_gcode::{Scratch, Unfit, check_for_printer};
 pub use sfcdecomp_model::Source;
@@ -56,6 +58,10 @@ pub struct Order<'a> {
 pub struct Extras<'a> {
     /// A CSV of x, y, z, density in percent, for `sparse_pattern=graded`.
     pub density_field: Option<&'a [u8]>,
+    /// Each with its name. They follow the order's own model.
+    pub more_models: Vec<(&'a str, &'a mut dyn Source)>,
+    /// Of every model, the order's own first; or empty for one of each.
+    pub quantities: &'a [u32],
 }
 
 /// Slices on the current rayon pool, blocking until the G-code is in `out`. `scratch` must be
@@ -79,7 +85,16 @@ pub fn slice_with(
 ) -> Result<Report, SliceError> {
     let Order { name, model, settings, direction_field, solver_version } = order;
     tell(host, Stage::Planning, 0.0)?;
-    let plate = sections::plate(model, settings, &mut || tell(host, Stage::Planning, 0.0).is_ok())?;
+    if !extras.more_models.is_empty() && direction_field.or(extras.density_field).is_some() {
+        return Err(ModelError::FieldForSeveral.into());
+    }
+    let mut files: Vec<(&str, &mut dyn Source)> = vec![(name, model)];
+    for (name, model) in extras.more_models {
+        files.push((name, model));
+    }
+    let go_on = &mut || tell(host, Stage::Planning, 0.0).is_ok();
+    let (laid_out, plates_left) = sections::plates(files, extras.quantities, settings, go_on)?;
+    let (plates, plate) = (sections::plate_reports(&laid_out), laid_out.plate);
     let field = direction_field.map(|bytes| DirectionField::read(bytes, &plate)).transpose()?;
     let is_graded = settings.sparse_pattern == SparsePattern::Graded && settings.preset != Preset::Paper;
     let density_field =
@@ -96,7 +111,7 @@ pub fn slice_with(
         layer_count: stack.layers.len() as u32,
         thumbnails: previews,
     };
-    let mut warnings = [&settings.warnings, plate.warnings(), &stack.warnings].concat();
+    let mut warnings = [plates_left.as_slice(), &settings.warnings, plate.warnings(), &stack.warnings].concat();
     drop(plate);
     warnings.extend(density_field.as_ref().and_then(|field| field.warning.clone()));
     if extras.density_field.is_some() && !is_graded {
@@ -112,5 +127,5 @@ pub fn slice_with(
     let mut assembler = Assembler::new(&context, Program::new(settings, scene, scratch)?, warnings);
     let tally = schedule::run(&context, host, &mut assembler)?;
     tell(host, Stage::Assembling, schedule::SHARE_OF_RUN)?;
-    assembler.finish(tally, out)
+    Ok(Report { plates, ..assembler.finish(tally, out)? })
 }

@@ -53,6 +53,30 @@ pub enum ModelError {
     BadPlacement,
     #[error("placing the model was stopped")]
     Stopped,
+    #[error("{name}: {cause}")]
+    InFile { name: String, cause: Box<ModelError> },
+    #[error("there is no plate {wanted}: the objects take {plates}")]
+    NoSuchArrangedPlate { wanted: u32, plates: usize },
+    #[error("the objects of this plate of the project would take {plates} plates: ask for fewer copies")]
+    ProjectPlateOverflows { plates: usize },
+    #[error("the project has {plates} plates, so it must be a job of its own")]
+    ProjectAmongOthers { plates: usize },
+    #[error("files in different quantities need arrange=true")]
+    QuantitiesNeedArranging,
+    #[error("there are {quantities} quantities for {models} models")]
+    UnmatchedQuantities { quantities: usize, models: usize },
+    #[error("a field is in the coordinates of one model, and the job has several")]
+    FieldForSeveral,
+}
+
+impl ModelError {
+    /// Names the file, if there is a name and the fault is the file's.
+    pub fn in_file(self, name: &Option<String>) -> Self {
+        match (self, name) {
+            (cause @ (Self::Io(_) | Self::Stopped), _) | (cause, None) => cause,
+            (cause, Some(name)) => Self::InFile { name: quoted(name), cause: Box::new(cause) },
+        }
+    }
 }
 
 pub(crate) fn within(count: usize, limit: usize, what: &'static str) -> Result<(), ModelError> {

@@ -14,7 +14,7 @@ impl Model {
                 "the project's pauses and colour changes are left out, since rotate tilts the model";
             self.warnings.push(warning.into());
         }
-        let is_sunk = self.objects.iter().filter_map(heights).any(|[bottom, _]| bottom < -ON_BED);
+        let is_sunk = self.objects.iter().any(is_sunk);
         if std::mem::take(&mut self.knows_bed) && is_sunk {
             let warning =
                 "what lay below the bed in the project is printed too, since rotate tilts the model";
@@ -46,6 +46,10 @@ impl Model {
                 .push(format!("the project lay {lowest:.2} mm above the bed, and is lowered onto it"));
         }
     }
+}
+
+pub fn is_sunk(object: &Object) -> bool {
+    heights(object).is_some_and(|[bottom, _]| bottom < -ON_BED)
 }
 
 /// Of its lowest and highest point.

@@ -1,4 +1,4 @@
-//! From a model file to its sections: [`read`], [`Model::place`], [`Plate::section`].
+//! From a model file to its sections: [`read`], [`Model::place`] or [`lay_out`], [`Plate::section`].
 
 mod bed;
 mod error;
@@ -6,23 +6,27 @@ mod formats;
 mod heights;
 mod mesh;
 mod motion;
+mod order;
 mod placement;
 mod plate;
+mod posed;
 mod solid;
 mod stops;
+mod turn;
 
 pub use error::ModelError;
 pub use formats::{Source, project_settings, read};
 pub use mesh::Model;
-pub use placement::Placement;
-pub use plate::{ObjectInfo, Plate};
+pub use order::{Item, Layout, Overhangs, Plates, check_total, lay_out};
+pub use placement::{Placement, Printer};
+pub use plate::{ObjectInfo, Plate, Pose};
 pub use stops::Stop;
 
 /// In a file, and in a 3MF build once its components are expanded. Vertices may be three times as many.
 pub const MAX_TRIANGLES: usize = 10_000_000;
 /// In one mesh. A closed one has about half as many as triangles, and loose triangles take much memory to mend.
 pub const MAX_DISTINCT_VERTICES: usize = 10_000_000;
-/// On the bed, copies included.
+/// On all plates of a job, copies included.
 pub const MAX_OBJECTS: usize = 1_000;
 /// Of a packed model, or of all the parts of a 3MF file that are read.
 pub const MAX_UNZIPPED_BYTES: u64 = 1 << 30;

@@ -17,6 +17,16 @@ pub struct Model {
     /// Whether z = 0 is the bed, as it is in a slicer's project.
     pub(crate) knows_bed: bool,
     pub(crate) stops: Stops,
+    pub(crate) plates: Option<ProjectPlates>,
+}
+
+/// Of a project that has objects on several.
+#[derive(Debug)]
+pub(crate) struct ProjectPlates {
+    /// The one that was read, from 0.
+    pub picked: usize,
+    /// Of the objects on each.
+    pub names: Vec<Vec<String>>,
 }
 
 pub(crate) const SETTINGS_UNUSED: &str = "the project's own print settings are not used: ask for them with \
@@ -51,7 +61,7 @@ impl Model {
 }
 
 /// What is printed is the union of the parts, less the negatives.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub(crate) struct Object {
     pub name: String,
     pub parts: Vec<Mesh>,
@@ -75,7 +85,7 @@ impl Object {
 }
 
 /// Where an object's supports are enforced, or blocked.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub(crate) struct Guides {
     pub volumes: Vec<Mesh>,
     /// Pieces of the object's surface.
@@ -94,7 +104,7 @@ impl From<Mesh> for Model {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub(crate) struct Mesh {
     pub vertices: Vec<Position>,
     pub triangles: Vec<Triangle>,

@@ -5,10 +5,11 @@ use sfcdecomp_geometry::{Bounds, Microns, Point, Region, Vector, convex_hull, mi
 use crate::MAX_OBJECTS;
 use crate::bed::{Fitting, describe};
 use crate::error::{ModelError, within};
-use crate::mesh::{Model, Object, Position, between, extent, minus};
+use crate::mesh::{Model, Position};
 use crate::motion::Motion;
-use crate::plate::{Body, Plate};
-use crate::solid::Repairs;
+use crate::plate::Plate;
+use crate::posed::Posed;
+use crate::solid::Check;
 
 /// Between the bounding boxes of copies, in millimetres.
 const COPY_GAP: f64 = 6.0;
@@ -26,6 +27,15 @@ pub struct Placement {
     pub copies: u32,
     pub bed: Bounds,
     pub max_height: Microns,
+}
+
+/// The shape of a bed.
+pub struct Printer<'a> {
+    /// Convex and anticlockwise.
+    pub bed: &'a [Point],
+    pub excluded: &'a Region,
+    /// Rectangles that keep clear of it, the best first.
+    pub rooms: &'a [Bounds],
 }
 
 impl Model {
@@ -56,7 +66,7 @@ impl Model {
 
     /// Like [`Model::place_on`]. What would then reach into `excluded` goes to the first of `rooms` that takes it.
     pub fn place_clear_of(
-        mut self,
+        self,
         excluded: &Region,
         rooms: &[Bounds],
         bed: &[Point],
@@ -64,54 +74,39 @@ impl Model {
         go_on: &mut dyn FnMut() -> bool,
     ) -> Result<Plate, ModelError> {
         let mut check = || go_on().then_some(()).ok_or(ModelError::Stopped);
+        Posed::new(self, placement)?.place(&Printer { bed, excluded, rooms }, placement, &mut check)
+    }
+}
+
+impl Posed {
+    pub fn new(model: Model, placement: &Placement) -> Result<Self, ModelError> {
         let finite =
             placement.rotate_degrees.iter().chain([&placement.scale]).all(|number| number.is_finite());
         if !finite || placement.scale <= 0.0 || placement.copies == 0 {
             return Err(ModelError::BadPlacement);
         }
-        within(self.objects.len().saturating_mul(placement.copies as usize), MAX_OBJECTS, "objects")?;
-        let mut motion = Motion::new(placement.scale, placement.rotate_degrees, placement.bed.centre());
-        if motion.tilts() {
-            self.forget_heights();
-        }
-        for position in self.objects.iter_mut().flat_map(Object::positions_mut) {
-            *position = motion.scaled_and_turned(*position);
-            if !position.iter().all(|coordinate| coordinate.is_finite()) {
-                return Err(ModelError::NotFinite);
-            }
-        }
-        let mut level = f64::NEG_INFINITY;
-        if self.knows_bed {
-            self.keep_heights();
-            level = 0.0;
-        }
-        let corners = || {
-            self.objects.iter().flat_map(Object::faces).flat_map(|face| between(face, [level, f64::INFINITY]))
-        };
-        let [low, high] = extent(corners()).ok_or(ModelError::NoMesh)?;
-        let size = minus(high, low);
-        motion.origin = [low[0] + size[0] / 2.0, low[1] + size[1] / 2.0, low[2]];
-        check()?;
-        let from_middle = || corners().map(|corner| minus(corner, motion.origin));
-        let mut shifts = placement.lay_out(bed, size, from_middle())?;
-        if !excluded.is_empty() && !placement.shadow(from_middle(), &shifts).intersection(excluded).is_empty()
-        {
-            shifts = placement.lay_out_in(rooms, size)?;
-        }
-        self.warnings.extend(
-            placement
-                .unit_hint(size)
-                .map(|hint| format!("the model measures only {} mm: {hint}", dimensions(size))),
-        );
+        within(model.objects.len().saturating_mul(placement.copies as usize), MAX_OBJECTS, "objects")?;
+        Self::of(model, Motion::new(placement.scale, placement.rotate_degrees, placement.bed.centre()))
+    }
 
-        let place = |position: Position| motion.on_bed(position).map(|length| length as Microns);
-        let mut repairs = Repairs::default();
-        let mut bodies = Vec::new();
-        for object in self.objects {
-            bodies.extend(Body::new(object, &place, &mut repairs, &mut check)?);
-        }
-        self.warnings.extend(repairs.warnings());
-        Plate::new(bodies, motion, shifts, self.stops, self.warnings, check)
+    /// As one whole, with its copies in a grid.
+    pub fn place(mut self, printer: &Printer, placement: &Placement, check: Check) -> Result<Plate, ModelError> {
+        let size = self.centre()?;
+        check()?;
+        let copies = self.shifts(size, printer, placement)?.into_iter().map(|shift| (0, shift)).collect();
+        let mut warnings = std::mem::take(&mut self.warnings);
+        warnings.extend(placement.unit_warning(size));
+        let piece = self.into_piece(&mut warnings, check)?;
+        Plate::new(vec![piece], copies, warnings)
+    }
+
+    /// How far each copy lies from the bed's centre. `size` is what centring it gave.
+    pub fn shifts(&self, size: Position, printer: &Printer, placement: &Placement) -> Result<Vec<Vector>, ModelError> {
+        let Printer { bed, excluded, rooms } = printer;
+        let shifts = placement.lay_out(bed, size, self.corners_from_origin())?;
+        let is_clear = excluded.is_empty()
+            || placement.shadow(self.corners_from_origin(), &shifts).intersection(excluded).is_empty();
+        if is_clear { Ok(shifts) } else { placement.lay_out_in(rooms, size) }
     }
 }
 
@@ -177,7 +172,7 @@ impl Placement {
     }
 
     /// In millimetres.
-    fn room(&self) -> Position {
+    pub(crate) fn room(&self) -> Position {
         let bed = self.bed.max - self.bed.min;
         [bed.x, bed.y, self.max_height.into()].map(millimetres)
     }
@@ -186,6 +181,14 @@ impl Placement {
     fn slack(&self, size: Position) -> f64 {
         // Half a micrometre is lost in rounding anyway.
         self.room().iter().zip(size).map(|(room, size)| (room + 0.0005) / size).fold(f64::INFINITY, f64::min)
+    }
+
+    pub(crate) fn check_least_size(&self, size: Position) -> Result<(), ModelError> {
+        self.check_size(size, 1.0, String::new())
+    }
+
+    pub(crate) fn unit_warning(&self, size: Position) -> Option<String> {
+        self.unit_hint(size).map(|hint| format!("the model measures only {} mm: {hint}", dimensions(size)))
     }
 
     fn check_size(&self, size: Position, slack: f64, room: String) -> Result<(), ModelError> {

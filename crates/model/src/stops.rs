@@ -8,7 +8,7 @@ pub enum Stop {
     ColourChange,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub(crate) struct Stops {
     /// Each comes before the layer that has its top at this height, in millimetres.
     pub heights: Vec<(f64, Stop)>,

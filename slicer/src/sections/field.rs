@@ -3,7 +3,7 @@
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use sfcdecomp_geometry::{Bounds, Microns, Point, Vector};
-use sfcdecomp_model::Plate;
+use sfcdecomp_model::{Plate, Pose};
 
 use super::table::rows;
 use crate::error::FieldError;
@@ -15,14 +15,15 @@ const DENSITIES: [f64; 2] = [5.0, 50.0];
 
 /// It follows the model wherever the plate has scaled, turned and copied it.
 struct Samples<T> {
-    /// At places in micrometres.
+    /// At places in micrometres, where the first pose has them.
     tree: RTree<GeomWithData<[f64; 3], T>>,
-    /// How far each object lies from those places.
+    /// One of each for each object.
+    poses: Vec<Pose>,
     shifts: Vec<Vector>,
 }
 
-/// The part of each unit direction that lies in the layer.
-pub struct DirectionField(Samples<Vector>);
+/// Directions as the file gives them.
+pub struct DirectionField(Samples<[f64; 3]>);
 
 pub struct DensityField {
     samples: Samples<f64>,
@@ -39,43 +40,43 @@ impl<T: Copy + Default> Samples<T> {
         value: impl Fn([f64; N]) -> T,
     ) -> Result<Self, FieldError> {
         let scale = plate.turned([1.0, 0.0, 0.0]).iter().map(|part| part * part).sum::<f64>().sqrt();
-        let sample = |row: [f64; N]| GeomWithData::new(plate.placed([row[0], row[1], row[2]]), value(row));
-        let samples: Vec<_> = rows(bytes, names, scale)?.into_iter().map(sample).collect();
-        let shifts = plate.shifts();
-        // Samples are placed before any shift.
-        let Bounds { min, max } = plate.bounds();
-        let [min, max] = [min, max].map(|corner| corner + -shifts[0]);
-        let limits = [[min.x, max.x], [min.y, max.y], [0, plate.height()]].map(|ends| ends.map(f64::from));
-        let is_near = |place: &[f64; 3]| {
-            place.iter().zip(limits).all(|(at, [low, high])| (low - FARTHEST..high + FARTHEST).contains(at))
+        let rows = rows(bytes, names, scale)?;
+        let (poses, shifts) = (plate.poses(), plate.shifts());
+        let is_near = |(pose, &shift): (&Pose, &Vector)| {
+            // Samples are placed before any shift.
+            let Bounds { min, max } = plate.bounds();
+            let [min, max] = [min, max].map(|corner| corner + -shift);
+            let limits = [[min.x, max.x], [min.y, max.y], [0, plate.height()]].map(|ends| ends.map(f64::from));
+            rows.iter().map(|row| pose.placed([row[0], row[1], row[2]])).any(|place| {
+                place.iter().zip(limits).all(|(at, [low, high])| (low - FARTHEST..high + FARTHEST).contains(at))
+            })
         };
-        if !samples.iter().any(|sample| is_near(sample.geom())) {
+        let mut distinct: Vec<_> = poses.iter().zip(&shifts).collect();
+        distinct.dedup_by_key(|(pose, _)| *pose);
+        if !distinct.into_iter().any(is_near) {
             return Err(FieldError::Elsewhere);
         }
-        Ok(Self { tree: RTree::bulk_load(samples), shifts })
+        let sample = |row: [f64; N]| GeomWithData::new(poses[0].placed([row[0], row[1], row[2]]), value(row));
+        Ok(Self { tree: RTree::bulk_load(rows.into_iter().map(sample).collect()), poses, shifts })
     }
 
     fn nearest(&self, object: usize, at: Point, z: Microns) -> T {
-        let at = at + -self.shifts[object];
-        self.tree
-            .nearest_neighbor([at.x, at.y, z].map(f64::from))
-            .map_or_else(T::default, |sample| sample.data)
+        let (at, first, own) = (at + -self.shifts[object], &self.poses[0], &self.poses[object]);
+        let place = if own == first { [at.x, at.y, z].map(f64::from) } else { first.placed(own.in_file(at, z)) };
+        self.tree.nearest_neighbor(place).map_or_else(T::default, |sample| sample.data)
     }
 }
 
 impl DirectionField {
     pub fn read(bytes: &[u8], plate: &Plate) -> Result<Self, FieldError> {
-        let direction = |[.., dx, dy, dz]: [f64; 6]| {
-            let [dx, dy, dz] = plate.turned([dx, dy, dz]);
-            let length = (dx * dx + dy * dy + dz * dz).sqrt().max(f64::MIN_POSITIVE);
-            Vector::new(dx / length, dy / length)
-        };
-        Samples::read(bytes, ["x", "y", "z", "dx", "dy", "dz"], plate, direction).map(Self)
+        Samples::read(bytes, ["x", "y", "z", "dx", "dy", "dz"], plate, |[.., dx, dy, dz]| [dx, dy, dz]).map(Self)
     }
 
     /// From 0.5 along the nearest sample's direction to 1.5 across it, in eighths.
     pub fn weight(&self, object: usize, at: Point, z: Microns, heading: Vector) -> f64 {
-        let direction = self.0.nearest(object, at, z);
+        let [dx, dy, dz] = self.0.poses[object].turned(self.0.nearest(object, at, z));
+        let length = (dx * dx + dy * dy + dz * dz).sqrt().max(f64::MIN_POSITIVE);
+        let direction = Vector::new(dx / length, dy / length);
         1.0 + (4.0 * (direction.cross(heading).powi(2) - direction.dot(heading).powi(2))).round() / 8.0
     }
 }

@@ -11,6 +11,6 @@ mod table;
 
 pub use context::Context;
 pub use field::{DensityField, DirectionField};
-pub use intake::plate;
+pub use intake::{ONE_OF_SEVERAL_PLATES, plate_reports, plates};
 pub use slab::{Shells, Slab};
 pub use stack::{Section, Stack};

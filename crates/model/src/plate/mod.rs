@@ -2,20 +2,17 @@
 
 mod body;
 mod floating;
+mod piece;
 
-use sfcdecomp_geometry::{Bounds, Contour, Microns, Region, Vector, millimetres};
+use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, Vector};
 
 use crate::error::ModelError;
 use crate::motion::Motion;
 use crate::solid::{Solid, Vertex};
-use crate::stops::{Stop, Stops};
+use crate::stops::Stop;
 pub use body::Body;
 use body::Marker;
-
-/// The step in which the lowest and highest material are looked for.
-const SEARCH_STEP: usize = 50;
-/// Rounding gives a slanted sheet a section of up to about twice this width.
-const SLIVER: Microns = 3;
+pub use piece::Piece;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct ObjectInfo {
@@ -25,64 +22,57 @@ pub struct ObjectInfo {
     pub hull: Contour,
 }
 
+/// The way between a file's coordinates and the bed's micrometres, for an object before its shift.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Pose {
+    motion: Motion,
+    floor: Microns,
+}
+
+impl Pose {
+    fn of(piece: &Piece) -> Self {
+        Self { motion: piece.motion.clone(), floor: piece.floor }
+    }
+
+    pub fn placed(&self, position: [f64; 3]) -> [f64; 3] {
+        let [x, y, z] = self.motion.on_bed(self.motion.scaled_and_turned(position));
+        [x, y, z - f64::from(self.floor)]
+    }
+
+    /// Its length changes too.
+    pub fn turned(&self, direction: [f64; 3]) -> [f64; 3] {
+        self.motion.scaled_and_turned(direction)
+    }
+
+    pub fn in_file(&self, Point { x, y }: Point, z: Microns) -> [f64; 3] {
+        self.motion.in_file([x, y, z + self.floor].map(f64::from))
+    }
+}
+
 #[derive(Debug)]
 pub struct Plate {
-    bodies: Vec<Body>,
-    motion: Motion,
-    /// One for each copy.
-    shifts: Vec<Vector>,
-    /// The height in the bodies that rests on the bed: above 0 if their base is cut away or has no volume.
-    floor: Microns,
-    height: Microns,
+    pieces: Vec<Piece>,
+    /// Each is a piece, and how far it lies from the bed's centre.
+    copies: Vec<(usize, Vector)>,
     bounds: Bounds,
-    stops: Stops,
     warnings: Vec<String>,
 }
 
 impl Plate {
-    pub(crate) fn new(
-        bodies: Vec<Body>,
-        motion: Motion,
-        shifts: Vec<Vector>,
-        mut stops: Stops,
-        mut warnings: Vec<String>,
-        mut go_on: impl FnMut() -> Result<(), ModelError>,
-    ) -> Result<Self, ModelError> {
-        let shells = bodies.iter().flat_map(|body| &body.parts).flat_map(|part| &part.shells);
-        let top = shells.map(|shell| shell.high[2]).max().unwrap_or(0);
-        let mut with_material = |z: Microns| {
-            let has_material = || bodies.iter().any(|body| !body.section(z).offset(-SLIVER).is_empty());
-            go_on().map(|()| has_material().then_some(z)).transpose()
-        };
-        let heights = (SEARCH_STEP as Microns / 2..top).step_by(SEARCH_STEP);
-        let lowest = heights.clone().find_map(&mut with_material).ok_or(ModelError::NoVolume)??;
-        let highest = heights.rev().find_map(with_material).unwrap_or(Ok(lowest))?;
-        let floor = lowest - SEARCH_STEP as Microns / 2;
-        let ceiling = if top - highest > 2 * SEARCH_STEP as Microns {
-            highest + SEARCH_STEP as Microns / 2
-        } else {
-            top
-        };
+    pub(crate) fn new(pieces: Vec<Piece>, copies: Vec<(usize, Vector)>, warnings: Vec<String>) -> Result<Self, ModelError> {
+        let corners = copies.iter().flat_map(|&(piece, shift)| {
+            pieces[piece].bodies.iter().flat_map(move |body| [body.bounds.min + shift, body.bounds.max + shift])
+        });
+        let bounds = Bounds::around(corners).ok_or(ModelError::NoVolume)?;
+        Ok(Self { pieces, copies, bounds, warnings })
+    }
 
-        let corners = bodies.iter().flat_map(|body| [body.bounds.min, body.bounds.max]);
-        let bounds =
-            Bounds::around(corners.flat_map(|corner| shifts.iter().map(move |&shift| corner + shift)));
-        warnings.extend(floating::warning(&bodies, floor));
-        stops.follow(motion.scale, motion.origin[2] + millimetres(floor));
-        Ok(Self {
-            bounds: bounds.ok_or(ModelError::NoVolume)?,
-            bodies,
-            motion,
-            shifts,
-            floor,
-            height: ceiling - floor,
-            stops,
-            warnings,
-        })
+    pub(crate) fn warn_first(&mut self, warnings: Vec<String>) {
+        self.warnings.splice(..0, warnings);
     }
 
     pub fn height(&self) -> Microns {
-        self.height
+        self.pieces.iter().map(|piece| piece.height).max().unwrap_or(0)
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -93,46 +83,51 @@ impl Plate {
         &self.warnings
     }
 
-    /// Where a point of the model's file now lies, in micrometres, before its object's shift.
+    /// [`Pose::placed`] for the first object.
     pub fn placed(&self, position: [f64; 3]) -> [f64; 3] {
-        let [x, y, z] = self.motion.on_bed(self.motion.scaled_and_turned(position));
-        [x, y, z - f64::from(self.floor)]
+        Pose::of(&self.pieces[0]).placed(position)
     }
 
-    /// Where a direction in the model's file now points; its length changes too.
+    /// [`Pose::turned`] for the first object.
     pub fn turned(&self, direction: [f64; 3]) -> [f64; 3] {
-        self.motion.scaled_and_turned(direction)
+        Pose::of(&self.pieces[0]).turned(direction)
+    }
+
+    /// One for each object.
+    pub fn poses(&self) -> Vec<Pose> {
+        self.bodies().map(|(piece, ..)| Pose::of(piece)).collect()
     }
 
     /// For each object, how far its copy lies from the bed's centre.
     pub fn shifts(&self) -> Vec<Vector> {
-        self.copies().map(|(_, shift)| shift).collect()
+        self.bodies().map(|(.., shift)| shift).collect()
     }
 
     /// All objects of the first copy, then those of the second, and so on.
     pub fn objects(&self) -> Vec<ObjectInfo> {
-        let shifted = |(body, shift): (&Body, Vector)| ObjectInfo {
+        let shifted = |(_, body, shift): (_, &Body, Vector)| ObjectInfo {
             name: body.name.clone(),
             hull: body.hull.iter().map(|&point| point + shift).collect(),
         };
-        self.copies().map(shifted).collect()
+        self.bodies().map(shifted).collect()
     }
 
     /// One region for each object, just below height `z`. Where objects overlap, the earlier one has it.
     pub fn section(&self, z: Microns) -> Vec<Region> {
-        let mut regions: Vec<Region> = Vec::new();
-        for body in &self.bodies {
-            let near =
-                self.bodies.iter().zip(&regions).filter(|(other, _)| other.bounds.intersects(body.bounds));
-            let own = body.section(z.saturating_add(self.floor));
-            regions.push(near.fold(own, |rest, (_, taken)| rest.minus(taken)));
-        }
-        let copy = |&shift: &Vector| regions.iter().map(move |region| region.mapped(|point| point + shift));
-        self.shifts.iter().flat_map(copy).collect()
+        self.copied(|piece| piece.section(z))
+    }
+
+    /// Works out the regions of each piece once.
+    fn copied(&self, regions: impl Fn(&Piece) -> Vec<Region>) -> Vec<Region> {
+        let own: Vec<Vec<Region>> = self.pieces.iter().map(regions).collect();
+        let copy = |&(piece, shift): &(usize, Vector)| {
+            own[piece].iter().map(move |region| region.mapped(|point| point + shift))
+        };
+        self.copies.iter().flat_map(copy).collect()
     }
 
     pub fn has_support_enforcers(&self) -> bool {
-        self.bodies.iter().any(|body| !body.enforcers.is_empty())
+        self.bodies().any(|(_, body, _)| !body.enforcers.is_empty())
     }
 
     /// Where supports are enforced on the underside that lies between two cuts, the lower one first.
@@ -146,11 +141,11 @@ impl Plate {
     }
 
     fn marked(&self, marker: fn(&Body) -> &Marker, cuts: [Microns; 2]) -> Region {
-        let cuts = cuts.map(|z| z.saturating_add(self.floor));
-        let own: Vec<Region> = self.bodies.iter().map(|body| body.marked(marker(body), cuts)).collect();
-        let copy = |&shift: &Vector| own.iter().map(move |region| region.mapped(|point| point + shift));
-        let all: Vec<Region> =
-            self.shifts.iter().flat_map(copy).filter(|region| !region.is_empty()).collect();
+        let mut all = self.copied(|piece| {
+            let cuts = cuts.map(|z| z.saturating_add(piece.floor));
+            piece.bodies.iter().map(|body| body.marked(marker(body), cuts)).collect()
+        });
+        all.retain(|region| !region.is_empty());
         if all.is_empty() {
             Region::default()
         } else {
@@ -163,22 +158,32 @@ impl Plate {
     pub fn stops(&self, tops: &[Microns], layer_height: Microns) -> Vec<(Stop, Microns, Option<usize>)> {
         let layer =
             |least: Microns| Some(tops.partition_point(|&top| top < least)).filter(|&at| at < tops.len());
-        self.stops.among_layers_of(layer_height).map(|(stop, z, least)| (stop, z, layer(least))).collect()
+        let mut all = Vec::new();
+        for (at, piece) in self.pieces.iter().enumerate() {
+            let own = piece.stops.among_layers_of(layer_height).map(|(stop, z, least)| (stop, z, layer(least)));
+            let own: Vec<_> = own.filter(|stop| at == 0 || !all.contains(stop)).collect();
+            all.extend(own);
+        }
+        all.sort_by_key(|&(_, z, _)| z);
+        all
     }
 
     /// The faces of the printed parts, anticlockwise from outside. Negative volumes are not cut from them,
     /// and what lies below the bed is pressed flat on it.
     pub fn triangles(&self) -> impl Iterator<Item = [[Microns; 3]; 3]> {
-        self.copies().flat_map(move |(body, shift)| {
+        self.bodies().flat_map(|(&Piece { floor, .. }, body, shift)| {
             let moved = move |[x, y, z]: Vertex| {
-                [x + shift.x as Microns, y + shift.y as Microns, (z - self.floor).max(0)]
+                [x + shift.x as Microns, y + shift.y as Microns, (z - floor).max(0)]
             };
-            let shows = move |face: &[Vertex; 3]| face.iter().any(|corner| corner[2] >= self.floor);
+            let shows = move |face: &[Vertex; 3]| face.iter().any(|corner| corner[2] >= floor);
             body.parts.iter().flat_map(Solid::triangles).filter(shows).map(move |corners| corners.map(moved))
         })
     }
 
-    fn copies(&self) -> impl Iterator<Item = (&Body, Vector)> {
-        self.shifts.iter().flat_map(|&shift| self.bodies.iter().map(move |body| (body, shift)))
+    fn bodies(&self) -> impl Iterator<Item = (&Piece, &Body, Vector)> {
+        self.copies.iter().flat_map(|&(piece, shift)| {
+            let piece = &self.pieces[piece];
+            piece.bodies.iter().map(move |body| (piece, body, shift))
+        })
     }
 }

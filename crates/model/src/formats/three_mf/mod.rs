@@ -13,7 +13,7 @@ mod unused;
 use std::collections::{BTreeSet, HashMap};
 
 use crate::error::{ModelError, within};
-use crate::mesh::{Model, Object, SETTINGS_UNUSED};
+use crate::mesh::{Model, Object, ProjectPlates, SETTINGS_UNUSED};
 use crate::stops::Stops;
 use crate::{MAX_OBJECTS, MAX_TRIANGLES};
 use build::{Build, Piece, entry_at};
@@ -91,6 +91,7 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
         warnings,
         knows_bed: project.is_saved || settings.are_saved || is_curas,
         stops: Stops { heights, layer_height: settings.layer_height },
+        plates: project.plate(None).is_err().then(|| ProjectPlates { picked: number as usize - 1, names: project.names() }),
     })
 }
 

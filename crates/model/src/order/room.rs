@@ -1,0 +1,32 @@
+//! The part of the bed that an arrangement may use. It is convex, so that skirt and travel stay in it too.
+
+use sfcdecomp_geometry::{Contour, Microns, Point, Region, Vector, edges, signed_area};
+
+/// Between the skirt and what it must keep clear of.
+const CLEARANCE: f64 = 1_000.0;
+/// Cuts are tried across every vector of whole numbers up to this.
+const SLOPES: i32 = 4;
+
+/// The `bed`, with each obstacle cut off by the straight line that leaves the most.
+pub fn clear(bed: &[Point], excluded: &Region, priming: &[Contour], skirt: Microns) -> Contour {
+    let slopes = (-SLOPES..=SLOPES).flat_map(|x| (-SLOPES..=SLOPES).map(move |y| Vector::new(x.into(), y.into())));
+    let obstacles = excluded.islands.iter().map(|island| &island.contours[0]).chain(priming);
+    obstacles.fold(bed.to_vec(), |room, obstacle| {
+        let sides = edges(obstacle).map(|[a, b]| -(b - a).left());
+        let without = |inward: Vector| {
+            let reach = obstacle.iter().map(|&corner| inward.dot(corner - Point::default())).fold(f64::MIN, f64::max);
+            beyond(&room, inward, reach + f64::from(skirt) + CLEARANCE)
+        };
+        let rests = slopes.clone().chain(sides).filter(|way| way.length() > 0.0).map(Vector::unit).map(without);
+        rests.max_by(|a, b| signed_area(a).total_cmp(&signed_area(b))).unwrap_or_default()
+    })
+}
+
+/// The part of a convex `room` that lies at least `least` along `inward`.
+fn beyond(room: &[Point], inward: Vector, least: f64) -> Contour {
+    let kept = |[a, b]: [Point; 2]| {
+        let [from, to] = [a, b].map(|end| inward.dot(end - Point::default()) - least);
+        [(from >= 0.0).then_some(a), ((from >= 0.0) != (to >= 0.0)).then(|| a.towards(b, from / (from - to)))]
+    };
+    edges(room).flat_map(kept).flatten().collect()
+}
