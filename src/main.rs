@@ -4,6 +4,7 @@ mod commands;
 mod examples;
 mod options;
 mod output;
+mod plates;
 mod progress;
 mod runtime;
 

@@ -19,10 +19,19 @@ const LONGEST_INTERVAL: Duration = Duration::from_secs(100 * 365 * 86_400);
 const STARTUP_PATIENCE: Duration = Duration::from_secs(60);
 
 /// What to slice, and where the results go.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct JobArgs {
     /// The model; its format is told by its content
     pub model: PathBuf,
+    /// Further models, to be arranged with it
+    #[arg(value_name = "MODEL")]
+    pub more_models: Vec<PathBuf>,
+    /// How many of each model, in their order
+    #[arg(long, value_name = "N,N...", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..=1000))]
+    pub quantities: Vec<u32>,
+    /// Write every plate, with -1, -2 and so on before the ending of each file's name
+    #[arg(long)]
+    pub all_plates: bool,
     /// Where to write the G-code
     #[arg(short, long, value_name = "OUT.gcode")]
     pub output: PathBuf,
@@ -69,7 +78,7 @@ impl JobArgs {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Overrides {
     /// One setting; it wins over the profiles
     #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]

@@ -32,6 +32,7 @@ impl Outputs {
         };
         let inputs = [&job.model]
             .into_iter()
+            .chain(&job.more_models)
             .chain(&job.profile)
             .chain(&job.direction_field)
             .chain(&job.density_field);

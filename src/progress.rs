@@ -57,6 +57,10 @@ impl Meter {
             };
             eprintln!("  part   {grams:.1} g{}; {infill}", cost.unwrap_or_default());
         }
+        for (number, plate) in (1..).zip(&report.plates).filter(|_| report.plates.len() > 1) {
+            let mark = if plate.printed { ", in this file" } else { "" };
+            eprintln!("  plate  {number}: {} objects{mark}", plate.objects.len());
+        }
         eprintln!(
             "  path   {} strokes on {} islands, {} turns",
             report.strokes, report.islands, report.turns

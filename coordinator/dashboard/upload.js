@@ -3,6 +3,7 @@
 import { get, request } from "./api.js";
 import { attempt, button, card, el, errorSlot, field, fill, form, icon, select } from "./dom.js";
 import { count, size } from "./format.js";
+import { queueOtherPlates } from "./plates.js";
 import { presetFields } from "./presets.js";
 
 const MAIN_SETTINGS = new Map([
@@ -14,6 +15,7 @@ const MAIN_SETTINGS = new Map([
   ["copies", "Copies"],
   ["brim_width", "Brim, mm"],
   ["supports", "Supports"],
+  ["orient", "Best side down"],
 ]);
 const PRESETS = [
   ["", "Default", "As the profile says, or else fast."],
@@ -27,6 +29,7 @@ const chosen = new Map();
 const profileFiles = el("input", { type: "file", multiple: true });
 const densityField = el("input", { type: "file", name: "density_field" });
 const projectSettings = el("input", { type: "checkbox", name: "project_settings" });
+const together = el("input", { type: "checkbox", name: "together" });
 
 /** @type {<T extends HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement>(name: string, input: T) => T} */
 function remembered(name, input) {
@@ -120,12 +123,16 @@ export async function uploadCard(signal) {
   ]);
   const sources = () => [...presets.names(), ...(profileFiles.files ?? [])].filter(Boolean);
   const list = el("ul", "files");
-  /** @type {Map<HTMLElement, { file: File, slot: Element }>} */
+  /** @type {Map<HTMLElement, { file: File, quantity: HTMLInputElement, slot: Element }>} */
   const waiting = new Map();
+  const sharing = el("label", "check", together, "Print them together, arranged on plates");
+  sharing.hidden = true;
+  const plateSlot = errorSlot();
 
   /** @param {HTMLElement} [gone] */
   function update(gone) {
     if (gone && waiting.delete(gone)) gone.remove();
+    sharing.hidden = waiting.size < 2;
     fill(
       /** @type {Element} */ (order.lastElementChild),
       waiting.size ? `Slice ${count(waiting.size, "model")}` : "Slice",
@@ -136,32 +143,50 @@ export async function uploadCard(signal) {
   function add(files) {
     for (const file of files) {
       const [slot, remove] = [errorSlot(), button("Remove", "cancel", () => update(row), "bare")];
+      const quantity = el("input", { type: "number", min: "1", max: "1000", value: "1", required: true });
+      quantity.ariaLabel = `Quantity of ${file.name}`;
       const row = el(
         "li",
         {},
         el("span", "name", file.name),
         el("span", "hint", size(file.size)),
+        el("label", "quantity", "×", quantity),
         remove,
         slot,
       );
-      waiting.set(row, { file, slot });
+      waiting.set(row, { file, quantity, slot });
       list.append(row);
     }
     update();
   }
 
+  /** One job. @param {{ file: File, quantity: HTMLInputElement }[]} lines */
+  async function upload(lines) {
+    const values = settings.map(({ key }) => [key, chosen.get(key)?.trim()]).filter(([, value]) => value);
+    const body = new FormData();
+    body.set("settings", JSON.stringify(Object.fromEntries(values)));
+    for (const source of sources()) body.append("profile", source);
+    for (const csv of densityField.files ?? []) body.set("density_field", csv);
+    if (projectSettings.checked) body.set("project_settings", "true");
+    const quantities = lines.map(({ quantity }) => quantity.valueAsNumber);
+    body.set("quantities", JSON.stringify(quantities));
+    for (const { file } of lines) body.append("model", file);
+    const job = await (await request("v1/jobs", { method: "POST", body })).json();
+    const isArranged = quantities.join() !== "1" || chosen.get("arrange") === "true" || chosen.get("orient") === "true";
+    if (isArranged && !Number(chosen.get("plate"))) attempt(plateSlot, () => queueOtherPlates(job));
+  }
+
   async function send() {
     if (!waiting.size) throw new Error("Choose a model first.");
-    const values = settings.map(({ key }) => [key, chosen.get(key)?.trim()]).filter(([, value]) => value);
-    for (const [row, { file, slot }] of waiting) {
-      const body = new FormData();
-      body.set("settings", JSON.stringify(Object.fromEntries(values)));
-      for (const source of sources()) body.append("profile", source);
-      for (const csv of densityField.files ?? []) body.set("density_field", csv);
-      if (projectSettings.checked) body.set("project_settings", "true");
-      body.set("model", file);
+    if (together.checked && waiting.size > 1) {
+      const rows = [...waiting.keys()];
+      await upload([...waiting.values()]);
+      for (const row of rows) update(row);
+      return;
+    }
+    for (const [row, line] of waiting) {
       row.ariaBusy = "true";
-      if (await attempt(slot, () => request("v1/jobs", { method: "POST", body }))) update(row);
+      if (await attempt(line.slot, () => upload([line]))) update(row);
       row.ariaBusy = null;
     }
     list.firstElementChild?.scrollIntoView({ block: "nearest" });
@@ -182,6 +207,8 @@ export async function uploadCard(signal) {
     send,
     dropZone(add, signal),
     list,
+    sharing,
+    plateSlot,
     presets.element,
     el("label", "check", projectSettings, "Use a 3MF project's own settings"),
     el("div", "fields", ...main),

@@ -4,6 +4,7 @@ mod api;
 mod config;
 mod deliver;
 mod folders;
+mod models;
 mod run;
 mod server;
 mod upkeep;

@@ -111,7 +111,8 @@ pub fn slice_with(
         layer_count: stack.layers.len() as u32,
         thumbnails: previews,
     };
-    let mut warnings = [plates_left.as_slice(), &settings.warnings, plate.warnings(), &stack.warnings].concat();
+    let mut warnings =
+        [plates_left.as_slice(), &settings.warnings, plate.warnings(), &stack.warnings].concat();
     drop(plate);
     warnings.extend(density_field.as_ref().and_then(|field| field.warning.clone()));
     if extras.density_field.is_some() && !is_graded {

@@ -8,6 +8,7 @@ use reqwest::multipart::{Form, Part};
 use reqwest::{Client, Method, RequestBuilder, Response, StatusCode, Url};
 use serde_json::{Map, Value};
 use sfcdecomp_presets::{Source, Trust};
+use sfcdecomp_proto::Report;
 use sfcdecomp_proto::rest::{Job, ProblemDetails};
 use sfcdecomp_slicer::settings::ProfileFile;
 use tokio::time::sleep;
@@ -42,12 +43,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(submit(&args))
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    args.job.each_plate(|order| runtime.block_on(submit(&args, order)))
 }
 
-async fn submit(args: &Args) -> Result<()> {
-    let mut outputs = Outputs::prepare(&args.job, None)?;
-    let service = Service { client: client(&args.url)?, args, profiles: profiles(args)? };
+async fn submit(args: &Args, order: &JobArgs) -> Result<Report> {
+    let mut outputs = Outputs::prepare(order, None)?;
+    let service = Service { client: client(&args.url)?, args, order, profiles: profiles(args)? };
     let mut meter = Meter::start();
     let mut job = service.upload().await?;
     let path = format!("/v1/jobs/{}", job.id);
@@ -57,7 +59,7 @@ async fn submit(args: &Args) -> Result<()> {
         job = patiently(OUTAGE, async || Ok(send(service.request(Method::GET, &path)).await?.json().await?))
             .await?;
     }
-    let Some(report) = job.report else {
+    let Some(report) = job.report.map(|report| order.as_told(report)) else {
         bail!(
             "job {} {}: {}",
             job.id,
@@ -67,8 +69,8 @@ async fn submit(args: &Args) -> Result<()> {
     };
     patiently(OUTAGE, async || service.download(&format!("{path}/gcode"), outputs.gcode()).await).await?;
     outputs.commit(&report)?;
-    meter.summarise(&args.job.output, &report);
-    Ok(())
+    meter.summarise(&order.output, &report);
+    Ok(report)
 }
 
 /// Names are the service's to find, unless there are folders here: then their presets are sent as files.
@@ -91,6 +93,7 @@ fn client(url: &Url) -> Result<Client> {
 struct Service<'a> {
     client: Client,
     args: &'a Args,
+    order: &'a JobArgs,
     profiles: Vec<Source>,
 }
 
@@ -125,7 +128,7 @@ impl Service<'_> {
     }
 
     fn form(&self) -> Result<Form> {
-        let job = &self.args.job;
+        let job = self.order;
         let settings =
             job.overrides.set.iter().map(|(key, value)| (key.clone(), Value::from(value.as_str())));
         let mut form = Form::new()
@@ -150,7 +153,11 @@ impl Service<'_> {
                 form = form.part(name, file_part(path)?);
             }
         }
-        Ok(form.part("model", file_part(&job.model)?))
+        let (paths, quantities): (Vec<_>, Vec<_>) = job.models()?.into_iter().unzip();
+        if quantities != [1] {
+            form = form.text("quantities", Value::from(quantities).to_string());
+        }
+        paths.into_iter().try_fold(form, |form, path| Ok(form.part("model", file_part(path)?)))
     }
 
     async fn download(&self, path: &str, file: &mut File) -> Result<()> {

@@ -16,6 +16,8 @@ pub enum JobFile {
     DirectionField,
     Gcode,
     DensityField,
+    /// Several models, end to end. `Model` then holds their list, which an earlier release refuses as no mesh.
+    Models,
 }
 
 impl JobFile {
@@ -25,6 +27,7 @@ impl JobFile {
             Self::DirectionField => "direction_field",
             Self::Gcode => "gcode",
             Self::DensityField => "density_field",
+            Self::Models => "models",
         }
     }
 }

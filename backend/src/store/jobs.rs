@@ -36,6 +36,8 @@ pub struct JobExtras {
     /// A hash of the request, by which a repeat of it is known.
     pub request: Option<String>,
     pub density_field: Option<SpooledFile>,
+    /// See [`JobFile::Models`].
+    pub models: Option<SpooledFile>,
 }
 
 impl NewJob {
@@ -49,7 +51,7 @@ impl NewJob {
         let inputs = (&self.tenant, &self.name, &self.settings, self.model.hash.as_bytes(), field);
         let mut bytes = crate::codec::to_bytes(&inputs);
         // At the end, so that a job without one keeps the fingerprint that earlier releases gave it.
-        bytes.extend(extras.density_field.iter().flat_map(|file| file.hash.as_bytes()));
+        bytes.extend(extras.density_field.iter().chain(&extras.models).flat_map(|file| file.hash.as_bytes()));
         blake3::hash(&bytes).to_string()
     }
 }
@@ -87,7 +89,7 @@ impl Store {
         made_by: &str,
         queue_limit: u32,
     ) -> Result<Accepted, Error> {
-        let extras = JobExtras { request: request.map(str::to_owned), density_field: None };
+        let extras = JobExtras { request: request.map(str::to_owned), ..JobExtras::default() };
         self.create_job_with(new, &extras, made_by, queue_limit).await
     }
 
@@ -126,9 +128,11 @@ impl Store {
             }
         }
         self.insert_chunks(&mut transaction, new.id, JobFile::Model.name(), &new.model.chunks).await?;
-        for (file, field) in
-            [(JobFile::DirectionField, &new.direction_field), (JobFile::DensityField, &extras.density_field)]
-        {
+        for (file, field) in [
+            (JobFile::DirectionField, &new.direction_field),
+            (JobFile::DensityField, &extras.density_field),
+            (JobFile::Models, &extras.models),
+        ] {
             if let Some(field) = field {
                 self.insert_chunks(&mut transaction, new.id, file.name(), &field.chunks).await?;
             }

@@ -18,17 +18,18 @@ impl Store {
         number(&query.bind(tenant.to_owned()).fetch_one(&self.readers).await?, "bytes")
     }
 
-    /// Of the job's model and fields.
+    /// Of the job's models and fields.
     pub async fn uploaded_bytes(&self, job: Uuid) -> Result<u64, Error> {
         let query = self
             .sql(
                 "SELECT CAST(coalesce(sum(length(data)), 0) AS BIGINT) AS bytes
-                 FROM chunks WHERE job_id = $1 AND file IN ($2, $3, $4)",
+                 FROM chunks WHERE job_id = $1 AND file IN ($2, $3, $4, $5)",
             )
             .bind(job.to_string())
             .bind(JobFile::Model.name())
             .bind(JobFile::DirectionField.name())
-            .bind(JobFile::DensityField.name());
+            .bind(JobFile::DensityField.name())
+            .bind(JobFile::Models.name());
         number(&query.fetch_one(&self.readers).await?, "bytes")
     }
 

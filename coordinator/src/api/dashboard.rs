@@ -23,7 +23,7 @@ const FILES: &[(&str, &str, &str)] = files! {
     "image/svg+xml": "icon.svg";
     "text/css; charset=utf-8": "base.css" "pages.css";
     "text/javascript; charset=utf-8": "actions.js" "api.js" "canvas.js" "deliveries.js" "dom.js" "folders.js" "format.js"
-        "job.js" "main.js" "picker.js" "plot.js" "presets.js" "printers.js" "queue.js" "reference.js" "upload.js" "viewer.js";
+        "job.js" "main.js" "picker.js" "plates.js" "plot.js" "presets.js" "printers.js" "queue.js" "reference.js" "upload.js" "viewer.js";
 };
 
 pub fn routes() -> Router<App> {

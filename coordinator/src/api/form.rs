@@ -18,7 +18,9 @@ use super::App;
 use super::error::ApiError;
 use super::room::{Reservation, Room};
 
+/// Besides its models.
 const MAX_FIELDS: usize = 24;
+const MAX_MODELS: usize = 100;
 /// For a field that is held in memory: settings or a profile.
 const MAX_SMALL_FIELD_BYTES: u64 = 1 << 20;
 pub const MAX_CSV_BYTES: u64 = 64 << 20;
@@ -32,6 +34,7 @@ pub struct Form {
     parser: Multipart<'static>,
     unparsed: Arc<AtomicU64>,
     fields: usize,
+    models: usize,
     /// Whoever keeps a spooled field keeps this too.
     pub reservation: Arc<Reservation>,
 }
@@ -63,14 +66,17 @@ impl FromRequest<App> for Form {
         let unparsed = Arc::new(AtomicU64::new(0));
         let body = metered(request.into_body(), limits.patience, unparsed.clone());
         let body = within(body, reservation.clone());
-        Ok(Self { parser: Multipart::new(body, boundary), unparsed, fields: 0, reservation })
+        Ok(Self { parser: Multipart::new(body, boundary), unparsed, fields: 0, models: 0, reservation })
     }
 }
 
 impl Form {
     pub async fn next(&mut self) -> Result<Option<Field<'_>>, ApiError> {
         let Some(content) = self.parser.next_field().await? else { return Ok(None) };
-        self.fields += 1;
+        *if content.name() == Some("model") { &mut self.models } else { &mut self.fields } += 1;
+        if self.models > MAX_MODELS {
+            return Err(ApiError::bad_request(format!("a job has at most {MAX_MODELS} models")));
+        }
         if self.fields > MAX_FIELDS {
             return Err(ApiError::bad_request(format!("a form has at most {MAX_FIELDS} fields")));
         }
@@ -124,7 +130,7 @@ fn tidy(name: &str) -> String {
     name.chars().filter(|c| !c.is_control()).take(MAX_NAME_CHARS).collect()
 }
 
-fn too_large(what: &str, limit: u64) -> ApiError {
+pub fn too_large(what: &str, limit: u64) -> ApiError {
     ApiError::new(
         StatusCode::PAYLOAD_TOO_LARGE,
         format!("{what} is larger than the limit of {} MB", limit >> 20),

@@ -9,16 +9,23 @@ use tokio::task::block_in_place;
 use utoipa::ToSchema;
 
 use super::error::ApiError;
-use super::form::{Form, MAX_CSV_BYTES};
+use super::form::{Form, MAX_CSV_BYTES, too_large};
 use super::{App, profiles};
 
-const FIELDS: &str = "model, settings, profile, project_settings, priority, direction_field or density_field";
+const MAX_QUANTITY: u32 = 1000;
+const FIELDS: &str =
+    "model, quantities, settings, profile, project_settings, priority, direction_field or density_field";
 
 #[derive(Default, ToSchema)]
 pub struct JobForm {
-    /// The model. Its format is told by its content.
+    /// The model. Its format is told by its content. The field may repeat, with a file name each time.
     #[schema(value_type = String, format = Binary, required = true)]
     pub model: Option<(String, SpooledFile)>,
+    #[schema(ignore, value_type = String)]
+    pub more_models: Vec<(String, SpooledFile)>,
+    /// A JSON list of how many of each model, in their order.
+    #[schema(value_type = String, required = false, example = "[1]")]
+    pub quantities: Option<Vec<u32>>,
     /// A JSON object of settings. They win over the profiles.
     #[schema(value_type = String, required = false, example = r#"{"walls": 3}"#)]
     settings: Option<Map<String, Value>>,
@@ -54,6 +61,16 @@ impl JobForm {
                     let name = file_name.unwrap_or_else(|| "model".to_owned());
                     job.model = Some((name, field.spool(max_model_bytes).await?));
                 }
+                "model" if file_name.is_some() => {
+                    job.more_models
+                        .push((file_name.unwrap_or_default(), field.spool(max_model_bytes).await?));
+                    if job.models().map(|(_, file, _)| file.bytes).sum::<u64>() > max_model_bytes {
+                        return Err(too_large("the sum of the models", max_model_bytes));
+                    }
+                }
+                "quantities" if job.quantities.is_none() => {
+                    job.quantities = Some(quantities(&field.text().await?)?)
+                }
                 "direction_field" if job.direction_field.is_none() => {
                     job.direction_field = Some(field.spool(MAX_CSV_BYTES).await?);
                 }
@@ -77,7 +94,25 @@ impl JobForm {
                 _ => return Err(field.unexpected(FIELDS)),
             }
         }
-        Ok(job)
+        let models = job.models().count();
+        match job.quantities.as_ref().map(Vec::len) {
+            Some(given) if given != models && models > 0 => {
+                Err(ApiError::bad_request(format!("there are {given} `quantities` for {models} models")))
+            }
+            _ => Ok(job),
+        }
+    }
+
+    /// Each with its name and its quantity.
+    pub fn models(&self) -> impl Iterator<Item = (&str, &SpooledFile, u32)> {
+        let quantities = self.quantities.iter().flatten().copied().chain(std::iter::repeat(1));
+        let files = self.model.iter().chain(&self.more_models);
+        files.zip(quantities).map(|((name, file), quantity)| (name.as_str(), file, quantity))
+    }
+
+    /// Whether it asks for more than one of one model.
+    pub fn is_order(&self) -> bool {
+        self.models().map(|(.., quantity)| quantity).sum::<u32>() > 1
     }
 
     /// Of all that was sent but the priority.
@@ -95,7 +130,11 @@ impl JobForm {
         // Apart, so that a request without them keeps the hash that earlier releases gave it.
         let density = self.density_field.as_ref().map_or(String::new(), |file| file.hash.to_string());
         let project = if self.project_settings == Some(true) { "project" } else { "" };
-        blake3::hash(format!("{fields}{density}{project}").as_bytes()).to_string()
+        let line = |(name, file, quantity): (&str, &SpooledFile, u32)| {
+            json!([name, file.hash.to_string(), quantity]).to_string()
+        };
+        let order: String = self.models().filter(|_| self.is_order()).map(line).collect();
+        blake3::hash(format!("{fields}{density}{project}{order}").as_bytes()).to_string()
     }
 
     pub async fn resolve_settings(&self, app: &App, caller: &Caller) -> Result<Settings, ApiError> {
@@ -167,6 +206,15 @@ fn flag(text: &str) -> Result<bool, ApiError> {
         "false" | "0" | "off" => Ok(false),
         _ => Err(ApiError::bad_request("`project_settings` must be true or false")),
     }
+}
+
+fn quantities(text: &str) -> Result<Vec<u32>, ApiError> {
+    let are_sound = |list: &Vec<u32>| list.iter().all(|quantity| (1..=MAX_QUANTITY).contains(quantity));
+    serde_json::from_str(text).ok().filter(are_sound).ok_or_else(|| {
+        ApiError::bad_request(format!(
+            "`quantities` must be a JSON list of whole numbers from 1 to {MAX_QUANTITY}"
+        ))
+    })
 }
 
 fn priority(text: &str) -> Result<i32, ApiError> {

@@ -5,6 +5,7 @@ use axum::{Extension, Json};
 use metrics::counter;
 use sfcdecomp_backend::{Accepted, Caller, JobExtras, NewJob, SpooledFile};
 use sfcdecomp_proto::rest::Job;
+use tokio::task::block_in_place;
 use tracing::info;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -16,6 +17,7 @@ use super::form::Form;
 use super::job_form::JobForm;
 use super::room::Room;
 use super::{App, jobs};
+use crate::models;
 
 const MAX_IDEMPOTENCY_KEY_BYTES: usize = 255;
 
@@ -58,7 +60,16 @@ async fn create_job(
         return accepted(&app, &caller, earlier).await;
     }
     let settings = form.resolve_settings(&app, &caller).await?;
-    let (name, model) = form.model.ok_or_else(|| ApiError::bad_request("the field `model` is missing"))?;
+    let packed = form.is_order().then(|| block_in_place(|| models::pack(form.models()))).transpose()?;
+    let (mut name, mut model) =
+        form.model.ok_or_else(|| ApiError::bad_request("the field `model` is missing"))?;
+    let mut extras = JobExtras::default();
+    if let Some([list, files]) = packed {
+        (model, extras.models) = (list, Some(files));
+    }
+    if !form.more_models.is_empty() {
+        name = models::noted(&name, &format!(" and {} more", form.more_models.len()));
+    }
     let new = NewJob {
         id: Uuid::now_v7(),
         tenant: caller.tenant.clone(),
@@ -69,7 +80,6 @@ async fn create_job(
         model,
         direction_field: form.direction_field,
     };
-    let mut extras = JobExtras::default();
     (extras.request, extras.density_field) = (Some(request), form.density_field);
     submit(&app, &room, &caller, &new, &extras).await
 }
@@ -86,7 +96,8 @@ pub async fn submit(
     new: &NewJob,
     extras: &JobExtras,
 ) -> Result<Response, ApiError> {
-    let bytes = new.uploaded_bytes() + extras.density_field.as_ref().map_or(0, SpooledFile::stored_bytes);
+    let bytes = new.uploaded_bytes()
+        + extras.density_field.iter().chain(&extras.models).map(SpooledFile::stored_bytes).sum::<u64>();
     room.check_space(&app.store, caller, new.idempotency_key.as_deref(), bytes).await?;
     let limit = app.config.upload.queue_limit;
     let outcome = match app.store.create_job_with(new, extras, &app.config.release, limit).await? {

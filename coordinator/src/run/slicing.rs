@@ -15,7 +15,7 @@ use tokio_util::task::TaskTracker;
 use tracing::error;
 
 use super::dispatch::{Dispatcher, Halt};
-use crate::Coordinator;
+use crate::{Coordinator, models};
 
 pub enum Ending {
     Sliced(Box<JobResult>),
@@ -43,6 +43,7 @@ pub async fn slice(
         name: claim.name.clone(),
         settings,
         model: fetch(app, claim, JobFile::Model).await?,
+        models: fetch(app, claim, JobFile::Models).await?,
         direction_field: fetch(app, claim, JobFile::DirectionField).await?,
         density_field: fetch(app, claim, JobFile::DensityField).await?,
         solver_version: app.config.solver_version.clone(),
@@ -90,6 +91,7 @@ struct Inputs {
     name: String,
     settings: Settings,
     model: File,
+    models: File,
     direction_field: File,
     density_field: File,
     solver_version: String,
@@ -101,12 +103,18 @@ impl Inputs {
         let (mut directions, mut densities) = (Vec::new(), Vec::new());
         self.direction_field.read_to_end(&mut directions)?;
         self.density_field.read_to_end(&mut densities)?;
+        let mut models = models::unpack(&self.name, &self.model, &self.models)?;
+        let quantities: Vec<u32> = models.iter().map(|(entry, _)| entry.quantity).collect();
+        let ((first, model), more) =
+            models.split_first_mut().ok_or(io::Error::from(io::ErrorKind::InvalidData))?;
         let mut extras = Extras::default();
+        extras.more_models = more.iter_mut().map(|(entry, file)| (entry.name.as_str(), file as _)).collect();
+        extras.quantities = &quantities;
         extras.density_field = (!densities.is_empty()).then_some(&densities);
         let (mut scratch, mut gcode) = (tempfile::tempfile()?, FileSpool::new()?);
         let order = Order {
-            name: &self.name,
-            model: &mut self.model,
+            name: &first.name,
+            model,
             settings: &self.settings,
             direction_field: (!directions.is_empty()).then_some(&directions),
             solver_version: &self.solver_version,

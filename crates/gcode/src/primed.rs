@@ -22,7 +22,7 @@ pub fn priming_lines(settings: &Settings) -> Vec<Contour> {
     let mut found = Vec::from_iter(hooks.start.is_none().then(|| front_strip(settings)).flatten());
     for hook in [&hooks.start, &hooks.filament_start] {
         if let Ok(Some(block)) = context.expand(hook) {
-            found.extend(extruded(block.text.as_bytes(), settings));
+            found.extend(extruded(&block.text.0, settings));
         }
     }
     found
@@ -41,7 +41,8 @@ fn front_strip(settings: &Settings) -> Option<Contour> {
 fn extruded(code: &[u8], settings: &Settings) -> Vec<Contour> {
     let (mut words, mut found) = (Words::default(), Vec::new());
     let (mut at, mut is_relative) = ([None; 2], false);
-    let offset = Vector::new(microns(settings.extruder_offset_x).into(), microns(settings.extruder_offset_y).into());
+    let offset =
+        Vector::new(microns(settings.extruder_offset_x).into(), microns(settings.extruder_offset_y).into());
     let point = |[x, y]: [Option<f64>; 2]| Some(Point::new(microns(x?), microns(y?)) + offset);
     for line in lines(code) {
         match words.read(line) {
@@ -54,7 +55,9 @@ fn extruded(code: &[u8], settings: &Settings) -> Vec<Contour> {
                         *axis = if is_relative { axis.map(|was| was + value) } else { Some(value) };
                     }
                 }
-                if let Some(to) = point(at).filter(|&to| from != Some(to) && words.get(b'E').is_some_and(|fed| fed > 0.0)) {
+                if let Some(to) =
+                    point(at).filter(|&to| from != Some(to) && words.get(b'E').is_some_and(|fed| fed > 0.0))
+                {
                     found.push(from.into_iter().chain([to]).collect());
                 }
             }

@@ -90,7 +90,12 @@ impl Posed {
     }
 
     /// As one whole, with its copies in a grid.
-    pub fn place(mut self, printer: &Printer, placement: &Placement, check: Check) -> Result<Plate, ModelError> {
+    pub fn place(
+        mut self,
+        printer: &Printer,
+        placement: &Placement,
+        check: Check,
+    ) -> Result<Plate, ModelError> {
         let size = self.centre()?;
         check()?;
         let copies = self.shifts(size, printer, placement)?.into_iter().map(|shift| (0, shift)).collect();
@@ -101,7 +106,12 @@ impl Posed {
     }
 
     /// How far each copy lies from the bed's centre. `size` is what centring it gave.
-    pub fn shifts(&self, size: Position, printer: &Printer, placement: &Placement) -> Result<Vec<Vector>, ModelError> {
+    pub fn shifts(
+        &self,
+        size: Position,
+        printer: &Printer,
+        placement: &Placement,
+    ) -> Result<Vec<Vector>, ModelError> {
         let Printer { bed, excluded, rooms } = printer;
         let shifts = placement.lay_out(bed, size, self.corners_from_origin())?;
         let is_clear = excluded.is_empty()

@@ -51,7 +51,10 @@ impl Posed {
 
     /// The origin of its motion turns with it.
     pub fn turn(&mut self, turn: Turn) {
-        self.objects.iter_mut().flat_map(Object::positions_mut).for_each(|position| *position = turn.of(*position));
+        self.objects
+            .iter_mut()
+            .flat_map(Object::positions_mut)
+            .for_each(|position| *position = turn.of(*position));
         self.motion.added = self.motion.added.then(turn);
         self.motion.origin = turn.of(self.motion.origin);
     }
@@ -69,7 +72,10 @@ impl Posed {
     }
 
     fn corners(&self) -> impl Iterator<Item = Position> {
-        self.objects.iter().flat_map(Object::faces).flat_map(|face| between(face, [self.level, f64::INFINITY]))
+        self.objects
+            .iter()
+            .flat_map(Object::faces)
+            .flat_map(|face| between(face, [self.level, f64::INFINITY]))
     }
 
     pub fn into_piece(self, warnings: &mut Vec<String>, check: Check) -> Result<Piece, ModelError> {

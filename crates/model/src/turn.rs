@@ -36,10 +36,13 @@ impl Turn {
         sides.sort_by(|a, b| b.length().total_cmp(&a.length()));
         let headings = sides.into_iter().take(SIDES_TRIED).map(Vector::unit);
         let best = headings.map(|heading| (area(heading), heading)).min_by(|a, b| a.0.total_cmp(&b.0));
-        best.filter(|best| best.0 < WORTH_SQUARING * area(Vector::new(1.0, 0.0))).map_or(Self::NONE, |(_, side)| {
-            let nearest = |a: Vector, b: Vector| if b.x > a.x { b } else { a };
-            Self::about_z([side.left(), -side, -side.left()].into_iter().fold(side, nearest)).inverse()
-        })
+        best.filter(|best| best.0 < WORTH_SQUARING * area(Vector::new(1.0, 0.0))).map_or(
+            Self::NONE,
+            |(_, side)| {
+                let nearest = |a: Vector, b: Vector| if b.x > a.x { b } else { a };
+                Self::about_z([side.left(), -side, -side.left()].into_iter().fold(side, nearest)).inverse()
+            },
+        )
     }
 
     pub fn of(&self, position: Position) -> Position {

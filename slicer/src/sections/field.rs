@@ -46,9 +46,13 @@ impl<T: Copy + Default> Samples<T> {
             // Samples are placed before any shift.
             let Bounds { min, max } = plate.bounds();
             let [min, max] = [min, max].map(|corner| corner + -shift);
-            let limits = [[min.x, max.x], [min.y, max.y], [0, plate.height()]].map(|ends| ends.map(f64::from));
+            let limits =
+                [[min.x, max.x], [min.y, max.y], [0, plate.height()]].map(|ends| ends.map(f64::from));
             rows.iter().map(|row| pose.placed([row[0], row[1], row[2]])).any(|place| {
-                place.iter().zip(limits).all(|(at, [low, high])| (low - FARTHEST..high + FARTHEST).contains(at))
+                place
+                    .iter()
+                    .zip(limits)
+                    .all(|(at, [low, high])| (low - FARTHEST..high + FARTHEST).contains(at))
             })
         };
         let mut distinct: Vec<_> = poses.iter().zip(&shifts).collect();
@@ -62,14 +66,16 @@ impl<T: Copy + Default> Samples<T> {
 
     fn nearest(&self, object: usize, at: Point, z: Microns) -> T {
         let (at, first, own) = (at + -self.shifts[object], &self.poses[0], &self.poses[object]);
-        let place = if own == first { [at.x, at.y, z].map(f64::from) } else { first.placed(own.in_file(at, z)) };
+        let place =
+            if own == first { [at.x, at.y, z].map(f64::from) } else { first.placed(own.in_file(at, z)) };
         self.tree.nearest_neighbor(place).map_or_else(T::default, |sample| sample.data)
     }
 }
 
 impl DirectionField {
     pub fn read(bytes: &[u8], plate: &Plate) -> Result<Self, FieldError> {
-        Samples::read(bytes, ["x", "y", "z", "dx", "dy", "dz"], plate, |[.., dx, dy, dz]| [dx, dy, dz]).map(Self)
+        Samples::read(bytes, ["x", "y", "z", "dx", "dy", "dz"], plate, |[.., dx, dy, dz]| [dx, dy, dz])
+            .map(Self)
     }
 
     /// From 0.5 along the nearest sample's direction to 1.5 across it, in eighths.

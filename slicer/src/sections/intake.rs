@@ -26,12 +26,15 @@ pub fn plates(
         return Err(ModelError::UnmatchedQuantities { quantities: quantities.len(), models }.into());
     }
     let mut layout = layout(settings);
-    layout.arrange = settings.arrange.unwrap_or(models > 1 || quantities.iter().any(|&quantity| quantity > 1));
+    layout.arrange =
+        settings.arrange.unwrap_or(models > 1 || quantities.iter().any(|&quantity| quantity > 1));
     let (mut items, mut is_projects_plate) = (Vec::<Item>::new(), false);
     for (at, (name, source)) in files.into_iter().enumerate() {
         let may_arrange = models > 1 || layout.arrange || settings.orient;
         let mut model = match read(source, settings.plate.filter(|_| !may_arrange), go_on) {
-            Err(ModelError::SeveralPlates { plates }) if models > 1 => Err(ModelError::ProjectAmongOthers { plates }),
+            Err(ModelError::SeveralPlates { plates }) if models > 1 => {
+                Err(ModelError::ProjectAmongOthers { plates })
+            }
             Err(ModelError::SeveralPlates { .. }) if settings.plate.is_some() => {
                 is_projects_plate = true;
                 read(source, settings.plate, go_on)
@@ -81,7 +84,11 @@ pub fn plate_reports(Plates { contents, picked, .. }: &Plates) -> Vec<PlateRepor
     contents.iter().enumerate().map(plate).collect()
 }
 
-fn read(source: &mut dyn Source, plate: Option<u32>, go_on: &mut dyn FnMut() -> bool) -> Result<Model, ModelError> {
+fn read(
+    source: &mut dyn Source,
+    plate: Option<u32>,
+    go_on: &mut dyn FnMut() -> bool,
+) -> Result<Model, ModelError> {
     let mut watched = Watched { source, go_on: &mut || go_on(), unchecked: 0, is_stopped: false };
     let model = sfcdecomp_model::read(&mut watched, plate);
     // A reader may take the failed read for damage.

@@ -2,6 +2,7 @@ mod features;
 mod field;
 mod harness;
 mod physical;
+mod plates;
 mod projects;
 mod scheduling;
 mod shapes;

@@ -25,6 +25,7 @@ mod access;
 mod bad_input;
 mod delivery;
 mod jobs;
+mod plates;
 mod presets;
 mod printers;
 mod progress;

@@ -150,7 +150,8 @@ impl Board {
 
     /// The first column and row, from row `first` on, at which the mask is free.
     pub fn find(&self, mask: &Mask, first: usize) -> Option<[usize; 2]> {
-        let (last_column, last_row) = (self.width.checked_sub(mask.width)?, self.height.checked_sub(mask.height)?);
+        let (last_column, last_row) =
+            (self.width.checked_sub(mask.width)?, self.height.checked_sub(mask.height)?);
         let mut culprit = *mask.runs.first()?;
         for y in (first..=last_row).filter(|_| mask.area <= self.free) {
             let mut x = 0;

@@ -81,7 +81,11 @@ pub fn lay_out(
     if items.is_empty() || items.iter().any(|item| count(item) == 0) {
         return Err(ModelError::BadPlacement);
     }
-    within(items.iter().map(|item| item.model.objects.len() * count(item) as usize).sum(), MAX_OBJECTS, "objects")?;
+    within(
+        items.iter().map(|item| item.model.objects.len() * count(item) as usize).sum(),
+        MAX_OBJECTS,
+        "objects",
+    )?;
     for Item { name, model, .. } in &mut items {
         model.objects.iter_mut().filter(|object| object.name.is_empty()).for_each(|o| o.name = name.clone());
     }
@@ -159,7 +163,8 @@ fn as_they_lie(mut files: Vec<Group>, warnings: &mut Vec<String>) -> Result<Grou
         all.posed.stops.heights.extend(posed.stops.heights);
         all.posed.level = all.posed.level.min(posed.level);
     }
-    let warning = "with arrange=false the files keep their places relative to each other, even where they overlap";
+    let warning =
+        "with arrange=false the files keep their places relative to each other, even where they overlap";
     warnings.push(warning.to_owned());
     Ok(all)
 }
@@ -167,7 +172,11 @@ fn as_they_lie(mut files: Vec<Group>, warnings: &mut Vec<String>) -> Result<Grou
 fn split(files: Vec<Group>, check: Check) -> Result<Vec<Group>, ModelError> {
     let mut groups = Vec::new();
     for Group { posed, file, count } in files {
-        groups.extend(outline::apart(posed, check)?.into_iter().map(|posed| Group { posed, file: file.clone(), count }));
+        groups.extend(outline::apart(posed, check)?.into_iter().map(|posed| Group {
+            posed,
+            file: file.clone(),
+            count,
+        }));
     }
     Ok(groups)
 }
@@ -190,7 +199,8 @@ fn orient_each(
     }
     if !kept.is_empty() {
         let names = listed(kept.iter().map(String::as_str));
-        warnings.push(format!("orient leaves {names} as in the project, which sinks them or stops at a height"));
+        warnings
+            .push(format!("orient leaves {names} as in the project, which sinks them or stops at a height"));
     }
     Ok(())
 }
@@ -218,7 +228,8 @@ fn arranged(
         if let Some(kind) = Kind::new(at, &outline, squaring, *count, &packer) {
             kinds.push(kind);
         } else {
-            let spot = by_itself(at, posed, squaring, printer, placement).map_err(|cause| cause.in_file(file))?;
+            let spot =
+                by_itself(at, posed, squaring, printer, placement).map_err(|cause| cause.in_file(file))?;
             alone.extend(vec![vec![spot]; *count as usize]);
         }
     }
@@ -257,7 +268,8 @@ fn by_itself(
         Ok(Spot { group, turn, at: placement.bed.centre() + shift + (pivot - on_plane(posed.motion.origin)) })
     };
     let across = squaring.then(Turn::about_z(Vector::new(0.0, 1.0)));
-    spot(Turn::NONE).or_else(|refusal| spot(squaring).or_else(|_| spot(across)).map_err(|_: ModelError| refusal))
+    spot(Turn::NONE)
+        .or_else(|refusal| spot(squaring).or_else(|_| spot(across)).map_err(|_: ModelError| refusal))
 }
 
 /// Copies with the same turn share one piece.
@@ -270,7 +282,8 @@ fn build(groups: &[Group], spots: &[Spot], placement: &Placement, check: Check) 
         let piece = *known.entry(key).or_insert(pieces.len());
         if piece == pieces.len() {
             let mut own = Vec::new();
-            if !posed.stops.heights.is_empty() && spots.iter().any(|other| groups[other.group].file != *file) {
+            if !posed.stops.heights.is_empty() && spots.iter().any(|other| groups[other.group].file != *file)
+            {
                 own.push("its pauses and colour changes act on every object of the plate".to_owned());
             }
             let mut posed = posed.clone();

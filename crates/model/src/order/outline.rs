@@ -40,7 +40,10 @@ pub fn apart(mut posed: Posed, check: Check) -> Result<Vec<Posed>, ModelError> {
             let (a, b) = (leaders[at], leaders[other]);
             let is_near = bounds.zip(*their_bounds).is_some_and(|(own, theirs)| own.intersects(theirs));
             if a != b && is_near && !own.intersection(theirs).is_empty() {
-                leaders.iter_mut().filter(|leader| **leader == a.max(b)).for_each(|leader| *leader = a.min(b));
+                leaders
+                    .iter_mut()
+                    .filter(|leader| **leader == a.max(b))
+                    .for_each(|leader| *leader = a.min(b));
             }
         }
         shadows.push((own, bounds));

@@ -54,7 +54,8 @@ impl Kind {
         };
         let quarters = |heading: Vector| [heading, heading.left(), -heading, -heading.left()];
         let most = packer.turns;
-        let mut poses: Vec<_> = quarters(Vector::new(1.0, 0.0)).into_iter().filter_map(pose).take(most).collect();
+        let mut poses: Vec<_> =
+            quarters(Vector::new(1.0, 0.0)).into_iter().filter_map(pose).take(most).collect();
         let square = poses.len();
         poses.extend(quarters(Vector::new(1.0, 1.0).unit()).into_iter().filter_map(pose).take(most - square));
         if poses.is_empty() {
@@ -148,7 +149,11 @@ impl Packer {
                         misses += 1;
                         break;
                     };
-                    spots.push(Spot { group: kind.group, turn: poses[at].0, at: board.take(&poses[at].1, place) });
+                    spots.push(Spot {
+                        group: kind.group,
+                        turn: poses[at].0,
+                        at: board.take(&poses[at].1, place),
+                    });
                     (is_used[at], *left) = (true, *left - 1);
                 }
             }
@@ -188,14 +193,21 @@ impl Packer {
     fn centre(&self, masks: &[&Mask], spots: &mut [Spot]) {
         let corners = |(spot, mask): (&Spot, &&Mask)| {
             let min = spot.at + -mask.pivot;
-            Bounds { min, max: min + Vector::new(mask.width as f64, mask.height as f64) * f64::from(self.cell) }.contour()
+            Bounds {
+                min,
+                max: min + Vector::new(mask.width as f64, mask.height as f64) * f64::from(self.cell),
+            }
+            .contour()
         };
         let corners: Contour = spots.iter().zip(masks).flat_map(corners).collect();
-        let [Some(room), Some(all)] = [&self.room, &corners].map(|points| Bounds::around(points.iter().copied())) else {
+        let [Some(room), Some(all)] =
+            [&self.room, &corners].map(|points| Bounds::around(points.iter().copied()))
+        else {
             return;
         };
         let shift = room.centre() - all.centre();
-        let is_inside = |&corner: &Point| edges(&self.room).all(|[a, b]| (b - a).cross(corner + shift - a) >= 0.0);
+        let is_inside =
+            |&corner: &Point| edges(&self.room).all(|[a, b]| (b - a).cross(corner + shift - a) >= 0.0);
         if corners.iter().all(is_inside) {
             spots.iter_mut().for_each(|spot| spot.at = spot.at + shift);
         }

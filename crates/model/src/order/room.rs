@@ -9,15 +9,18 @@ const SLOPES: i32 = 4;
 
 /// The `bed`, with each obstacle cut off by the straight line that leaves the most.
 pub fn clear(bed: &[Point], excluded: &Region, priming: &[Contour], skirt: Microns) -> Contour {
-    let slopes = (-SLOPES..=SLOPES).flat_map(|x| (-SLOPES..=SLOPES).map(move |y| Vector::new(x.into(), y.into())));
+    let slopes =
+        (-SLOPES..=SLOPES).flat_map(|x| (-SLOPES..=SLOPES).map(move |y| Vector::new(x.into(), y.into())));
     let obstacles = excluded.islands.iter().map(|island| &island.contours[0]).chain(priming);
     obstacles.fold(bed.to_vec(), |room, obstacle| {
         let sides = edges(obstacle).map(|[a, b]| -(b - a).left());
         let without = |inward: Vector| {
-            let reach = obstacle.iter().map(|&corner| inward.dot(corner - Point::default())).fold(f64::MIN, f64::max);
+            let reach =
+                obstacle.iter().map(|&corner| inward.dot(corner - Point::default())).fold(f64::MIN, f64::max);
             beyond(&room, inward, reach + f64::from(skirt) + CLEARANCE)
         };
-        let rests = slopes.clone().chain(sides).filter(|way| way.length() > 0.0).map(Vector::unit).map(without);
+        let rests =
+            slopes.clone().chain(sides).filter(|way| way.length() > 0.0).map(Vector::unit).map(without);
         rests.max_by(|a, b| signed_area(a).total_cmp(&signed_area(b))).unwrap_or_default()
     })
 }

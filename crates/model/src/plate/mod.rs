@@ -59,9 +59,16 @@ pub struct Plate {
 }
 
 impl Plate {
-    pub(crate) fn new(pieces: Vec<Piece>, copies: Vec<(usize, Vector)>, warnings: Vec<String>) -> Result<Self, ModelError> {
+    pub(crate) fn new(
+        pieces: Vec<Piece>,
+        copies: Vec<(usize, Vector)>,
+        warnings: Vec<String>,
+    ) -> Result<Self, ModelError> {
         let corners = copies.iter().flat_map(|&(piece, shift)| {
-            pieces[piece].bodies.iter().flat_map(move |body| [body.bounds.min + shift, body.bounds.max + shift])
+            pieces[piece]
+                .bodies
+                .iter()
+                .flat_map(move |body| [body.bounds.min + shift, body.bounds.max + shift])
         });
         let bounds = Bounds::around(corners).ok_or(ModelError::NoVolume)?;
         Ok(Self { pieces, copies, bounds, warnings })
@@ -160,7 +167,8 @@ impl Plate {
             |least: Microns| Some(tops.partition_point(|&top| top < least)).filter(|&at| at < tops.len());
         let mut all = Vec::new();
         for (at, piece) in self.pieces.iter().enumerate() {
-            let own = piece.stops.among_layers_of(layer_height).map(|(stop, z, least)| (stop, z, layer(least)));
+            let own =
+                piece.stops.among_layers_of(layer_height).map(|(stop, z, least)| (stop, z, layer(least)));
             let own: Vec<_> = own.filter(|stop| at == 0 || !all.contains(stop)).collect();
             all.extend(own);
         }
@@ -172,9 +180,8 @@ impl Plate {
     /// and what lies below the bed is pressed flat on it.
     pub fn triangles(&self) -> impl Iterator<Item = [[Microns; 3]; 3]> {
         self.bodies().flat_map(|(&Piece { floor, .. }, body, shift)| {
-            let moved = move |[x, y, z]: Vertex| {
-                [x + shift.x as Microns, y + shift.y as Microns, (z - floor).max(0)]
-            };
+            let moved =
+                move |[x, y, z]: Vertex| [x + shift.x as Microns, y + shift.y as Microns, (z - floor).max(0)];
             let shows = move |face: &[Vertex; 3]| face.iter().any(|corner| corner[2] >= floor);
             body.parts.iter().flat_map(Solid::triangles).filter(shows).map(move |corners| corners.map(moved))
         })

@@ -91,7 +91,10 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
         warnings,
         knows_bed: project.is_saved || settings.are_saved || is_curas,
         stops: Stops { heights, layer_height: settings.layer_height },
-        plates: project.plate(None).is_err().then(|| ProjectPlates { picked: number as usize - 1, names: project.names() }),
+        plates: project
+            .plate(None)
+            .is_err()
+            .then(|| ProjectPlates { picked: number as usize - 1, names: project.names() }),
     })
 }
 

@@ -104,7 +104,9 @@ impl Project {
 
     /// Of the objects on each plate.
     pub fn names(&self) -> Vec<Vec<String>> {
-        let name = |(id, _): &(u32, u32)| self.objects.get(id).and_then(|notes| notes.name.clone()).unwrap_or_default();
+        let name = |(id, _): &(u32, u32)| {
+            self.objects.get(id).and_then(|notes| notes.name.clone()).unwrap_or_default()
+        };
         self.plates.iter().map(|plate| plate.instances.iter().map(name).collect()).collect()
     }
 

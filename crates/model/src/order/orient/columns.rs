@@ -38,9 +38,10 @@ impl Columns {
         let mut hits: Vec<Vec<(f64, f64)>> = vec![Vec::new(); width * depth];
         for face in &shape.faces {
             // Off the grid by odd amounts, so that no ray runs along an edge.
-            let [a, b, c] = face.corners.map(|corner| turn.of(corner)).map(|[x, y, z]| {
-                [(x - low[0]) / pitch + 0.4871, (y - low[1]) / pitch + 0.5319, z - floor]
-            });
+            let [a, b, c] = face
+                .corners
+                .map(|corner| turn.of(corner))
+                .map(|[x, y, z]| [(x - low[0]) / pitch + 0.4871, (y - low[1]) / pitch + 0.5319, z - floor]);
             let area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
             if area.abs() < 1e-9 {
                 continue;
@@ -82,17 +83,20 @@ impl Columns {
     }
 
     pub fn hull(&self) -> Contour {
-        let place = |at: usize| on_plane([at % self.width, at / self.width, 0].map(|k| k as f64 * self.pitch));
+        let place =
+            |at: usize| on_plane([at % self.width, at / self.width, 0].map(|k| k as f64 * self.pitch));
         convex_hull((0..self.rays.len()).filter(|&at| !self.rays[at].is_empty()).map(place))
     }
 
     /// Whether the layer at `z` leads from this ray to one that has plastic below, both ways along a short line.
     fn is_bridged(&self, at: usize, z: f64, longest: f64) -> bool {
-        let holds = |ray: &[Stretch], z: f64| ray.iter().any(|stretch| stretch.bottom <= z && z <= stretch.top);
+        let holds =
+            |ray: &[Stretch], z: f64| ray.iter().any(|stretch| stretch.bottom <= z && z <= stretch.top);
         let anchor = |[dx, dy]: [isize; 2], most: isize| {
             for steps in 1..=most {
                 let column = (at % self.width).checked_add_signed(dx * steps).filter(|&x| x < self.width)?;
-                let ray = self.rays.get((at / self.width).checked_add_signed(dy * steps)? * self.width + column)?;
+                let ray =
+                    self.rays.get((at / self.width).checked_add_signed(dy * steps)? * self.width + column)?;
                 if holds(ray, z - ON_BED) {
                     return Some(steps);
                 } else if !holds(ray, z + ON_BED / 2.0) {

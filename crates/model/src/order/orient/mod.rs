@@ -146,8 +146,12 @@ impl Shape {
             }
         }
         let size = minus(high, low);
-        let centre = [0, 1, 2].map(|axis| (moment[axis] / volume).max(-size[axis] / 2.0).min(size[axis] / 2.0));
-        faces.iter_mut().flat_map(|face| &mut face.corners).for_each(|corner| *corner = minus(*corner, centre));
+        let centre =
+            [0, 1, 2].map(|axis| (moment[axis] / volume).max(-size[axis] / 2.0).min(size[axis] / 2.0));
+        faces
+            .iter_mut()
+            .flat_map(|face| &mut face.corners)
+            .for_each(|corner| *corner = minus(*corner, centre));
         let longest = dot(size, size).sqrt();
         // What is far too large or has no volume is refused later.
         (volume > 1e-6 && longest < 1e5).then_some(Self { faces, volume, longest })
@@ -156,7 +160,8 @@ impl Shape {
     fn stance(&self, down: Position, steep: f64, overhangs: &Overhangs) -> Stance {
         let turn = Turn::laying(unit(down));
         let heights = |face: &Face| face.corners.map(|corner| -dot(corner, down));
-        let ends = |[low, high]: [f64; 2], z: f64| [if z < low { z } else { low }, if z > high { z } else { high }];
+        let ends =
+            |[low, high]: [f64; 2], z: f64| [if z < low { z } else { low }, if z > high { z } else { high }];
         let [floor, top] = self.faces.iter().flat_map(heights).fold([f64::MAX, f64::MIN], ends);
         let (mut contact, mut rough_support, mut base) = (0.0, 0.0, Vec::new());
         for face in &self.faces {
@@ -169,7 +174,8 @@ impl Shape {
                 contact += shadow;
                 base.extend(face.corners.map(|corner| on_plane(turn.of(corner))));
             } else {
-                rough_support += shadow * (overhangs.dense + overhangs.density * heights.iter().sum::<f64>() / 3.0);
+                rough_support +=
+                    shadow * (overhangs.dense + overhangs.density * heights.iter().sum::<f64>() / 3.0);
             }
         }
         let base = convex_hull(base);

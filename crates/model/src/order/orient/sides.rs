@@ -30,7 +30,8 @@ pub fn likely(shape: &Shape, first: Position) -> Vec<Position> {
     let mut corners: Vec<Position> = shape.faces.iter().flat_map(|face| face.corners).collect();
     corners.sort_unstable_by_key(|corner| corner.map(f64::to_bits));
     corners.dedup();
-    let around = (0..27).filter(|&at| at != 13).map(|at| [at % 3, at / 3 % 3, at / 9].map(|k| f64::from(k - 1)));
+    let around =
+        (0..27).filter(|&at| at != 13).map(|at| [at % 3, at / 3 % 3, at / 9].map(|k| f64::from(k - 1)));
     let drops = flats.iter().take(6).flat_map(|&flat| [flat, flat.map(|part| -part)]).chain(around.map(unit));
     let mut sides = vec![first];
     for side in flats.iter().copied().chain(drops.filter_map(|down| resting(&corners, down))) {
