@@ -172,7 +172,8 @@ export async function uploadCard(signal) {
     body.set("quantities", JSON.stringify(quantities));
     for (const { file } of lines) body.append("model", file);
     const job = await (await request("v1/jobs", { method: "POST", body })).json();
-    const isArranged = quantities.join() !== "1" || chosen.get("arrange") === "true" || chosen.get("orient") === "true";
+    const isArranged =
+      quantities.join() !== "1" || chosen.get("arrange") === "true" || chosen.get("orient") === "true";
     if (isArranged && !Number(chosen.get("plate"))) attempt(plateSlot, () => queueOtherPlates(job));
   }
 
