@@ -30,12 +30,12 @@ pub fn prime_path(settings: &Settings, print: &Footprint, width: Microns) -> Opt
         [a, b, c, d, print.first_point].array_windows().all(|&[from, to]| !keep_out.blocks(from, to))
     };
     let rectangles = settings.clear_rectangles().into_iter();
-    rectangles.filter_map(|rectangle| along_rectangle(rectangle, print.bounds, width)).find(is_clear).or_else(
-        || {
-            let is_rectangle = settings.bed() == settings.bed_extent();
-            (!is_rectangle).then(|| along_rim(&settings.bed_outline(), &print.base, width))?.filter(is_clear)
-        },
-    )
+    let paths = rectangles.filter_map(|rectangle| along_rectangle(rectangle, print.bounds, width));
+    // From its other end, the way to the print may pass an exclude area.
+    paths.clone().chain(paths.map(|[a, b, c, d]| [b, a, d, c])).find(is_clear).or_else(|| {
+        let is_rectangle = settings.bed() == settings.bed_extent();
+        (!is_rectangle).then(|| along_rim(&settings.bed_outline(), &print.base, width))?.filter(is_clear)
+    })
 }
 
 /// Along the first side that the print keeps clear of.

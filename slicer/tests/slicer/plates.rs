@@ -35,7 +35,9 @@ fn order(files: &[(&str, Vec<Prism>, u32)], settings: &str) -> Result<Printed, S
 
     let (mut objects, mut label, mut at) =
         (std::collections::BTreeMap::<String, Vec<Xy>>::new(), "", [0.0; 2]);
-    for line in str::from_utf8(&gcode).unwrap().split(";LAYER_CHANGE").nth(1).unwrap().lines() {
+    let mut layer = 0;
+    for line in str::from_utf8(&gcode).unwrap().lines() {
+        layer += u32::from(line == ";LAYER_CHANGE");
         label = if line.starts_with("; stop printing") {
             ""
         } else {
@@ -45,7 +47,7 @@ fn order(files: &[(&str, Vec<Prism>, u32)], settings: &str) -> Result<Printed, S
             line.strip_prefix('G')?.split(' ').find_map(|word| word.strip_prefix(letter)?.parse::<f64>().ok())
         };
         let to = [word('X').unwrap_or(at[0]), word('Y').unwrap_or(at[1])];
-        if to != at && word('E').is_some_and(|fed| fed > 0.0) {
+        if layer == 1 && to != at && word('E').is_some_and(|fed| fed > 0.0) {
             let steps = distance(at, to).ceil();
             let along = |k: u32| [0, 1].map(|axis| at[axis] + (to[axis] - at[axis]) * f64::from(k) / steps);
             objects.entry(label.to_owned()).or_default().extend((0..=steps as u32).map(along));
@@ -78,7 +80,7 @@ fn least_gap((_, printed): &Printed) -> f64 {
 
 #[test]
 fn outlines_nest_where_their_boxes_would_not_fit() {
-    let printed = order(&[("corner", corner(45.0), 3), ("tab", slab(8.0, 6.0), 2)], SMALL_BED).unwrap();
+    let printed = order(&[("corner", corner(45.0), 3), ("tab", slab(11.0, 6.0), 2)], SMALL_BED).unwrap();
     let labels: Vec<&str> = printed.1.iter().map(|(label, _)| label.as_str()).collect();
     assert_eq!(labels, ["", "1_corner", "2_corner", "3_corner", "4_tab", "5_tab"]);
     assert_eq!((printed.0.plates.len(), &printed.0.warnings[..]), (1, &[][..]));

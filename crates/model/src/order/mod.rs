@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use sfcdecomp_geometry::{Contour, Microns, Point, Region, Vector, convex_hull};
 
 use crate::error::{ModelError, listed, quoted, within};
-use crate::mesh::Model;
+use crate::mesh::{Model, minus};
 use crate::placement::{Placement, Printer};
 use crate::plate::Plate;
 use crate::posed::Posed;
@@ -262,10 +262,16 @@ fn by_itself(
     let spot = |turn: Turn| {
         let mut posed = posed.clone();
         posed.turn(turn);
-        let pivot = on_plane(posed.motion.origin);
+        let pivot = posed.motion.origin;
         let size = posed.centre()?;
         let shift = posed.shifts(size, printer, &Placement { copies: 1, ..*placement })?[0];
-        Ok(Spot { group, turn, at: placement.bed.centre() + shift + (pivot - on_plane(posed.motion.origin)) })
+        Ok(Spot {
+            group,
+            turn,
+            at: placement.bed.centre()
+                + shift
+                + (on_plane(minus(pivot, posed.motion.origin)) - Point::default()),
+        })
     };
     let across = squaring.then(Turn::about_z(Vector::new(0.0, 1.0)));
     spot(Turn::NONE)
