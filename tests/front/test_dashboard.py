@@ -116,6 +116,8 @@ def test_a_download_keeps_its_name_and_the_skirt_is_no_support(
     browser.find(".figures", "The bound covers")
     browser.find("button", "Download").click()
     wait_for("the download", (tmp_path / "Träger 部品.gcode").exists)
+    browser.find("button", "Download .bgcode").click()
+    wait_for("the binary one", (tmp_path / "Träger 部品.bgcode").exists)
 
 
 def test_an_overlap_that_was_not_measured_is_not_shown_as_zero(
