@@ -73,6 +73,35 @@ export function select(options) {
   return el("select", {}, ...options.map(([value, label]) => el("option", { value }, label ?? value)));
 }
 
+/** @type {(name: string, choices: string[], onChoose: (choice: string) => void) => HTMLElement} The first is chosen. */
+export function segments(name, choices, onChoose) {
+  const radios = choices.map((choice, n) =>
+    el(
+      "label",
+      {},
+      el("input", { type: "radio", name, checked: !n, onchange: () => onChoose(choice) }),
+      choice,
+    ),
+  );
+  return el("div", { className: "segments", role: "radiogroup", ariaLabel: name }, ...radios);
+}
+
+/**
+ * The keys work while `element` can be seen, and the focus is in it or on the page as a whole.
+ * @type {(element: HTMLElement, signal: AbortSignal, keys: Record<string, () => void>) => void}
+ */
+export function onKeys(element, signal, keys) {
+  const onKey = (/** @type {KeyboardEvent} */ event) => {
+    const focus = /** @type {Element} */ (event.target);
+    const step =
+      element.offsetParent && (element.contains(focus) || focus.matches("main")) && keys[event.key];
+    if (!step || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    step();
+  };
+  addEventListener("keydown", onKey, { signal });
+}
+
 /** @type {(title: string, ...children: Child[]) => HTMLElement} */
 export function card(title, ...children) {
   return el("section", "card", el("h2", {}, title), ...children);

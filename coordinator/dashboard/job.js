@@ -3,7 +3,7 @@
 import { actions } from "./actions.js";
 import { follow, hasEnded } from "./api.js";
 import { deliveryCard } from "./deliveries.js";
-import { badge, card, el, errorSlot, fill, repeat, sentence } from "./dom.js";
+import { attempt, badge, card, el, errorSlot, fill, repeat, segments, sentence } from "./dom.js";
 import { count, duration, length, moment, number, percent, size } from "./format.js";
 import { plot } from "./plot.js";
 import { viewer } from "./viewer.js";
@@ -57,6 +57,26 @@ function figures(report) {
   return el("dl", "card figures", ...rows.map((row) => figure(row)), bound);
 }
 
+/** The 3D view and its library are fetched when first asked for. @type {(id: string, flat: HTMLElement, signal: AbortSignal) => Node} */
+function views(id, flat, signal) {
+  const [holder, slot] = [el("div"), errorSlot()];
+  const solid = el(
+    "section",
+    { className: "solid", ariaLabel: "The plate in 3D", hidden: true },
+    holder,
+    slot,
+  );
+  let isOpen = false;
+  const choose = async (/** @type {string} */ view) => {
+    [flat.hidden, solid.hidden] = [view === "3D", view !== "3D"];
+    if (isOpen || solid.hidden) return;
+    isOpen = true;
+    isOpen = await attempt(slot, async () => (await import("./viewer3d.js")).showPlate(id, holder, signal));
+    if (!isOpen) fill(holder);
+  };
+  return el("div", "card viewer", segments("View", ["Flat", "3D"], choose), flat, solid);
+}
+
 /** @type {(id: string, report: SliceReport, signal: AbortSignal) => { layers: Node, side: Child[] }} */
 function result(id, report, signal) {
   const { per_layer, warnings } = report;
@@ -84,7 +104,7 @@ function result(id, report, signal) {
     ignored(report.ignored_settings ?? []),
     el("section", "card", ...plots.map(({ element }) => element)),
   ];
-  return { layers: layers.element, side };
+  return { layers: views(id, layers.element, signal), side };
 }
 
 /** @param {Job} job */

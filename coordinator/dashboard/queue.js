@@ -1,12 +1,25 @@
 // The first page: the form beside the list of jobs.
 
 import { actions } from "./actions.js";
-import { get, hasEnded } from "./api.js";
+import { get, hasEnded, request } from "./api.js";
 import { badge, el, errorSlot, fill, icon, repeat, sentence } from "./dom.js";
 import { count, duration, length, moment, percent } from "./format.js";
 import { uploadCard } from "./upload.js";
 
 const PAGE = 25;
+const THUMBNAIL_PIXELS = 96;
+
+/** An `img` could not send a key. A job with no picture keeps its icon. @type {(id: string, holder: Element) => Promise<void>} */
+async function showThumbnail(id, holder) {
+  const response = await request(`v1/jobs/${id}/thumbnail`);
+  const picture = await createImageBitmap(await response.blob());
+  const scale = THUMBNAIL_PIXELS / Math.max(picture.width, picture.height);
+  const canvas = el("canvas", { width: scale * picture.width, height: scale * picture.height });
+  const context = canvas.getContext("2d");
+  if (context) context.imageSmoothingQuality = "high";
+  context?.drawImage(picture, 0, 0, canvas.width, canvas.height);
+  fill(holder, canvas);
+}
 
 /** A row changes in place, so that a focused link or button stays focused. @param {Job} first */
 function jobRow(first) {
@@ -14,7 +27,8 @@ function jobRow(first) {
   const bar = el("progress", { max: 1, ariaLabel: `Progress of ${first.name}` });
   const link = el("a", { className: "name", href: `#/jobs/${first.id}` }, first.name);
   const time = el("time", { dateTime: first.created_at }, moment(first.created_at));
-  const element = el("li", "job", el("div", "what", link, about), state, time, buttons, slot);
+  const thumbnail = el("div", { className: "thumbnail", ariaHidden: "true" }, icon("curve"));
+  const element = el("li", "job", thumbnail, el("div", "what", link, about), state, time, buttons, slot);
   /** @type {Job | undefined} */
   let last;
 
@@ -26,6 +40,7 @@ function jobRow(first) {
     fill(state, badge(job.state));
     bar.value = progress;
     if (report) {
+      showThumbnail(job.id, thumbnail).catch(() => {});
       fill(
         about,
         [duration(report.print_seconds), length(report.filament_mm), count(report.layers, "layer")].join(

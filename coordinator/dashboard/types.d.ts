@@ -54,6 +54,12 @@ interface LayerView {
   lines: { kind: LineKind; points: Point[] }[];
 }
 
+interface Bed {
+  outline: Point[];
+  z_offset: number;
+  filament_area: number;
+}
+
 interface Setting {
   key: string;
   group: string;

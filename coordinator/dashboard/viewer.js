@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { Picture, trace } from "./canvas.js";
-import { attempt, button, el, errorSlot, fill } from "./dom.js";
+import { attempt, button, el, errorSlot, fill, onKeys } from "./dom.js";
 import { count, duration, number } from "./format.js";
 
 /** @typedef {import("./canvas.js").Drawing} Drawing */
@@ -154,19 +154,12 @@ export function viewer(id, layers, onShow, signal) {
   const help = el("span", "hint keys", "↑ ↓ layer · + − zoom · W A S D move · 10 mm grid");
   const element = el(
     "section",
-    { className: "card viewer", ariaLabel: "Layers" },
+    { ariaLabel: "Layers" },
     toggles(paint),
     el("div", "stage", picture.canvas, zoom),
     el("div", "scrub", slider, el("div", "readout", place, about, help), slot),
   );
-  const onKey = (/** @type {KeyboardEvent} */ event) => {
-    const focus = /** @type {Element} */ (event.target);
-    const step = (element.contains(focus) || focus.matches("main")) && keys[event.key];
-    if (!step || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    step();
-  };
-  addEventListener("keydown", onKey, { signal });
+  onKeys(element, signal, keys);
   slider.oninput = () => show(slider.valueAsNumber - 1);
   show(0);
   return { element, show };

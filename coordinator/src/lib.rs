@@ -13,7 +13,8 @@ use std::io::Write;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use sfcdecomp_backend::{Error, JobFile, Queue, Store, persist};
+use futures_util::future::join_all;
+use sfcdecomp_backend::{Caller, Error, JobFile, Queue, Store, persist};
 use sfcdecomp_presets::Library;
 use tokio::net::TcpListener;
 use tokio::task::block_in_place;
@@ -29,6 +30,12 @@ pub struct Coordinator {
     pub queue: Queue,
     pub config: Config,
     pub shutdown: CancellationToken,
+}
+
+/// An address that serves only the sidecar API, and takes every request as `caller`'s, with no key.
+pub struct Sidecar {
+    pub listener: TcpListener,
+    pub caller: Caller,
 }
 
 /// A running coordinator, with what it keeps in memory.
@@ -49,15 +56,26 @@ impl Coordinator {
     /// Serves until `shutdown`, then hands its jobs back and lets open requests finish.
     pub async fn run(self, listener: TcpListener, probes: Probes) {
         let sharing = Sharing::default_for(self.config.upload);
-        self.run_with(listener, probes, sharing, Library::default()).await
+        self.run_with(listener, probes, sharing, Library::default(), None).await
     }
 
-    /// Like [`Coordinator::run`], with other limits than the default ones, and with presets for every tenant.
-    pub async fn run_with(self, listener: TcpListener, probes: Probes, sharing: Sharing, presets: Library) {
+    /// Like [`Coordinator::run`], with other limits than the default ones, presets for every tenant, and a sidecar.
+    pub async fn run_with(
+        self,
+        listener: TcpListener,
+        probes: Probes,
+        sharing: Sharing,
+        presets: Library,
+        sidecar: Option<Sidecar>,
+    ) {
         let app = Arc::new(self);
         let service = Arc::new(Service { coordinator: app.clone(), folders: folders::Folders::new(presets) });
-        let http =
-            server::serve(listener, api::router(&service, probes, sharing), &app.shutdown, app.config.drain);
+        let (second, guest) = sidecar.map(|sidecar| (sidecar.listener, sidecar.caller)).unzip();
+        let (router, for_guest) = api::routers(&service, probes, sharing, guest);
+        let doors = [(listener, router)].into_iter().chain(second.zip(for_guest));
+        let http = join_all(
+            doors.map(|(listener, router)| server::serve(listener, router, &app.shutdown, app.config.drain)),
+        );
         tokio::select! {
             _ = async { tokio::join!(http, run::supervise(&app, sharing.turn), deliver::supervise(&service)) } => {}
             never = app.store.relay_events() => match never {},

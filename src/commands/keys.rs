@@ -78,7 +78,7 @@ async fn perform(action: &Action, store: &Store) -> Result<()> {
     Ok(())
 }
 
-fn name(text: &str) -> Result<String> {
+pub fn name(text: &str) -> Result<String> {
     let fits = (1..=MAX_NAME_CHARS).contains(&text.chars().count()) && !text.contains(char::is_control);
     ensure!(fits, "expected 1 to {MAX_NAME_CHARS} characters on one line");
     Ok(text.to_owned())

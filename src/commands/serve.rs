@@ -3,13 +3,15 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::value_parser;
-use sfcdecomp_backend::{BATCH_LOG, Queue, Store};
+use sfcdecomp_backend::{BATCH_LOG, Caller, Queue, Role, Store};
 use sfcdecomp_coordinator::{
-    AccessConfig, Config, Coordinator, JobsConfig, Probes, Sharing, UpkeepConfig, UploadConfig,
+    AccessConfig, Config, Coordinator, JobsConfig, Probes, Sharing, Sidecar, UpkeepConfig, UploadConfig,
 };
 use sfcdecomp_worker::{Worker, solver_version};
+use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
+use super::keys;
 use crate::options::{LibraryArgs, PoolArgs, RoleArgs, StoreArgs, interval};
 use crate::runtime::{self, LogArgs};
 
@@ -34,6 +36,8 @@ pub struct Args {
     log: LogArgs,
     #[command(flatten, next_help_heading = "Access")]
     access: AccessArgs,
+    #[command(flatten, next_help_heading = "Dashboards that send no key")]
+    sidecar: SidecarArgs,
     #[command(flatten, next_help_heading = "Limits")]
     limits: LimitArgs,
     #[command(flatten, next_help_heading = "Without a cluster")]
@@ -51,6 +55,33 @@ struct AccessArgs {
     /// A name besides localhost by which a service without keys may be called
     #[arg(long, value_name = "NAME", env = "SFCDECOMP_ALLOWED_HOST", value_delimiter = ',')]
     allowed_host: Vec<String>,
+}
+
+#[derive(clap::Args)]
+struct SidecarArgs {
+    /// Serve the API of orca-slicer-api and Bambuddy here too, and nothing else, to anyone who can connect
+    #[arg(long, value_name = "ADDRESS", env = "SFCDECOMP_SIDECAR_LISTEN", requires = "sidecar_tenant")]
+    sidecar_listen: Option<String>,
+    /// The tenant whose jobs, profiles and limits they have
+    #[arg(long, value_name = "NAME", env = "SFCDECOMP_SIDECAR_TENANT", requires = "sidecar_listen", value_parser = keys::name)]
+    sidecar_tenant: Option<String>,
+    /// submit, or admin: they may also store profiles and supply custom G-code
+    #[arg(long, value_name = "ROLE", env = "SFCDECOMP_SIDECAR_ROLE", default_value = "submit")]
+    sidecar_role: Role,
+}
+
+impl SidecarArgs {
+    async fn open(&self) -> Result<Option<Sidecar>> {
+        let (Some(address), Some(tenant)) = (&self.sidecar_listen, &self.sidecar_tenant) else {
+            return Ok(None);
+        };
+        let address = runtime::resolve(address)?;
+        let listener =
+            TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))?;
+        let (url, role) = (format!("http://{}", listener.local_addr()?), self.sidecar_role);
+        tracing::info!(url, tenant, role = role.name(), "admitting dashboards without a key");
+        Ok(Some(Sidecar { listener, caller: Caller { tenant: tenant.clone(), role } }))
+    }
 }
 
 #[derive(clap::Args)]
@@ -143,9 +174,12 @@ async fn serve(args: &Args, store: Store, queue: Queue, shutdown: CancellationTo
     presets.faults().for_each(|fault| tracing::warn!(fault, "left a file of a profile folder out"));
     let probes = Probes::install(store.clone(), queue.clone())?;
     let listener = runtime::listen(address).await?;
+    let sidecar = args.sidecar.open().await?;
     let config = args.config(anonymous);
     let sharing = args.limits.sharing(Sharing::default_for(config.upload));
-    Coordinator { store, queue, config, shutdown }.run_with(listener, probes, sharing, presets).await;
+    Coordinator { store, queue, config, shutdown }
+        .run_with(listener, probes, sharing, presets, sidecar)
+        .await;
     Ok(())
 }
 

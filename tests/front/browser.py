@@ -11,7 +11,9 @@ FLAGS = [
     # The sandbox does not work as root or in most containers.
     "--no-sandbox",
     "--disable-dev-shm-usage",
+    # WebGL is drawn by the processor.
     "--disable-gpu",
+    "--enable-unsafe-swiftshader",
     "--disable-component-update",
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
@@ -51,7 +53,11 @@ class Browser(Chrome):
 
     def picture(self, layer: int) -> str:
         """Waits for the viewer to show the layer."""
-        canvas = self.find(f'canvas[aria-label="Layer {layer} from above"]')
+        return self.drawn(f"Layer {layer} from above")
+
+    def drawn(self, label: str) -> str:
+        """Waits for the canvas with this label, and returns it as a data URL."""
+        canvas = self.find(f'canvas[aria-label="{label}"]')
         script = """const [canvas, done] = arguments;
             requestAnimationFrame(() => setTimeout(() => done(canvas.toDataURL())))"""
         return str(self.execute_async_script(script, canvas))

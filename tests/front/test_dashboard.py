@@ -3,33 +3,13 @@
 import json
 import shutil
 import sqlite3
-from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 from zipfile import ZipFile
 
-import pytest
 from browser import Browser
 from harness import BAR, BRACKET, Client, wait_for
 from selenium.webdriver import Keys
-
-
-@pytest.fixture
-def browser(service: Client, tmp_path: Path) -> Iterator[Browser]:
-    browser = Browser(tmp_path)
-    try:
-        browser.get(service.url)
-        browser.enter_key(service.key)
-        yield browser
-        # A script's error or a breach of the content policy would be here.
-        log = browser.execute("getLog", {"type": "browser"})["value"]
-        assert [
-            line
-            for line in log
-            if line["level"] in ("WARNING", "SEVERE") and line["source"] != "network"
-        ] == []
-    finally:
-        browser.quit()
 
 
 def test_a_model_is_sliced_looked_through_and_downloaded(

@@ -157,8 +157,29 @@ impl Store {
     }
 
     pub async fn knows_idempotency_key(&self, tenant: &str, key: &str) -> Result<bool, Error> {
+        Ok(self.labelled_job(tenant, key).await?.is_some())
+    }
+
+    /// The job whose idempotency key is `label`.
+    pub async fn labelled_job(&self, tenant: &str, label: &str) -> Result<Option<Uuid>, Error> {
         let query = self.sql("SELECT id FROM jobs WHERE tenant = $1 AND idempotency_key = $2");
-        Ok(!self.read(query.bind(tenant.to_owned()).bind(key.to_owned())).await?.is_empty())
+        let rows = self.read(query.bind(tenant.to_owned()).bind(label.to_owned())).await?;
+        rows.first().map(|row| uuid(row, "id")).transpose()
+    }
+
+    /// Makes `label` the job's idempotency key, taking it from any earlier job.
+    pub async fn label_job(&self, tenant: &str, id: Uuid, label: &str) -> Result<(), Error> {
+        let query = |text| self.sql(text).bind(tenant.to_owned()).bind(label.to_owned());
+        self.write(query(
+            "UPDATE jobs SET idempotency_key = NULL WHERE tenant = $1 AND idempotency_key = $2",
+        ))
+        .await?;
+        let give = query("UPDATE jobs SET idempotency_key = $2 WHERE tenant = $1 AND id = $3");
+        match self.write(give.bind(id.to_string())).await {
+            // Another job has taken it meanwhile.
+            Err(Error::Database(sqlx::Error::Database(error))) if error.is_unique_violation() => Ok(()),
+            outcome => outcome.map(drop),
+        }
     }
 
     async fn earlier_job(

@@ -24,6 +24,10 @@ pub struct Authorised(pub Caller);
 
 pub struct Admin(pub Caller);
 
+/// Whom every request on the sidecar's own address stands for.
+#[derive(Clone)]
+pub struct Guest(pub Caller);
+
 /// Spares a client that polls a query for each request. It holds only what was let in, so it stays small.
 #[derive(Default)]
 pub struct KnownKeys(Mutex<HashMap<Option<blake3::Hash>, Known>>);
@@ -46,6 +50,9 @@ impl FromRequestParts<App> for Authorised {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, ApiError> {
+        if let Some(Guest(caller)) = parts.extensions.get() {
+            return refuse_foreign_pages(&parts.headers, &app.config.access).map(|()| Self(caller.clone()));
+        }
         let key = presented_key(&parts.headers);
         let known = parts.extensions.get::<Arc<KnownKeys>>().expect("the router adds it");
         let known = || known.0.lock().unwrap_or_else(PoisonError::into_inner);

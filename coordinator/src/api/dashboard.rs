@@ -24,6 +24,7 @@ const FILES: &[(&str, &str, &str)] = files! {
     "text/css; charset=utf-8": "base.css" "pages.css";
     "text/javascript; charset=utf-8": "actions.js" "api.js" "canvas.js" "deliveries.js" "dom.js" "folders.js" "format.js"
         "job.js" "main.js" "picker.js" "plates.js" "plot.js" "presets.js" "printers.js" "queue.js" "reference.js" "upload.js" "viewer.js";
+    "text/javascript; charset=utf-8": "scene.js" "shaders.js" "sketch.js" "toolpath.js" "vendor/ogl.js" "viewer3d.js";
 };
 
 pub fn routes() -> Router<App> {

@@ -46,12 +46,24 @@ pub struct JobForm {
     project_settings: Option<bool>,
 }
 
-enum Profile {
+pub enum Profile {
     Named(String),
     Uploaded(ProfileFile),
+    /// Which build plate lies on the bed, as `curr_bed_type` names it.
+    BedType(String),
 }
 
 impl JobForm {
+    pub fn of(
+        model: (String, SpooledFile),
+        profile: Vec<Profile>,
+        settings: Map<String, Value>,
+        is_from_project: bool,
+    ) -> Self {
+        let (settings, project_settings) = (Some(settings), Some(is_from_project));
+        Self { model: Some(model), profile, settings, project_settings, ..Self::default() }
+    }
+
     pub async fn read(mut form: Form, max_model_bytes: u64) -> Result<Self, ApiError> {
         let mut job = Self::default();
         while let Some(field) = form.next().await? {
@@ -119,6 +131,7 @@ impl JobForm {
     pub fn hash(&self) -> String {
         let profile = |profile: &Profile| match profile {
             Profile::Named(name) => json!(name),
+            Profile::BedType(plate) => json!([plate]),
             Profile::Uploaded(file) => json!([file.name, blake3::hash(&file.bytes).to_string()]),
         };
         let fields = json!([
@@ -158,6 +171,13 @@ impl JobForm {
                     }
                 }
                 Profile::Uploaded(file) => sources.push(Source::File(file.clone(), trust)),
+                Profile::BedType(plate) => {
+                    let bytes = json!({"curr_bed_type": plate}).to_string().into_bytes();
+                    let file = ProfileFile { name: "bedType.json".to_owned(), bytes };
+                    // Anyone may choose among the known plates, so it also lies beneath what is trusted.
+                    sources.insert(0, Source::File(file.clone(), Trust::BuiltIn));
+                    sources.push(Source::File(file, trust));
+                }
             }
         }
         let library = match sources.is_empty() {

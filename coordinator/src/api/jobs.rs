@@ -4,6 +4,7 @@ use axum::{Extension, Json};
 use serde::Deserialize;
 use sfcdecomp_backend::{Caller, JobFilter, StoredJob};
 use sfcdecomp_proto::rest::{Job, JobList, JobState};
+use sfcdecomp_slicer::settings::Settings;
 use utoipa::IntoParams;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
@@ -12,6 +13,7 @@ use uuid::Uuid;
 use super::App;
 use super::access::Authorised;
 use super::error::ApiError;
+use super::job_file::job_settings;
 use super::polls::Polls;
 
 const DEFAULT_PAGE: u32 = 50;
@@ -35,6 +37,11 @@ pub async fn find_done(app: &App, caller: &Caller, id: &str) -> Result<StoredJob
         JobState::Done => Ok(stored),
         state => Err(ApiError::new(StatusCode::CONFLICT, format!("the job is {}, not done", state.name()))),
     }
+}
+
+/// The caller has found the job to be its tenant's.
+pub async fn settings(app: &App, job: Uuid) -> Result<Settings, ApiError> {
+    job_settings(&app.store, job).await?.ok_or_else(|| ApiError::not_found("job"))
 }
 
 fn parse_id(id: &str) -> Result<Uuid, ApiError> {

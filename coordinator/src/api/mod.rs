@@ -16,10 +16,12 @@ mod layers;
 mod overview;
 mod polls;
 mod presets;
+mod preview;
 mod probes;
 mod profiles;
 mod rerun;
 mod room;
+mod sidecar;
 mod upload;
 
 use std::sync::Arc;
@@ -32,6 +34,7 @@ use axum::response::Response;
 use axum::routing::get;
 use axum::{Extension, Json, Router};
 use metrics::{counter, histogram};
+use sfcdecomp_backend::Caller;
 use sfcdecomp_proto::rest::ProblemDetails;
 use utoipa::OpenApi;
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityScheme};
@@ -54,7 +57,29 @@ type App = Arc<Service>;
 )]
 struct Description;
 
-pub fn router(app: &App, probes: Probes, sharing: Sharing) -> Router {
+/// The whole API, and the sidecar's routes alone for a `guest`, who needs no key.
+pub fn routers(
+    app: &App,
+    probes: Probes,
+    sharing: Sharing,
+    guest: Option<Caller>,
+) -> (Router, Option<Router>) {
+    let (room, polls) = (room::Room::new(sharing), polls::Polls::start(app.store.clone()));
+    let finish = |router: Router<App>| {
+        router
+            .with_state(app.clone())
+            .layer(Extension(Arc::new(access::KnownKeys::default())))
+            .layer(Extension(polls.clone()))
+            .layer(Extension(room.clone()))
+            .layer(from_fn(observe))
+            .layer(access::cors(&app.config.access))
+    };
+    let for_guest = guest.map(|guest| finish(sidecar::routes()).layer(Extension(access::Guest(guest))));
+    // The later router answers for unknown paths.
+    (finish(sidecar::routes().merge(own_routes(probes))), for_guest)
+}
+
+fn own_routes(probes: Probes) -> Router<App> {
     let (router, mut description) = OpenApiRouter::with_openapi(Description::openapi())
         .merge(upload::routes())
         .merge(jobs::routes())
@@ -62,6 +87,7 @@ pub fn router(app: &App, probes: Probes, sharing: Sharing) -> Router {
         .merge(rerun::routes())
         .merge(download::routes())
         .merge(layers::routes())
+        .merge(preview::routes())
         .merge(profiles::routes())
         .merge(presets::routes())
         .merge(deliveries::routes())
@@ -80,13 +106,7 @@ pub fn router(app: &App, probes: Probes, sharing: Sharing) -> Router {
     router
         .route("/openapi.json", get(async move || Json(description.as_ref().clone())))
         .merge(dashboard::routes())
-        .with_state(app.clone())
-        .layer(Extension(Arc::new(access::KnownKeys::default())))
-        .layer(Extension(polls::Polls::start(app.store.clone())))
-        .layer(Extension(room::Room::new(sharing)))
         .layer(map_response(error::as_problem))
-        .layer(from_fn(observe))
-        .layer(access::cors(&app.config.access))
 }
 
 async fn observe(request: Request, next: Next) -> Response {

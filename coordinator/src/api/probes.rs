@@ -82,7 +82,10 @@ async fn readyz(State(probes): State<Probes>, RawQuery(query): RawQuery) -> Resu
     Ok("ready\n")
 }
 
-async fn answers<T>(server: &str, check: impl Future<Output = Result<T, Error>>) -> Result<(), ApiError> {
+pub(super) async fn answers<T>(
+    server: &str,
+    check: impl Future<Output = Result<T, Error>>,
+) -> Result<(), ApiError> {
     match timeout(READY_WITHIN, check).await {
         Ok(Ok(_)) => Ok(()),
         _ => Err(ApiError::new(StatusCode::SERVICE_UNAVAILABLE, format!("the {server} does not answer"))),

@@ -151,11 +151,21 @@ async fn put_profile(
     if profile.file.is_empty() {
         return Err(ApiError::bad_request("the field `file` is missing"));
     }
-    let library = app.folders.library(&app.store, &caller.tenant).await?;
-    let files = block_in_place(|| select(&library, &trusted(profile.file.clone())))?.files;
-    block_in_place(|| SettingsBuilder::new().profiles(&files).map(drop))?;
-    app.store.put_profile(&caller.tenant, &name, &profile.file).await?;
+    store(&app, &caller, &name, profile.file).await?;
     Ok(Json(Profile { name, built_in: false }))
+}
+
+/// Unless the files cannot be read.
+pub async fn store(
+    app: &App,
+    admin: &Caller,
+    name: &str,
+    files: Vec<(String, Vec<u8>)>,
+) -> Result<(), ApiError> {
+    let library = app.folders.library(&app.store, &admin.tenant).await?;
+    let selected = block_in_place(|| select(&library, &trusted(files.clone())))?.files;
+    block_in_place(|| SettingsBuilder::new().profiles(&selected).map(drop))?;
+    Ok(app.store.put_profile(&admin.tenant, name, &files).await?)
 }
 
 /// Delete a stored profile

@@ -17,6 +17,8 @@ pub struct Model {
     /// Whether z = 0 is the bed, as it is in a slicer's project.
     pub(crate) knows_bed: bool,
     pub(crate) stops: Stops,
+    pub(crate) filament_slot: Option<u32>,
+    pub(crate) mixes_filaments: bool,
     pub(crate) plates: Option<ProjectPlates>,
 }
 
@@ -33,6 +35,11 @@ pub(crate) const SETTINGS_UNUSED: &str = "the project's own print settings are n
     `--project-settings`, or with `project_settings` in an upload";
 
 impl Model {
+    /// The slot, from 1, that a project prints this plate with. None if it uses several.
+    pub fn sole_filament(&self) -> Option<u32> {
+        (!self.mixes_filaments).then_some(self.filament_slot.unwrap_or(1))
+    }
+
     /// For a print with the [settings of the project](crate::project_settings).
     pub fn note_settings_are_used(&mut self) {
         self.warnings.retain(|warning| warning != SETTINGS_UNUSED);

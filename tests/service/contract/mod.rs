@@ -31,6 +31,7 @@ mod printers;
 mod progress;
 mod room;
 mod sharing;
+mod sidecar;
 
 #[derive(Clone, Copy)]
 pub enum Mode {

@@ -19,7 +19,7 @@ in_both_modes!(
 
 const PRINTER: &str = "Acme One 0.4 nozzle";
 
-fn zipped(files: &[(&str, String)]) -> Vec<u8> {
+pub fn zipped(files: &[(&str, String)]) -> Vec<u8> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     for (path, text) in files {
         archive.start_file(*path, SimpleFileOptions::default()).unwrap();

@@ -10,6 +10,8 @@ use crate::stops::Stop;
 /// Of PrusaSlicer, and of Bambu Studio and OrcaSlicer.
 const FILES: [&str; 2] =
     ["Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml", "Metadata/custom_gcode_per_layer.xml"];
+const TOOL_CHANGES: &str = "tool changes";
+const AS_COLOUR_CHANGES: &str = "the project's tool changes are printed as colour changes";
 
 #[derive(Clone, Copy)]
 enum Event {
@@ -77,10 +79,14 @@ pub fn read(
                 stops.push((z, Stop::ColourChange));
             }
             Event::ColourChange => unused.note("colour changes for several extruders", &at),
-            Event::ToolChange => unused.note("tool changes", &at),
+            Event::ToolChange => unused.note(TOOL_CHANGES, &at),
         }
     }
-    warnings
-        .extend(has_tool_changes.then(|| "the project's tool changes are printed as colour changes".into()));
+    warnings.extend(has_tool_changes.then(|| AS_COLOUR_CHANGES.into()));
     Ok(stops)
+}
+
+/// Whether [`read`] met any.
+pub fn has_tool_changes(unused: &Unused, warnings: &[String]) -> bool {
+    unused.has(TOOL_CHANGES) || warnings.iter().any(|warning| warning == AS_COLOUR_CHANGES)
 }

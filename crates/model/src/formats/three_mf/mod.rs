@@ -42,7 +42,7 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
 
     let mut build = Build::new(package, &project, root);
     let mut seen: HashMap<u32, u32> = HashMap::new();
-    let (mut items, mut left_out) = (Vec::new(), 0);
+    let (mut items, mut left_out, mut slots) = (Vec::new(), 0, BTreeSet::new());
     for item in &build.part(root)?.build {
         let nth = *seen.entry(item.object).and_modify(|nth| *nth += 1).or_default();
         if on_plate.as_ref().is_some_and(|instances| !instances.contains(&(item.object, nth))) {
@@ -58,6 +58,7 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
             usize::from(!item.printable) + pieces.extract_if(.., |piece| piece.role == Role::Helper).count();
         if pieces.iter().any(|piece| piece.role == Role::Printed) {
             let own = project.objects.get(&item.object).and_then(|notes| notes.supports);
+            slots.extend(project.objects.get(&item.object).map_or(vec![1], |it| it.slots.used().collect()));
             let asks_for_supports = own.unwrap_or(settings.supports);
             items.push((Object { name, asks_for_supports, ..Object::default() }, pieces));
         } else {
@@ -87,6 +88,10 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
     unused.add(&build.unused);
     warnings.extend(unused.warnings());
     Ok(Model {
+        filament_slot: slots.first().copied(),
+        mixes_filaments: slots.len() > 1
+            || unused.has(paint::COLOURS)
+            || events::has_tool_changes(&unused, &warnings),
         objects: items.into_iter().map(|(object, _)| object).collect(),
         warnings,
         knows_bed: project.is_saved || settings.are_saved || is_curas,

@@ -16,8 +16,9 @@ pub const SUPPORTS: [&str; 2] = ["custom_supports", "paint_supports"];
 pub const OTHERS: [(&str, [&str; 2]); 3] = [
     ("painted seams", ["custom_seam", "paint_seam"]),
     ("painted fuzzy skin", ["fuzzy_skin", "paint_fuzzy_skin"]),
-    ("painted colours, which need other extruders", ["mmu_segmentation", "paint_color"]),
+    (COLOURS, ["mmu_segmentation", "paint_color"]),
 ];
+pub const COLOURS: &str = "painted colours, which need other extruders";
 pub const ENFORCED: u32 = 1;
 pub const BLOCKED: u32 = 2;
 /// A side that is halved so often is far under a micrometre.

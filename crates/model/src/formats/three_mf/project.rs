@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::package::{Node, Package, is_true, malformed};
+use super::package::{Node, Package, Tag, is_true, malformed};
 use super::print_settings::SUPPORT_KEYS;
 use super::unused::Unused;
 use crate::MAX_COMPONENTS;
@@ -55,6 +55,40 @@ pub struct ObjectNotes {
     /// Whether it has supports, if it overrides the project.
     pub supports: Option<bool>,
     pub unused: Unused,
+    pub slots: Slots,
+}
+
+/// The filaments of an object and of its volumes. They count from 1, and 0 is the default.
+#[derive(Default)]
+pub struct Slots {
+    own: u32,
+    of_volumes: Vec<(Role, u32)>,
+}
+
+impl Slots {
+    pub fn used(&self) -> impl Iterator<Item = u32> {
+        let own = self.own.max(1);
+        let of_volumes = self.of_volumes.iter().filter_map(move |&volume| match volume {
+            (Role::Printed, 0) => Some(own),
+            (Role::Printed | Role::Helper, slot @ 1..) => Some(slot),
+            _ => None,
+        });
+        of_volumes.chain(self.of_volumes.is_empty().then_some(own))
+    }
+
+    fn note(&mut self, parent: &str, tag: &Tag, key: &str, value: &str) {
+        let role = |name: &str| Role::named(name).unwrap_or_default();
+        let slot = || value.trim().parse().unwrap_or_default();
+        match (parent, tag.name(), key, self.of_volumes.last_mut()) {
+            ("object", "metadata", "extruder", _) => self.own = slot(),
+            ("object", "volume" | "part", ..) => {
+                self.of_volumes.push((role(&tag.text("subtype").unwrap_or_default()), 0));
+            }
+            ("volume" | "part", "metadata", "extruder", Some(volume)) => volume.1 = slot(),
+            ("volume", "metadata", "volume_type" | "part_type", Some(volume)) => volume.0 = role(value),
+            _ => {}
+        }
+    }
 }
 
 /// An object's id, and which of the build items that refer to it.
@@ -121,6 +155,7 @@ impl Project {
             let parent = path.last().map_or("", String::as_str);
             let (key, value) = (tag.text("key").unwrap_or_default(), tag.text("value").unwrap_or_default());
             let notes = self.objects.entry(object).or_default();
+            notes.slots.note(parent, &tag, &key, &value);
             let volume = notes.volumes.last_mut().map(|(_, role)| role);
             let instance = self.plates.last_mut().and_then(|plate| plate.instances.last_mut());
             match (parent, tag.name(), &*key, volume, instance) {

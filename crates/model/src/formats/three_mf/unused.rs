@@ -67,6 +67,10 @@ impl Unused {
         Ok(())
     }
 
+    pub fn has(&self, what: &str) -> bool {
+        self.0.contains_key(what)
+    }
+
     pub fn add(&mut self, other: &Self) {
         for (&what, details) in &other.0 {
             self.note(what, "");
