@@ -15,7 +15,11 @@ use clap::{CommandFactory, Parser};
 
 use commands::{keys, profiles, serve, slice, solve, submit, worker};
 
-/// Slices solid parts into one stroke an island, on one machine or a cluster.
+/// Slicing makes many small, short-lived lists, on several threads.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Slices parts into one stroke an island, on one machine or a cluster.
 #[derive(Parser)]
 #[command(name = "sfcdecomp", version, after_help = examples::ALL)]
 enum Command {
