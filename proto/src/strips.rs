@@ -1,4 +1,3 @@
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::cell::{CellError, Pixel, RouteError, check_weight, distinct_squares};
@@ -54,14 +53,26 @@ impl Strips {
     /// Each pair of neighbours as `(axis, earlier block, later block)`. A strip starts at the
     /// later one when it runs along that axis and the earlier one does not.
     pub fn neighbours(&self) -> Vec<(Axis, usize, usize)> {
-        let index: FxHashMap<Pixel, usize> = self.blocks.iter().map(|b| b.at).zip(0..).collect();
-        let mut pairs = Vec::with_capacity(2 * self.blocks.len());
-        for (later, block) in self.blocks.iter().enumerate() {
-            for axis in Axis::BOTH {
-                if let Some(&earlier) = index.get(&axis.step(block.at, -1)) {
-                    pairs.push((axis, earlier, later));
-                }
+        let place = |number: usize| [self.blocks[number].at[1], self.blocks[number].at[0]];
+        // Blocks come row by row, so this costs one pass.
+        let mut in_rows: Vec<usize> = (0..self.blocks.len()).collect();
+        in_rows.sort_unstable_by_key(|&number| place(number));
+        let (mut earlier, mut beneath) = (vec![[None; 2]; in_rows.len()], 0);
+        for (at, &later) in in_rows.iter().enumerate() {
+            let [y, x] = place(later);
+            while place(in_rows[beneath]) < [y.saturating_sub(1), x] {
+                beneath += 1;
             }
+            let beside = [
+                (in_rows[at.saturating_sub(1)], [y, x.wrapping_sub(1)]),
+                (in_rows[beneath], [y.wrapping_sub(1), x]),
+            ];
+            earlier[later] = beside.map(|(number, wanted)| (place(number) == wanted).then_some(number));
+        }
+        let mut pairs = Vec::with_capacity(2 * self.blocks.len());
+        for (later, [along_x, along_y]) in earlier.into_iter().enumerate() {
+            pairs.extend(along_x.map(|earlier| (Axis::X, earlier, later)));
+            pairs.extend(along_y.map(|earlier| (Axis::Y, earlier, later)));
         }
         pairs
     }

@@ -32,7 +32,7 @@ pub fn perform(job: &GeometryJob) -> Outcome {
 }
 
 pub(crate) fn outline_job(slab: &Slab) -> GeometryJob {
-    let micros = 200 + 6 * slab.here.contours().map(Vec::len).sum::<usize>();
+    let micros = 300 + 5 * slab.here.contours().map(Vec::len).sum::<usize>();
     GeometryJob::new(Step::Outline, encode(slab), micros as u64, GEOMETRY_VERSION)
 }
 
@@ -44,7 +44,7 @@ pub(crate) fn zones_of(outline: &[u8]) -> postcard::Result<Vec<Zone>> {
 pub(crate) fn finish_job(routes: &[Routes], outline: &[u8]) -> GeometryJob {
     let mut input = encode(&routes);
     input.extend(outline);
-    let micros = 200 + input.len() / 4;
+    let micros = 300 + input.len() / 3;
     GeometryJob::new(Step::Finish, input, micros as u64, GEOMETRY_VERSION)
 }
 

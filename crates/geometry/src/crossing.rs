@@ -2,66 +2,92 @@
 
 use crate::point::{Bounds, Point};
 
-/// Edges in a row that all head into one quadrant, so that the ends of any stretch span its box.
-struct Chain<'a> {
-    contour: &'a [Point],
-    edges: [usize; 2],
+/// Edges in a row that all head into one quadrant, and so cannot meet each other.
+struct Chain {
+    bounds: Bounds,
+    /// Its edges, from left to right.
+    edges: std::ops::Range<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Edge {
+    /// The left end first.
+    ends: [Point; 2],
+    /// Its own number, and that of the edge that follows it in its contour.
+    numbers: [usize; 2],
 }
 
 pub fn any_meet(contours: &[&[Point]]) -> bool {
-    let mut chains: Vec<(Bounds, Chain)> = Vec::new();
-    for &contour in contours {
-        let whole = Chain { contour, edges: [0, contour.len()] };
-        let (mut first, mut heading) = (0, [0, 0]);
-        for at in 0..contour.len() {
-            let (a, b) = (whole.point(at), whole.point(at + 1));
-            let own = [(b.x - a.x).signum(), (b.y - a.y).signum()];
-            if own[0] * heading[0] < 0 || own[1] * heading[1] < 0 {
-                let chain = Chain { contour, edges: [std::mem::replace(&mut first, at), at] };
-                chains.push((chain.bounds(), chain));
-                heading = [0, 0];
-            }
-            heading = [0, 1].map(|k| if own[k] == 0 { heading[k] } else { own[k] });
+    let mut edges: Vec<Edge> = Vec::with_capacity(contours.iter().map(|contour| contour.len()).sum());
+    let mut chains: Vec<Chain> = Vec::new();
+    let mut close = |edges: &mut Vec<Edge>, first: usize, heading: [i32; 2]| {
+        let (a, b) = (edges[first].ends[0], edges[edges.len() - 1].ends[1]);
+        if heading[0] < 0 {
+            edges[first..].reverse();
+            edges[first..].iter_mut().for_each(|edge| edge.ends.reverse());
         }
-        let chain = Chain { contour, edges: [first, contour.len()] };
-        chains.push((chain.bounds(), chain));
+        let bounds = Bounds {
+            min: Point::new(a.x.min(b.x), a.y.min(b.y)),
+            max: Point::new(a.x.max(b.x), a.y.max(b.y)),
+        };
+        chains.push(Chain { bounds, edges: first..edges.len() });
+    };
+    for &contour in contours {
+        let (start, mut first, mut heading) = (edges.len(), edges.len(), [0, 0]);
+        for (at, &a) in contour.iter().enumerate() {
+            let next = if at + 1 == contour.len() { 0 } else { at + 1 };
+            let b = contour[next];
+            let [x, y] = [(b.x - a.x).signum(), (b.y - a.y).signum()];
+            if x * heading[0] < 0 || y * heading[1] < 0 {
+                close(&mut edges, first, heading);
+                (first, heading) = (edges.len(), [0, 0]);
+            }
+            heading = [if x == 0 { heading[0] } else { x }, if y == 0 { heading[1] } else { y }];
+            edges.push(Edge { ends: [a, b], numbers: [start + at, start + next] });
+        }
+        close(&mut edges, first, heading);
     }
-    chains.sort_unstable_by_key(|(bounds, _)| bounds.min.x);
-    chains.iter().enumerate().any(|(at, (bounds, chain))| {
-        let mut later = chains[at + 1..].iter().take_while(|(other, _)| other.min.x <= bounds.max.x);
-        later.any(|(near, other)| bounds.intersects(*near) && chain.meets(other))
+    chains.sort_unstable_by_key(|chain| chain.bounds.min.x);
+    chains.iter().enumerate().any(|(at, chain)| {
+        let mut later = chains[at + 1..].iter().take_while(|other| other.bounds.min.x <= chain.bounds.max.x);
+        later.any(|other| {
+            chain.bounds.intersects(other.bounds)
+                && chains_meet(&edges[chain.edges.clone()], &edges[other.edges.clone()])
+        })
     })
 }
 
-impl Chain<'_> {
-    fn point(&self, at: usize) -> Point {
-        *self.contour.get(at).unwrap_or(&self.contour[0])
-    }
-
-    fn bounds(&self) -> Bounds {
-        let [a, b] = self.edges.map(|at| self.point(at));
-        Bounds { min: Point::new(a.x.min(b.x), a.y.min(b.y)), max: Point::new(a.x.max(b.x), a.y.max(b.y)) }
-    }
-
-    fn meets(&self, other: &Self) -> bool {
-        let ([first, last], [from, to]) = (self.edges, other.edges);
-        if !self.bounds().intersects(other.bounds()) {
+/// `theirs` starts no further left.
+fn chains_meet(ours: &[Edge], mut theirs: &[Edge]) -> bool {
+    for edge in &ours[ours.partition_point(|edge| edge.ends[1].x < theirs[0].ends[0].x)..] {
+        while theirs.first().is_some_and(|other| other.ends[1].x < edge.ends[0].x) {
+            theirs = &theirs[1..];
+        }
+        if theirs.is_empty() {
             return false;
         }
-        if last - first < to - from {
-            return other.meets(self);
+        if theirs.iter().take_while(|other| other.ends[0].x <= edge.ends[1].x).any(|other| edge.meets(other))
+        {
+            return true;
         }
-        if last - first > 1 {
-            let middle = first.midpoint(last);
-            return [[first, middle], [middle, last]]
-                .into_iter()
-                .any(|edges| Self { edges, ..*self }.meets(other));
+    }
+    false
+}
+
+impl Edge {
+    /// For edges that overlap along X.
+    #[inline]
+    fn meets(&self, other: &Self) -> bool {
+        let ([a, b], [c, d]) = (self.ends, other.ends);
+        if a.y.max(b.y) < c.y.min(d.y) || c.y.max(d.y) < a.y.min(b.y) {
+            return false;
         }
-        let ([a, b], [c, d]) = (self.edges.map(|at| self.point(at)), other.edges.map(|at| other.point(at)));
-        let follows = |end: usize, start: usize| end == start || (end == self.contour.len() && start == 0);
-        if std::ptr::eq(self.contour, other.contour) && (follows(last, from) || follows(to, first)) {
-            // Neighbours meet anywhere else only by doubling back.
-            return (b - a).cross(d - c) == 0.0 && (b - a).dot(d - c) < 0.0;
+        if self.numbers[1] == other.numbers[0] || other.numbers[1] == self.numbers[0] {
+            // Neighbours share an end, and meet elsewhere only by doubling back.
+            let shared = if a == c || a == d { a } else { b };
+            let [ours, theirs] =
+                [if shared == a { b } else { a }, if shared == c { d } else { c }].map(|far| far - shared);
+            return ours.cross(theirs) == 0.0 && ours.dot(theirs) > 0.0;
         }
         let reaches =
             |p: Point, q: Point, r: Point, s: Point| (q - p).cross(r - p) * (q - p).cross(s - p) <= 0.0;

@@ -10,6 +10,8 @@ const DEGREES_APART: usize = 10;
 const LONGEST_EDGES: usize = 4;
 /// An area of which less can be spanned is an overhang that merely curves.
 const LEAST_SHARE: f64 = 0.3;
+/// So many lines rule out most directions over a sloping face, which no bridge can span.
+const LINES_AT_A_GLANCE: f64 = 12.0;
 /// Directions that span nearly the same share compete on length.
 const SHARE_TIE: f64 = 0.005;
 /// How far, in micrometres, a line may end from its anchor, for rounding.
@@ -62,14 +64,22 @@ impl Spans {
             .intersection(below)
             .intersection(section);
         let pitch = f64::from(rules.line_spacing.max(1)) / 2.0;
-        let tries = directions(&air).into_iter().map(|direction| {
+        let scanned = |direction: Vector, apart: f64| {
             // Off the centre, so that no line runs along the edge of a shape with round measures.
-            let scan = Scan { origin: reach.centre() + direction.left() * (pitch * 0.37), direction, pitch };
+            let scan =
+                Scan { origin: reach.centre() + direction.left() * (apart * 0.37), direction, pitch: apart };
             let (mut runs, holds) = (scan.runs(&air), scan.runs(&anchors));
             let whole: f64 = runs.iter().map(Run::length).sum();
             runs.retain(|run| is_anchored(run, &holds, pitch));
             (runs.iter().map(Run::length).sum::<f64>() / whole.max(1.0), scan, runs)
-        });
+        };
+        let glance = |direction: &Vector| {
+            let places = air.contours().flatten().map(|&point| direction.cross(point - reach.min));
+            let [low, high] =
+                places.fold([f64::MAX, f64::MIN], |[low, high], place| [low.min(place), high.max(place)]);
+            scanned(*direction, pitch.max((high - low) / LINES_AT_A_GLANCE)).0 >= LEAST_SHARE / 2.0
+        };
+        let tries = directions(&air).into_iter().filter(glance).map(|direction| scanned(direction, pitch));
         let tries: Vec<(f64, Scan, Vec<Run>)> = tries.filter(|&(share, ..)| share >= LEAST_SHARE).collect();
         let most = tries.iter().map(|&(share, ..)| share).reduce(f64::max)?;
         let equals = tries.into_iter().filter(|&(share, ..)| share >= most - SHARE_TIE);

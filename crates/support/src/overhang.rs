@@ -23,9 +23,11 @@ pub fn overhangs(section: &Region, below: &Region, rules: &Rules) -> Region {
     let mut hanging = without_specks(section.minus(&below.offset(step)));
     if !hanging.is_empty() && rules.longest_bridge > 0 {
         let patches = section.minus(below).islands.into_iter().filter(|air| air.area() >= square);
+        let patches =
+            patches.filter(|air| air.bounds().is_some_and(|bounds| !hanging.near(bounds).is_empty()));
         let spans = patches.flat_map(|air| Spans::all(air.into(), section, below, rules));
-        let bridged = spans.flat_map(|spans| spans.area(rules.longest_bridge.into()).islands);
-        hanging = without_specks(hanging.minus(&Region { islands: bridged.collect() }));
+        let islands = spans.flat_map(|spans| spans.area(rules.longest_bridge.into()).islands).collect();
+        hanging = without_specks(hanging.minus(&Region { islands }));
     }
     let tips = tips(section, below, rules);
     if tips.is_empty() { hanging } else { hanging.union(&tips) }

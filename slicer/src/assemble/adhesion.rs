@@ -1,11 +1,15 @@
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Contour, Microns, Point, Region, convex_hull, edges, length, microns};
+use sfcdecomp_geometry::{
+    Contour, Microns, Point, Region, SegmentIndex, convex_hull, edges, length, microns, segments_cross,
+};
 use sfcdecomp_settings::Settings;
 
 use crate::common::{Beads, Trail};
 use crate::sections::Stack;
 
+// In micrometres.
 const SMOOTHING: i32 = 20;
+const BED_BUCKET: f64 = 20_000.0;
 
 /// A stretch of a loop that the bed's edge cuts shorter than this, in pitches, is left out.
 const SHORTEST_STRETCH: f64 = 5.0;
@@ -13,8 +17,7 @@ const SHORTEST_STRETCH: f64 = 5.0;
 /// The first layer's loops in groups, outermost first, and whether the bed's edge cut any.
 pub fn skirt_and_brim(stack: &Stack, settings: &Settings) -> (Vec<Vec<Trail>>, bool) {
     let pitch = Beads::of_layer(0, stack.layers[0].height, settings).fill;
-    let bed = Region::enclosed_by([&settings.bed_outline()]).offset(-pitch / 2);
-    let bed: Vec<[Point; 2]> = bed.edges().collect();
+    let bed = SegmentIndex::new(settings.printable_region().offset(-pitch / 2).edges(), BED_BUCKET);
     let footprint = footprint(stack, pitch);
     let brim_loops = (microns(settings.brim_width) + pitch / 2) / pitch;
     let hull = Region::enclosed_by([&convex_hull(
@@ -43,24 +46,23 @@ pub fn skirt_and_brim(stack: &Stack, settings: &Settings) -> (Vec<Vec<Trail>>, b
     (groups, is_cropped)
 }
 
-/// The stretches of `contour` that lie inside the convex `bed`.
-fn on_bed(contour: &[Point], bed: &[[Point; 2]]) -> Vec<Vec<Point>> {
+/// The stretches of `contour` that lie inside the outline of the `bed`.
+fn on_bed(contour: &[Point], bed: &SegmentIndex) -> Vec<Vec<Point>> {
     let mut stretches: Vec<Vec<Point>> = Vec::new();
     for [a, b] in edges(contour) {
-        let (mut enters, mut leaves) = (0.0f64, 1.0f64);
-        for &[from, to] in bed {
-            match [a, b].map(|end| (to - from).cross(end - from)) {
-                [p, q] if p < 0.0 && q < 0.0 => leaves = -1.0,
-                [p, q] if p < 0.0 => enters = enters.max(p / (p - q)),
-                [p, q] if q < 0.0 => leaves = leaves.min(p / (p - q)),
-                _ => {}
+        let crossed =
+            bed.near([a, b], 1.0).map(|id| bed.segments()[id]).filter(|&edge| segments_cross(edge, [a, b]));
+        let mut shares: Vec<f64> =
+            crossed.map(|[c, d]| (c - a).cross(d - c) / (b - a).cross(d - c)).chain([0.0, 1.0]).collect();
+        shares.sort_by(f64::total_cmp);
+        shares.dedup();
+        for ends in shares.array_windows().filter(|[from, to]| bed.encloses(a.towards(b, from.midpoint(*to))))
+        {
+            let [start, end] = ends.map(|share| a.towards(b, share));
+            match stretches.last_mut() {
+                Some(last) if last.last() == Some(&start) => last.push(end),
+                _ => stretches.push(vec![start, end]),
             }
-        }
-        let [start, end] = [enters, leaves].map(|share| a.towards(b, share));
-        match stretches.last_mut() {
-            _ if enters >= leaves => {}
-            Some(last) if last.last() == Some(&start) => last.push(end),
-            _ => stretches.push(vec![start, end]),
         }
     }
     if let [first, .., last] = &mut stretches[..]

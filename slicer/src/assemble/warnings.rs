@@ -95,7 +95,9 @@ impl Concerns {
             ));
         }
         if self.adhesion_is_cropped {
-            warnings.push("the skirt or brim is cut where it would leave the bed".to_owned());
+            warnings.push(
+                "the skirt or brim is cut where it would leave the bed, or enter an excluded area".to_owned(),
+            );
         }
         for (solver, cause) in [
             (SolvedBy::Crashed, "crashed the solver or overran its time"),

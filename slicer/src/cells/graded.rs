@@ -22,7 +22,7 @@ use crate::common::{Raster, extent};
 /// Costs are whole numbers, this many to the paper's unit.
 const UNITS: f64 = 200.0;
 /// A wanted point is worth so many edges.
-const PRIZE: f64 = 3.0;
+const PRIZE: f64 = 5.5;
 /// A cell has at least so many strips, side by side.
 const STRIPS_A_CELL: i32 = 8;
 

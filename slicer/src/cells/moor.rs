@@ -62,9 +62,9 @@ pub fn moored(
 fn links(loops: &[Loop], inside: &Raster<bool>, may_open: impl Fn([Pixel; 2]) -> bool) -> Vec<[[f64; 2]; 4]> {
     let (walls, mut joined) = (loops.len(), UnionFind::new(loops.len() + 1));
     for (number, route) in loops.iter().enumerate() {
-        if route.corners.iter().any(|corner| corner[0].fract().abs() != 0.5 || corner[1].fract().abs() != 0.5)
-            || !route.pixels.iter().all(|&pixel| inside.get(pixel))
-        {
+        let runs_out = route.corners.as_flattened().iter().any(|place| place.fract().abs() != 0.5);
+        // A loop that only grazes the outline may find no room there for a splice.
+        if runs_out || route.pixels.iter().filter(|&&pixel| !inside.get(pixel)).count() >= 3 {
             joined.union(number, walls);
         }
     }
@@ -82,7 +82,7 @@ fn links(loops: &[Loop], inside: &Raster<bool>, may_open: impl Fn([Pixel; 2]) ->
         let pixels = &loops[number].pixels;
         for edge in (0..pixels.len())
             .map(|at| [pixels[at], pixels[(at + 1) % pixels.len()]])
-            .filter(|&edge| may_open(edge))
+            .filter(|&edge| may_open(edge) && edge.iter().all(|&end| inside.get(end)))
         {
             let across = if edge[0][0] == edge[1][0] { Axis::X } else { Axis::Y };
             for sign in [-1, 1] {

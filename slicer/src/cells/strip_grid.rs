@@ -1,7 +1,7 @@
 //! One placement of the `fast` preset's grid. Its blocks are solved in tiles that ignore each
 //! other, which gives a bound; then windows across the seams are solved with the rest held fixed.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 use sfcdecomp_geometry::{Lattice, Point, Span};
 use sfcdecomp_proto::{Axis, Block, Pixel, Problem, Strips};
@@ -92,75 +92,71 @@ impl StripGrid {
         }
     }
 
-    fn blocks(&self) -> impl Iterator<Item = Pixel> + '_ {
-        self.axes.squares().filter(|&block| self.axes.get(block).is_some())
-    }
-
-    fn tile_of(&self, block: Pixel) -> Pixel {
-        [0, 1].map(|k| (block[k] - self.axes.min[k]) / self.tile[k])
-    }
-
-    /// Windows at the seams leave a line of fixed blocks between them, so none undoes another.
-    fn window_of(&self, block: Pixel) -> Option<Pixel> {
-        if self.round == Round::Tiles {
-            return Some(self.tile_of(block));
-        }
-        let along = |k: usize| {
-            let shifted = block[k] - self.axes.min[k] + self.tile[k] / 2;
-            let has_seams = self.tile[k] < self.axes.size[k];
-            if has_seams { (shifted % self.tile[k] != 0).then_some(shifted / self.tile[k]) } else { Some(0) }
-        };
-        Some([along(0)?, along(1)?])
+    /// This round's windows along one axis. Those at the seams leave a line of fixed blocks between
+    /// them, so none undoes another.
+    fn stretches(&self, k: usize) -> Vec<Range<i32>> {
+        let (first, size, tile) = (self.axes.min[k], self.axes.size[k], self.tile[k]);
+        let (lead, gap) = if self.round == Round::Seams && tile < size { (tile / 2, 1) } else { (0, 0) };
+        let starts = (first - lead..first + size).step_by(tile as usize);
+        starts.map(|start| (start + gap).max(first)..(start + tile).min(first + size)).collect()
     }
 
     /// This round's problems, numbered as [`Self::accept`] expects.
     pub fn pose(&mut self) -> Vec<Problem> {
-        let mut windows = BTreeMap::<Pixel, Vec<Pixel>>::new();
-        for (block, window) in self.blocks().filter_map(|block| Some((block, self.window_of(block)?))) {
-            windows.entry(window).or_default().push(block);
-        }
-        let (windows, problems): (Vec<_>, Vec<_>) =
-            windows.into_values().map(|blocks| self.problem(blocks)).unzip();
+        let [columns, rows] = [0, 1].map(|k| self.stretches(k));
+        let all =
+            columns.iter().flat_map(|columns| rows.iter().map(move |rows| [columns.clone(), rows.clone()]));
+        let (windows, problems): (Vec<_>, Vec<_>) = all.filter_map(|window| self.problem(&window)).unzip();
         self.unanswered = windows.len();
         self.windows = windows;
         problems
     }
 
-    fn problem(&self, blocks: Vec<Pixel>) -> (Window, Problem) {
+    fn problem(&self, window: &[Range<i32>; 2]) -> Option<(Window, Problem)> {
+        let mut blocks = Vec::with_capacity(window[0].len() * window[1].len());
+        for y in window[1].clone() {
+            blocks.extend(window[0].clone().map(|x| [x, y]).filter(|&block| self.axes.get(block).is_some()));
+        }
+        let first = *blocks.first()?;
         let mut discount = 0;
         let posed = |&block: &Pixel| {
-            let costs = Axis::BOTH.map(|axis| self.own_cost(block, axis) + self.border_cost(block, axis));
+            let borders = self.border_costs(block, window);
+            let costs =
+                [self.own_cost(block, Axis::X) + borders[0], self.own_cost(block, Axis::Y) + borders[1]];
             let least = costs[0].min(costs[1]);
             discount += least;
             Block {
-                at: [0, 1].map(|k| block[k] - blocks[0][k]),
+                at: [block[0] - first[0], block[1] - first[1]],
                 costs: costs.map(|cost| (cost - least) as u32),
             }
         };
         let strips =
             Strips { blocks: blocks.iter().map(posed).collect(), strip_cost: 2 * self.end_cost as u32 };
-        (Window { blocks, discount }, Problem::Strips(strips))
+        Some((Window { blocks, discount }, Problem::Strips(strips)))
     }
 
     fn own_cost(&self, block: Pixel, axis: Axis) -> i32 {
         self.costs.get(block).map_or(0, |costs| costs[axis as usize].into())
     }
 
-    /// The strip ends at the window's border, if `block` runs along `chosen`. The solver charges
+    /// The strip ends at the window's border, if `block` runs along X, and along Y. The solver charges
     /// both of a strip's ends at its start, so a strip that starts on the border owes one more
     /// and a strip that stops on it gets one back.
-    fn border_cost(&self, block: Pixel, chosen: Axis) -> i32 {
-        let mut ends = 0;
+    fn border_costs(&self, block: Pixel, window: &[Range<i32>; 2]) -> [i32; 2] {
+        let mut ends = [0; 2];
         for (axis, step) in [(Axis::X, -1), (Axis::X, 1), (Axis::Y, -1), (Axis::Y, 1)] {
             let neighbour = axis.step(block, step);
             let theirs = self.axes.get(neighbour);
-            if theirs.is_none() || self.window_of(neighbour) != self.window_of(block) {
+            if theirs.is_none() || !window[axis as usize].contains(&neighbour[axis as usize]) {
                 let is_known = theirs.is_none() || self.round == Round::Seams;
-                ends += i32::from(is_known && (chosen == axis) != (theirs == Some(axis)));
-                ends -= step * i32::from(chosen == axis);
+                for chosen in Axis::BOTH {
+                    ends[chosen as usize] +=
+                        i32::from(is_known && (chosen == axis) != (theirs == Some(axis)));
+                    ends[chosen as usize] -= step * i32::from(chosen == axis);
+                }
             }
         }
-        ends * self.end_cost
+        [ends[0] * self.end_cost, ends[1] * self.end_cost]
     }
 
     /// Takes a window's answer. The last one of the tiles returns the problems at their seams.

@@ -5,10 +5,10 @@ mod stitch;
 
 use serde::{Deserialize, Serialize};
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Bounds, Contour, Microns, Region, SegmentIndex};
+use sfcdecomp_geometry::{Bounds, Contour, Island, Microns, Region, SegmentIndex, edges};
 use sfcdecomp_settings::Preset;
 
-use crate::common::{Recipe, Ring, Routes, Trail, Zone};
+use crate::common::{Pattern, Recipe, Ring, Routes, SparseZone, Trail, Zone};
 use crate::outline::{IslandOutline, NARROWEST_RING, Outline, rings_of};
 use fit::{fit_flow, mark_hanging, project};
 use stitch::stitch;
@@ -18,7 +18,7 @@ const SHORTEST_LONE_LOOP: f64 = 4.0;
 /// In line widths. Sparse lines keep their width, so they must not crowd.
 const NARROWEST_SPARSE_RING: f64 = 0.7;
 /// The side of a square. A smaller scrap of a strip is all turns, and carries nothing.
-const SMALLEST_SPARSE_RING: f64 = 2.5;
+const SMALLEST_SPARSE_RING: f64 = 3.2;
 /// In micrometres: wider than any setting can make a line.
 const WIDEST_LINE: Microns = 10_000;
 
@@ -40,8 +40,17 @@ pub struct FinishedIsland {
 }
 
 pub fn finish(zones: &[Zone], outline: Outline, routes: &[Routes]) -> Finished {
-    let Outline { recipe, islands, ground, has_wide_air, unsupported } = outline;
-    let ground = ground.map(|ground| SegmentIndex::new(ground.edges(), 4.0 * f64::from(recipe.beads.fill)));
+    let Outline { recipe, islands, ground: below, has_wide_air, unsupported } = outline;
+    let ground =
+        below.as_ref().map(|below| SegmentIndex::new(below.edges(), 4.0 * f64::from(recipe.beads.fill)));
+    // Within the walls of the layer below, a sparse print has little to turn on.
+    let beads = recipe.beads;
+    let walls = beads.outer_wall + (recipe.walls.max(1) as Microns - 1) * beads.wall + beads.fill * 2 / 5;
+    let has_hollow = islands.iter().any(|island| !island.hollow.is_empty());
+    let loose = |island: &IslandOutline| match has_hollow {
+        true => below.as_ref().unwrap_or(&island.section).offset(-walls),
+        false => Region::default(),
+    };
     let mut finished = Finished { unsupported, ..Finished::default() };
     let mut fills = zones.iter().zip(routes).peekable();
     for (number, mut island) in islands.into_iter().enumerate() {
@@ -52,7 +61,8 @@ pub fn finish(zones: &[Zone], outline: Outline, routes: &[Routes]) -> Finished {
                 Routes::Closed(loops) => island.rings.extend(cut_to(zone, loops)),
             }
         }
-        let mut trails = joined(&mut island, &recipe);
+        let loose = loose(&island);
+        let mut trails = joined(&mut island, &loose, &recipe);
         let unordered = trails.len();
         trails.append(&mut in_order);
         finished.too_thin += fit_flow(&mut trails, &island.section, &island.hollow, &recipe);
@@ -82,7 +92,7 @@ impl Finished {
 }
 
 /// The island's rings, stitched where they may be, and its single lines.
-fn joined(island: &mut IslandOutline, recipe: &Recipe) -> Vec<Trail> {
+fn joined(island: &mut IslandOutline, loose: &Region, recipe: &Recipe) -> Vec<Trail> {
     let (beads, pitch) = (recipe.beads, f64::from(recipe.beads.fill));
     let is_stitched = |ring: &Ring| match ring.feature {
         Feature::OuterWall => recipe.continuous,
@@ -98,12 +108,8 @@ fn joined(island: &mut IslandOutline, recipe: &Recipe) -> Vec<Trail> {
     trails.extend(island.gap_lines.iter().map(|line| Trail::through(line, beads.wall, Feature::InnerWall)));
     if !stitched.is_empty() {
         let obstacles = island.section.edges().chain(trails.iter().flat_map(Trail::segments));
-        let joined = stitch(
-            &stitched,
-            &SegmentIndex::new(obstacles, 6.0 * pitch),
-            [&island.air, &island.loose],
-            beads.fill,
-        );
+        let joined =
+            stitch(&stitched, &SegmentIndex::new(obstacles, 6.0 * pitch), [&island.air, loose], beads.fill);
         let has_neighbours = !alone.is_empty() || joined.len() > 1;
         let is_scrap =
             |trail: &Trail| trail.length() < SHORTEST_LONE_LOOP * pitch && !trail.has(Feature::OuterWall);
@@ -117,14 +123,18 @@ fn joined(island: &mut IslandOutline, recipe: &Recipe) -> Vec<Trail> {
 /// so the grid's staircase never reaches the part and no route is broken.
 fn cut_to(zone: &Zone, routes: &[Contour]) -> Vec<Ring> {
     let mut inside = Region::oddly_enclosed_by(routes).intersection(&zone.area);
-    if zone.feature == Feature::Sparse {
-        inside.islands.retain(|strip| strip.area() > (SMALLEST_SPARSE_RING * f64::from(zone.width)).powi(2));
+    let widths = |count: f64| (count * f64::from(zone.width)) as Microns;
+    if let Pattern::Sparse(SparseZone { sparse, .. }) = zone.pattern {
+        let girth = |strip: &Island| {
+            strip.area() / edges(&strip.contours[0]).map(|[a, b]| a.distance(b)).sum::<f64>()
+        };
+        let [side, narrowest] =
+            [SMALLEST_SPARSE_RING, NARROWEST_SPARSE_RING].map(|count| f64::from(widths(count)));
+        // On a fine lattice even a small scrap holds points that the next layer turns on.
+        let side = side.min(0.65 * sparse.lattice.pitch);
+        inside.islands.retain(|strip| strip.area() > side * side && 2.0 * girth(strip) > narrowest);
+    } else {
+        inside = inside.inset(0, widths(NARROWEST_RING));
     }
-    let narrowest = if zone.feature == Feature::Sparse { NARROWEST_SPARSE_RING } else { NARROWEST_RING };
-    rings_of(
-        &inside.inset(0, (narrowest * f64::from(zone.width)) as Microns),
-        zone.depth,
-        zone.feature,
-        zone.width,
-    )
+    rings_of(&inside, zone.depth, zone.feature, zone.width)
 }

@@ -15,7 +15,7 @@ use crate::sections::{Shells, Slab};
 
 // In line spacings.
 const WIDEST_CHANNEL: f64 = 2.0;
-const WALL_OVERLAP: f64 = 0.25;
+const WALL_OVERLAP: f64 = 0.3;
 /// Any part this wide holds whole pixels, whichever way it runs.
 const ROOM_FOR_PIXELS: f64 = 2.9;
 
@@ -35,8 +35,6 @@ pub struct IslandOutline {
     pub air: Region,
     /// What the sparse infill lies in.
     pub hollow: Region,
-    /// Where a line had better not turn, for there is only infill beneath it.
-    pub loose: Region,
 }
 
 struct Planner<'a> {
@@ -145,7 +143,7 @@ impl Planner<'_> {
                 feature: Feature::Sparse,
             });
         }
-        (self.island.hollow, self.island.loose) = (inside.sparse, inside.loose.offset(-pitch * 2 / 5));
+        self.island.hollow = inside.sparse;
         *room = Room { region: inside.solid, margin: 0, depth };
     }
 

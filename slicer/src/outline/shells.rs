@@ -28,8 +28,6 @@ pub struct Inside {
     pub sparse: Region,
     /// Where the next layer has a lid.
     pub roofed: Region,
-    /// The hollow of the layer below, if the shell has grown over it.
-    pub loose: Region,
 }
 
 /// Splits `area`, which lies within the walls.
@@ -38,7 +36,8 @@ pub fn split(area: Region, shells: &Shells, recipe: &Recipe) -> Inside {
     let is_cut =
         |before: &Region, after: &Region| before.area() - after.area() > f64::from(lines(0.5)).powi(2);
     let without_pockets = |region: Region| {
-        let mut region = region.inset(0, lines(SMALLEST_POCKET[0]));
+        // A corner that was cut off must not come back, and reach into the wall.
+        let mut region = region.inset(0, lines(SMALLEST_POCKET[0])).intersection(&region.offset(HAIR));
         region.islands.retain(|pocket| pocket.area() > f64::from(lines(SMALLEST_POCKET[1])).powi(2));
         region
     };
@@ -69,8 +68,8 @@ pub fn split(area: Region, shells: &Shells, recipe: &Recipe) -> Inside {
     }
     let mut fresh = Region::default();
     if is_cut(&core_below, &core) {
-        inside.loose = hollow(&core_below);
-        fresh = advance(&inside.loose, &inside.sparse).intersection(&inside.loose);
+        let below = hollow(&core_below);
+        fresh = advance(&below, &inside.sparse).intersection(&below);
     }
     let lid = onto_lines(&fresh, &shells.sparse, lines(0.4));
     if !lid.is_empty() {

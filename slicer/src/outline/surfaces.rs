@@ -43,7 +43,12 @@ impl Surfaces {
             let covers = [(above, Feature::TopFill), (below.as_ref().unwrap_or(&bed), Feature::Fill)];
             for (cover, feature) in covers.into_iter().filter(|&(cover, _)| cover != here) {
                 // A face runs on under the walls of whatever stands on it.
-                let face = here.minus(cover).opened(LEDGE_LINES * pitch + walls).offset(walls + pitch);
+                let ledge = LEDGE_LINES * pitch + walls;
+                // Most layers have none, and that is far quicker to see from outlines that do not cross.
+                if here.minus(&cover.offset(ledge / 3)).is_empty() {
+                    continue;
+                }
+                let face = here.minus(cover).opened(ledge).offset(walls + pitch);
                 surfaces.skins.extend((!face.is_empty()).then_some((face, feature)));
             }
         }
@@ -62,7 +67,7 @@ impl Surfaces {
             self.carried = here.minus(below).opened(2 * pitch);
             self.carried.islands.retain(is_carried);
         }
-        if recipe.straight_bridges {
+        if recipe.straight_bridges && !here.minus(&below.offset(pitch * 2 / 3)).is_empty() {
             // Past the walls of the layer below there is only sparse infill to end on.
             let anchor = if slab.shells.is_some() {
                 (recipe.walls as i32).clamp(2, ANCHOR_LINES)

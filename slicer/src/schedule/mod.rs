@@ -19,8 +19,8 @@ use board::Board;
 /// Of a run's progress; the rest is the last pass over the G-code.
 pub const SHARE_OF_RUN: f64 = 0.95;
 /// Enough open work to keep a cluster busy, in a few tens of megabytes.
-const MOST_OPEN_PIXELS: usize = 3_000_000;
-const MOST_OPEN_LAYERS: usize = 192;
+const MOST_OPEN_PIXELS: usize = 1_600_000;
+const MOST_OPEN_LAYERS: usize = 128;
 /// While there are layers to write, tasks are gathered until they are worth this: a cluster pays for each handing.
 const WORTH_HANDING_MICROS: u64 = 60_000;
 const POLL: Duration = Duration::from_millis(50);
@@ -53,7 +53,8 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
             written += 1;
         }
         // A second round of cells must not set it back.
-        done = done.max((written as f64 + 0.8 * board.progress()) / layers as f64);
+        done =
+            done.max((written as f64 + if is_busy { 0.0 } else { 0.8 * board.progress() }) / layers as f64);
         tell(host, if written < layers { Stage::Solving } else { Stage::Assembling }, SHARE_OF_RUN * done)?;
         let first = if is_busy { None } else { wait(&outcomes) };
         for (key, outcome) in first.into_iter().chain(outcomes.try_iter()).flatten() {

@@ -43,7 +43,7 @@ fn alpha_trades_turns_for_edge_weights_and_the_seed_changes_them() {
     let run =
         |settings: &str| slice(&disc(8.0, 0.2), &format!("preset=paper edge_weights=random {settings}"));
     assert!(run("alpha=1").report.turns > 2 * run("alpha=0").report.turns);
-    assert!(run("seed=1").layers[0].len() != run("seed=2").layers[0].len());
+    assert!(run("seed=1").report.cost != run("seed=2").report.cost);
 }
 
 #[test]

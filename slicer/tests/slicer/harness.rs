@@ -3,7 +3,7 @@ use std::ops::ControlFlow;
 
 use sfcdecomp_proto::{Answer, CellJob, Report};
 use sfcdecomp_slicer::settings::SettingsBuilder;
-use sfcdecomp_slicer::{Host, Inbox, Order, Progress, SliceError};
+use sfcdecomp_slicer::{Extras, Host, Inbox, Order, Progress, SliceError};
 use sfcdecomp_solver::Cbc;
 
 use crate::shapes::{BULGE, Prism, Xy, stl};
@@ -41,6 +41,22 @@ pub fn try_slice_file(
     field: Option<&[u8]>,
     host: &mut dyn Host,
 ) -> Result<Sliced, SliceError> {
+    run(file, settings, field, Extras::default(), host)
+}
+
+pub fn slice_with_densities(model: &[Prism], settings: &str, field: &[u8]) -> Result<Sliced, SliceError> {
+    let mut extras = Extras::default();
+    extras.density_field = Some(field);
+    run(&stl(model), settings, None, extras, &mut Prompt(solve))
+}
+
+fn run(
+    file: &[u8],
+    settings: &str,
+    field: Option<&[u8]>,
+    extras: Extras,
+    host: &mut dyn Host,
+) -> Result<Sliced, SliceError> {
     let mut builder = SettingsBuilder::new();
     for (key, value) in ["skirt_loops=0"]
         .into_iter()
@@ -58,7 +74,7 @@ pub fn try_slice_file(
         solver_version: "test",
     };
     let mut gcode = Vec::new();
-    let report = sfcdecomp_slicer::slice(order, host, &mut Cursor::new(Vec::new()), &mut gcode)?;
+    let report = sfcdecomp_slicer::slice_with(order, extras, host, &mut Cursor::new(Vec::new()), &mut gcode)?;
     let gcode = String::from_utf8(gcode).unwrap().split_once('\n').unwrap().1.to_owned();
     Ok(Sliced { report, layers: read_layers(&gcode), gcode })
 }
@@ -166,4 +182,16 @@ fn read_layers(gcode: &str) -> Vec<Vec<Step>> {
         at = to;
     }
     layers
+}
+
+pub fn cross(a: &Step, b: &Step) -> bool {
+    let splits = |line: &Step, other: &Step| {
+        let side = |p: Xy| {
+            ((line.to[0] - line.from[0]) * (p[1] - line.from[1])
+                - (line.to[1] - line.from[1]) * (p[0] - line.from[0]))
+                / line.length()
+        };
+        side(other.from).min(side(other.to)) < -0.002 && side(other.from).max(side(other.to)) > 0.002
+    };
+    splits(a, b) && splits(b, a)
 }

@@ -7,4 +7,6 @@ mod projects;
 mod scheduling;
 mod shapes;
 mod spans;
+mod sparse;
+mod tasks;
 mod walls;

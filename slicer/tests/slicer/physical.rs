@@ -5,20 +5,8 @@ use std::collections::HashSet;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 
-use crate::harness::{Step, printed, slice, strokes};
+use crate::harness::{Step, cross, printed, slice, strokes};
 use crate::shapes::{Placed, Xy, random_model};
-
-fn cross(a: &Step, b: &Step) -> bool {
-    let splits = |line: &Step, other: &Step| {
-        let side = |p: Xy| {
-            ((line.to[0] - line.from[0]) * (p[1] - line.from[1])
-                - (line.to[1] - line.from[1]) * (p[0] - line.from[0]))
-                / line.length()
-        };
-        side(other.from).min(side(other.to)) < -0.002 && side(other.from).max(side(other.to)) > 0.002
-    };
-    splits(a, b) && splits(b, a)
-}
 
 /// `SFCDECOMP_TEST_MODELS` sets the number of models, for a longer search.
 /// Returns the strokes and islands of all the models.

@@ -185,3 +185,13 @@ fn the_printed_overlap_counts_lines_that_share_no_grid() {
     assert!(arm.printed_overlap_ratio.unwrap() > 0.95 && arm.overlap_ratio == 0.0, "{arm:?}");
     assert!(slice(&disc(25.0, 0.8), "").report.printed_overlap_ratio.unwrap() < 0.1);
 }
+
+#[test]
+fn skirt_brim_and_travel_keep_out_of_an_excluded_area() {
+    let corner =
+        slice(&[block([0.0; 3], [222.0, 200.0, 0.2])], "brim_width=8 exclude_area=0x0,12x0,12x30,0x30");
+    assert!(corner.layers[0].iter().flat_map(|step| step.points(0.5)).all(|[x, y]| x >= 12.0 || y >= 30.0));
+    assert!(
+        printed(&corner.layers[0]).any(|step| step.kind == "Skirt/Brim") && warns(&corner, "excluded area")
+    );
+}

@@ -4,8 +4,8 @@ use sfcdecomp_proto::{Axis, Block, Strips};
 struct Network {
     /// Positive to send, negative to receive.
     surplus: Vec<i64>,
-    /// The arcs out of each block. Arc `a ^ 1` is the reverse of arc `a`.
-    outgoing: Vec<Vec<usize>>,
+    /// The arcs out of each block, and how many there are. Arc `a ^ 1` is the reverse of arc `a`.
+    outgoing: Vec<([u32; 4], u8)>,
     head: Vec<usize>,
     capacity: Vec<i64>,
     /// Blocks that a sender reaches but that reach no receiver: the senders' side of the cut.
@@ -25,14 +25,16 @@ pub fn solve(strips: &Strips, arcs: &[[usize; 2]]) -> (Vec<Axis>, f64) {
     let (forth, back) = (strips.strip_cost.into(), 0);
     let mut network = Network {
         surplus: blocks.iter().map(|block| saving(block, sending)).collect(),
-        outgoing: vec![Vec::new(); blocks.len()],
+        outgoing: vec![([0; 4], 0); blocks.len()],
         head: arcs.iter().flat_map(|&[from, to]| [to, from]).collect(),
         capacity: if sending == Axis::X { [forth, back] } else { [back, forth] }.repeat(arcs.len()),
         cut_off: vec![false; blocks.len()],
         arrived_by: vec![None; blocks.len()],
     };
     for (arc, &tail) in arcs.iter().flatten().enumerate() {
-        network.outgoing[tail].push(arc);
+        let (arcs, count) = &mut network.outgoing[tail];
+        arcs[usize::from(*count)] = arc as u32;
+        *count += 1;
     }
     let mut bound: i64 = blocks.iter().map(|block| i64::from(block.costs[0].min(block.costs[1]))).sum();
     for sender in 0..blocks.len() {
@@ -64,7 +66,8 @@ impl Network {
                 // The way here is full, and so is the way to all beyond.
                 continue;
             }
-            for &arc in &self.outgoing[block] {
+            let (arcs, count) = self.outgoing[block];
+            for arc in arcs[..count.into()].iter().map(|&arc| arc as usize) {
                 let head = self.head[arc];
                 if self.capacity[arc] > 0
                     && head != sender

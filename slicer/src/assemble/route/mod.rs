@@ -7,7 +7,7 @@ mod seam;
 mod tour;
 
 use sfcdecomp_gcode::{Approach, Move, Stroke};
-use sfcdecomp_geometry::{Microns, Point, microns};
+use sfcdecomp_geometry::{Microns, Point, Region, microns};
 use sfcdecomp_settings::Settings;
 
 use crate::common::Trail;
@@ -32,6 +32,8 @@ pub struct Router {
     position: Option<Point>,
     /// Travel that is not retracted keeps this far from the outline, in micrometres.
     clearance: f64,
+    /// The bed, if any of it is excluded.
+    printable: Option<Region>,
     seamer: Seamer,
 }
 
@@ -50,6 +52,7 @@ impl Router {
             pitch,
             continuous: settings.continuous,
             position: None,
+            printable: (!settings.excluded_region().is_empty()).then(|| settings.printable_region()),
             clearance: if settings.walls > 0 { WIDEST_WALL * f64::from(outer_wall) } else { HAIR },
             seamer: Seamer {
                 position: settings.seam_position,
@@ -74,6 +77,7 @@ impl Router {
         seams.extend(legs.iter().filter(|leg| leg.trail.is_outer_wall()).map(|leg| leg.visit.enter));
         (self.seamer.below, self.seamer.layer) = (seams, self.seamer.layer + 1);
 
+        let over_the_bed = self.printable.as_ref().map(|bed| Comb::new(bed, 2.0 * HAIR));
         let mut strokes = Vec::new();
         for legs in legs.chunk_by(|a, b| a.part == b.part) {
             let part = &parts[legs[0].part];
@@ -96,8 +100,12 @@ impl Router {
                 }) {
                     self.lead_in(&mut trail, from);
                 }
-                self.position = Some(trail.end());
-                let mut approach = Approach { leaves_part: via.is_none(), via: via.unwrap_or_default() };
+                let from = self.position.replace(trail.end());
+                let round_excluded = || over_the_bed.as_ref()?.way(from?, trail.start);
+                let mut approach = Approach {
+                    leaves_part: via.is_none(),
+                    via: via.or_else(round_excluded).unwrap_or_default(),
+                };
                 for piece in trail.between_hops() {
                     let approach =
                         std::mem::replace(&mut approach, Approach { leaves_part: false, via: Vec::new() });

@@ -7,7 +7,7 @@ use sfcdecomp_settings::Preset;
 
 use super::shift::shift;
 use super::territory::{Claim, Patch, patch_count, share_out};
-use crate::common::{Recipe, Trail};
+use crate::common::{Beads, Recipe, Trail};
 
 // In a line's usual widths, or square pitches.
 const WIDTHS: [f64; 2] = [0.25, 1.75];
@@ -25,6 +25,8 @@ const DRIFT: f64 = 0.35;
 /// Lines within this of the usual width stay where they are.
 const USUAL_WIDTH_SLACK: f64 = 0.12;
 
+const SHORTEST_SLIDING_LOOP: f64 = 6.0;
+
 /// A move is never split into parts of fewer patches.
 const SHORTEST_SPLIT: usize = 3;
 
@@ -41,7 +43,10 @@ struct Piece {
 
 /// Refits `trails`, which cover `section` but for its `hollow`, and returns the area that none of them reaches.
 pub fn fit_flow(trails: &mut [Trail], section: &Region, hollow: &Region, recipe: &Recipe) -> f64 {
-    let (pitch, bulge, widest) = (f64::from(recipe.beads.fill), f64::from(recipe.beads.bulge), recipe.widest);
+    let Beads { outer_wall, wall, fill, top, bulge, .. } = recipe.beads;
+    // Every line must be able to reach its own width.
+    let pitch = f64::from(fill.max(outer_wall.max(wall).max(top) * 2 / 3));
+    let (bulge, widest) = (f64::from(bulge), recipe.widest);
     let fill_widths = if recipe.preset == Preset::Paper { STAIRCASE_WIDTHS } else { WIDTHS };
     let claim = |(ends, step): ([Point; 2], &Move)| Claim {
         ends,
@@ -59,6 +64,8 @@ pub fn fit_flow(trails: &mut [Trail], section: &Region, hollow: &Region, recipe:
     let mut patches = patches.into_iter();
     let refit = |trail: &mut Trail| {
         let pieces = pieces(trail, &mut patches, pitch);
+        // A tiny loop that slid outwards would grow much longer, and lay that much more.
+        let may_slide = !trail.is_closed() || totals(&pieces)[0] > SHORTEST_SLIDING_LOOP * pitch;
         // For each piece, its width and how far to the left it would like to be.
         let mut fits: Vec<[f64; 2]> = Vec::with_capacity(pieces.len());
         for alike in pieces.chunk_by(|a, b| (a.feature, a.usual) == (b.feature, b.usual)) {
@@ -66,7 +73,10 @@ pub fn fit_flow(trails: &mut [Trail], section: &Region, hollow: &Region, recipe:
             for run in even_runs(alike, DRIFT * pitch * pitch) {
                 let width = width_of(run, bulge, fill_widths).min(widest.max(run[0].usual));
                 let is_usual = (width / run[0].usual - 1.0).abs() < USUAL_WIDTH_SLACK;
-                fits.resize(fits.len() + run.len(), [width, if is_usual { 0.0 } else { off_centre(run) }]);
+                fits.resize(
+                    fits.len() + run.len(),
+                    [width, if is_usual || !may_slide { 0.0 } else { off_centre(run) }],
+                );
             }
             if alike[0].feature == Feature::OuterWall {
                 taper(alike, &mut fits[first..], pitch);
@@ -143,7 +153,7 @@ fn off_centre(run: &[Piece]) -> f64 {
 }
 
 fn pieces(trail: &Trail, patches: &mut impl Iterator<Item = Patch>, pitch: f64) -> Vec<Piece> {
-    let mut pieces = Vec::new();
+    let mut pieces = Vec::with_capacity(trail.moves.len() + (trail.length() / pitch) as usize);
 
     for ([from, to], step) in trail.segments().zip(&trail.moves) {
         if step.feature == Feature::Sparse {
@@ -188,9 +198,9 @@ fn even_runs(pieces: &[Piece], drift: f64) -> Vec<&[Piece]> {
     let mut waiting = vec![pieces];
     while let Some(run) = waiting.pop() {
         let [length, area, _] = totals(run);
-        let (mut owed, mut worst, mut split) = (0.0, drift, None);
+        let (mut owed, mut worst, mut split, width) = (0.0, drift, None, area / length);
         for (at, piece) in run[..run.len() - 1].iter().enumerate() {
-            owed += piece.patch.area - piece.length * (area / length);
+            owed += piece.patch.area - piece.length * width;
             // Changing the width at a corner is free; elsewhere it adds a move.
             let urgency = f64::abs(owed) * if piece.ends_move { 1.0 } else { 0.7 };
             if piece.may_end_run && urgency > worst {

@@ -1,11 +1,13 @@
 //! Shares out an island's area: each spot belongs to the nearest line. A firm line takes just its own
 //! width, and more only where no other line reaches.
 
+use std::ops::Range;
+
 use sfcdecomp_geometry::{Lattice, Point, Region, Span, Vector};
 
 const SAMPLES_A_PITCH: f64 = 4.0;
 /// How far a line's plastic is taken to spread, in pitches.
-const REACH: f64 = 1.4;
+const REACH: f64 = 1.25;
 /// Samples are held for this many rows at a time.
 const BAND_ROWS: i32 = 128;
 /// A slope of 1 over the golden ratio squared, which no line of a typical part shares. Samples in
@@ -40,6 +42,7 @@ struct Line {
     length: f32,
     first_patch: usize,
     patches: usize,
+    patches_a_sample: f32,
     /// The square of half its width.
     girth: f32,
     /// Nearer than this squared distance past its girth, a sample ranks by the first bias; else by the second.
@@ -49,7 +52,19 @@ struct Line {
 
 const FAR: f32 = (REACH * SAMPLES_A_PITCH * REACH * SAMPLES_A_PITCH) as f32;
 
+/// A sample's best claim is one number: its rank, and below that the line's place among those of the band.
+const OWNER: i32 = (1 << 20) - 1;
+/// Ranks run from 0 to three times [`FAR`].
+const RANK_SCALE: f32 = i32::MAX as f32 / (4.0 * FAR);
+const UNCLAIMED: i32 = ((3.0 * FAR * RANK_SCALE) as i32 & !OWNER) - 1;
+
 impl Line {
+    fn is_near(&self, rows: &Range<i32>) -> bool {
+        let (from, to) = (self.start[1], self.start[1] + self.heading[1] * self.length);
+        let reach = (REACH * SAMPLES_A_PITCH) as f32;
+        from.min(to) - reach < rows.end as f32 && from.max(to) + reach >= rows.start as f32
+    }
+
     /// How far along the line, and how far to its left.
     fn offset(&self, column: i32, row: i32) -> [f32; 2] {
         let (x, y) = (column as f32 - self.start[0], row as f32 - self.start[1]);
@@ -74,36 +89,38 @@ pub fn share_out(section: &Region, claims: &[Claim], pitch: f64) -> (Vec<Patch>,
             length: (b + -a).length() as f32,
             first_patch: total - patches,
             patches,
+            patches_a_sample: (patches as f64 / (b + -a).length()) as f32,
             girth,
             limit: if claim.is_firm { 0.0 } else { FAR - girth },
-            biases: if claim.is_firm { [-FAR, FAR + girth] } else { [0.0, 2.0 * FAR] },
+            biases: if claim.is_firm { [0.5 * FAR, 2.0 * FAR + girth] } else { [FAR, 3.0 * FAR] },
         }
     };
     let lines: Vec<Line> = claims.iter().map(line).collect();
 
     let mut sums = vec![[0f32; 2]; total];
     let mut unreached = 0;
-    let mut band = Band::default();
+    let (mut band, mut near) = (Band::default(), Vec::new());
     for spans in
         lattice.spans(section).chunk_by(|a, b| a.row.div_euclid(BAND_ROWS) == b.row.div_euclid(BAND_ROWS))
     {
-        band.reset(spans);
-        for (id, (line, claim)) in (0..).zip(lines.iter().zip(claims)) {
-            if band.is_near(line) {
-                lattice
-                    .touched(claim.ends, REACH * SAMPLES_A_PITCH - 0.5)
-                    .for_each(|span| band.claim(&span, line, id));
+        let rows = band.reset(spans);
+        near.clear();
+        for (line, claim) in
+            lines.iter().zip(claims).filter(|(line, _)| line.is_near(&rows)).take(OWNER as usize)
+        {
+            for span in lattice.touched(claim.ends, REACH * SAMPLES_A_PITCH - 0.5) {
+                band.claim(&span, line, near.len() as i32);
             }
+            near.push(line);
         }
         for span in spans {
-            for (column, &owner) in span.columns.clone().zip(&band.owners[band.range(span)]) {
-                let Some(line) = lines.get(owner as usize) else {
+            for (column, &best) in span.columns.clone().zip(&band.best[band.range(span)]) {
+                let Some(line) = near.get((best & OWNER) as usize) else {
                     unreached += 1;
                     continue;
                 };
                 let [along, aside] = line.offset(column, span.row);
-                let patch =
-                    ((along / line.length * line.patches as f32) as i32).clamp(0, line.patches as i32 - 1);
+                let patch = ((along * line.patches_a_sample) as i32).clamp(0, line.patches as i32 - 1);
                 let sum = &mut sums[line.first_patch + patch as usize];
                 *sum = [sum[0] + 1.0, sum[1] + aside];
             }
@@ -125,65 +142,56 @@ pub fn share_out(section: &Region, claims: &[Claim], pitch: f64) -> (Vec<Patch>,
 /// Some rows of samples, each with the nearest line so far.
 #[derive(Default)]
 struct Band {
-    rows: std::ops::Range<i32>,
-    columns: std::ops::Range<i32>,
-    ranks: Vec<f32>,
-    owners: Vec<u32>,
+    rows: Range<i32>,
+    columns: Range<i32>,
+    best: Vec<i32>,
 }
 
 /// Samples are claimed this many at a time, which compiles to vector instructions.
 const LANES: usize = 4;
 
 impl Band {
-    fn reset(&mut self, spans: &[Span]) {
+    /// Returns its rows.
+    fn reset(&mut self, spans: &[Span]) -> Range<i32> {
         self.rows = spans[0].row..spans[spans.len() - 1].row + 1;
         let (starts, ends) = (spans.iter().map(|s| s.columns.start), spans.iter().map(|s| s.columns.end));
         self.columns = starts.min().unwrap_or(0)..ends.max().unwrap_or(0) + LANES as i32;
-        let samples = self.rows.len() * self.columns.len();
-        self.ranks.clear();
-        self.ranks.resize(samples, 2.0 * FAR);
-        self.owners.clear();
-        self.owners.resize(samples, u32::MAX);
+        self.best.clear();
+        self.best.resize(self.rows.len() * self.columns.len(), UNCLAIMED);
+        self.rows.clone()
     }
 
-    fn is_near(&self, line: &Line) -> bool {
-        let (from, to) = (line.start[1], line.start[1] + line.heading[1] * line.length);
-        let reach = (REACH * SAMPLES_A_PITCH) as f32;
-        from.min(to) - reach < self.rows.end as f32 && from.max(to) + reach >= self.rows.start as f32
-    }
-
-    fn range(&self, span: &Span) -> std::ops::Range<usize> {
+    fn range(&self, span: &Span) -> Range<usize> {
         let row = (span.row - self.rows.start) as usize * self.columns.len();
         let at = |column: i32| row + (column - self.columns.start) as usize;
         at(span.columns.start)..at(span.columns.end)
     }
 
-    fn claim(&mut self, span: &Span, line: &Line, id: u32) {
+    fn claim(&mut self, span: &Span, line: &Line, id: i32) {
         let first = span.columns.start.max(self.columns.start);
         let end = (span.columns.end + LANES as i32 - 1).min(self.columns.end);
         if !self.rows.contains(&span.row) || first >= end {
             return;
         }
         let range = self.range(&Span { row: span.row, columns: first..end });
-        let nearest = self.ranks[range.clone()].as_chunks_mut::<LANES>().0;
-        let owners = self.owners[range].as_chunks_mut::<LANES>().0;
         let [along, aside] = line.offset(first, span.row);
         let greater = |a: f32, b: f32| if a > b { a } else { b };
         let mut steps = [0.0, 1.0, 2.0, 3.0];
-        for (nearest, owners) in nearest.iter_mut().zip(owners) {
-            let (mut best, mut whose) = (*nearest, *owners);
+        for best in self.best[range].as_chunks_mut::<LANES>().0 {
+            let mut kept = *best;
             for lane in 0..LANES {
                 let (along, aside) =
                     (along + steps[lane] * line.heading[0], aside - steps[lane] * line.heading[1]);
                 let beyond = greater(greater(-along, along - line.length), 0.0);
                 let past = beyond * beyond + aside * aside - line.girth;
                 let rank = past + if past < line.limit { line.biases[0] } else { line.biases[1] };
-                let is_nearer = u32::from(rank < best[lane]).wrapping_neg();
-                whose[lane] ^= (whose[lane] ^ id) & is_nearer;
-                best[lane] = if rank < best[lane] { rank } else { best[lane] };
+                let rank = -greater(-greater(rank, 0.0), -3.5 * FAR);
+                // Adding 2^23 leaves a float's whole part in its low bits, and unlike a cast it compiles to vector code.
+                let steps_of_rank = (rank * (RANK_SCALE / (OWNER + 1) as f32) + 8_388_608.0).to_bits() as i32;
+                kept[lane] = kept[lane].min(steps_of_rank << 20 | id);
                 steps[lane] += LANES as f32;
             }
-            (*nearest, *owners) = (best, whose);
+            *best = kept;
         }
     }
 }

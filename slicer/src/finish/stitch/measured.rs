@@ -8,6 +8,7 @@ pub struct Measured<'a> {
     ring: &'a Ring,
     /// The place of each point, and then the whole length.
     pub places: Vec<f64>,
+    headings: Vec<Vector>,
     /// The greatest Y.
     pub back: Microns,
 }
@@ -28,9 +29,15 @@ impl Gap {
 
 impl<'a> Measured<'a> {
     pub fn new(ring: &'a Ring) -> Self {
-        let mut places = vec![0.0];
-        edges(&ring.points).for_each(|[a, b]| places.push(places[places.len() - 1] + a.distance(b)));
-        Self { ring, places, back: ring.points.iter().map(|point| point.y).max().unwrap_or(0) }
+        let (mut places, mut headings) =
+            (Vec::with_capacity(ring.points.len() + 1), Vec::with_capacity(ring.points.len()));
+        places.push(0.0);
+        for [a, b] in edges(&ring.points) {
+            let length = a.distance(b);
+            places.push(places[places.len() - 1] + length);
+            headings.push((b - a) * (1.0 / length.max(f64::EPSILON)));
+        }
+        Self { ring, places, headings, back: ring.points.iter().map(|point| point.y).max().unwrap_or(0) }
     }
 
     pub fn points(&self) -> &[Point] {
@@ -50,11 +57,16 @@ impl<'a> Measured<'a> {
     }
 
     pub fn point(&self, index: usize) -> Point {
-        self.points()[index % self.points().len()]
+        self.points()[self.wrapped(index)]
     }
 
     pub fn heading(&self, edge: usize) -> Vector {
-        (self.point(edge + 1) - self.point(edge)).unit()
+        self.headings[self.wrapped(edge)]
+    }
+
+    /// `index` is at most one lap out.
+    pub fn wrapped(&self, index: usize) -> usize {
+        index.checked_sub(self.headings.len()).unwrap_or(index)
     }
 
     /// `place` is at most one lap out.

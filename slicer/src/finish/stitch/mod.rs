@@ -40,11 +40,14 @@ pub fn stitch(
     };
     tree.grow((0..count).flat_map(|ring| rings.splices_at_u_turns(ring)).collect());
     // Searching all along a ring is dear, so only those outside the largest group do it.
-    let mut lengths = vec![0.0; count];
-    (0..count).for_each(|ring| lengths[tree.joined.find(ring)] += rings.all[ring].length());
-    let largest = (0..count).max_by(|&a, &b| lengths[a].total_cmp(&lengths[b]));
-    let strays = (0..count).filter(|&ring| Some(tree.joined.find(ring)) != largest);
-    tree.grow(strays.flat_map(|ring| rings.splices_anywhere(ring)).collect());
+    for glance in [true, false] {
+        let groups: Vec<usize> = (0..count).map(|ring| tree.joined.find(ring)).collect();
+        let mut lengths = vec![0.0; count];
+        (0..count).for_each(|ring| lengths[groups[ring]] += rings.all[ring].length());
+        let largest = (0..count).max_by(|&a, &b| lengths[a].total_cmp(&lengths[b]));
+        let strays = (0..count).filter(|&ring| Some(groups[ring]) != largest);
+        tree.grow(strays.flat_map(|ring| rings.splices_anywhere(ring, glance, &groups)).collect());
+    }
     tree.trails()
 }
 

@@ -16,6 +16,8 @@ const SEARCH_STEP: f64 = 3.0;
 /// A link that lands this near a vertex goes to the vertex, rather than leave a tiny move.
 const SNAP: f64 = 0.15;
 
+const PLACES_AT_A_GLANCE: usize = 10;
+
 // Costs are in right-angle turns.
 const COST_OF_LENGTH: f64 = 0.25;
 const COST_OF_LOOSE_END: f64 = 6.0;
@@ -34,6 +36,7 @@ pub struct Splice {
     pub width: Microns,
     pub feature: Feature,
     pub cost: f64,
+    is_loose: bool,
 }
 
 impl Splice {
@@ -85,26 +88,40 @@ impl<'a> Rings<'a> {
         let count = ring.points().len();
         (0..count).filter_map(move |corner| {
             let outward = ring.heading(corner + count - 1);
-            let gap_to = |other: usize| ring.gap(ring.places[corner], ring.places[other % count]);
+            let gap_to = |other: usize| ring.gap(ring.places[corner], ring.places[ring.wrapped(other)]);
             let mut nearby = (corner + 1..corner + count)
                 .take_while(|&other| gap_to(other).length <= LONGEST_GAP * self.pitch);
             let other = nearby.find(|&other| ring.heading(other).dot(outward) < -0.98)?;
-            self.splice(id, gap_to(other), outward)
+            self.splice(id, gap_to(other), outward, |other| other != id).filter(|splice| !splice.is_loose)
         })
     }
 
-    /// Square to the ring on both sides: next to each corner, and at steps along it.
-    pub fn splices_anywhere(&self, id: usize) -> impl Iterator<Item = Splice> + '_ {
+    /// Square to the ring on both sides: next to each corner, and at steps along it. A `glance` tries only some. Only rings of other `groups` count.
+    pub fn splices_anywhere(
+        &self,
+        id: usize,
+        glance: bool,
+        groups: &[usize],
+    ) -> impl Iterator<Item = Splice> {
         let ring = &self.all[id];
         let width = self.pitch.min(ring.length() / 4.0);
         let starts = ring.places.array_windows().flat_map(move |&[from, to]| {
             let steps = ((to - from) / (SEARCH_STEP * self.pitch)) as u32;
             (0..=steps).map(move |step| from + f64::from(step) * SEARCH_STEP * self.pitch).chain([to - width])
         });
-        starts.flat_map(move |start| {
+        let places = 2 * ring.points().len() + (ring.length() / (SEARCH_STEP * self.pitch)) as usize;
+        // The gaps of an outer wall show, so it gets the best. An odd stride meets both ends of edges.
+        let stride = if glance && ring.feature() != Feature::OuterWall {
+            (places / PLACES_AT_A_GLANCE) | 1
+        } else {
+            1
+        };
+        starts.step_by(stride).flat_map(move |start| {
             let gap = ring.gap(start, start + width);
             let aside = (ring.at(gap.end()) - ring.at(gap.start)).unit().left();
-            [aside, -aside].into_iter().filter_map(move |direction| self.splice(id, gap, direction))
+            [aside, -aside].into_iter().filter_map(move |direction| {
+                self.splice(id, gap, direction, |other| groups[other] != groups[id])
+            })
         })
     }
 
@@ -118,10 +135,16 @@ impl<'a> Rings<'a> {
         Some((id, if (vertex - place).abs() < SNAP * self.pitch { vertex } else { place }))
     }
 
-    fn splice(&self, id: usize, gap: Gap, direction: Vector) -> Option<Splice> {
+    fn splice(
+        &self,
+        id: usize,
+        gap: Gap,
+        direction: Vector,
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Option<Splice> {
         let ours = &self.all[id];
         let (leave, rejoin) = (ours.at(gap.start), ours.at(gap.end()));
-        let (other, arrival) = self.landing(leave, direction).filter(|&(other, _)| other != id)?;
+        let (other, arrival) = self.landing(leave, direction).filter(|&(other, _)| is_wanted(other))?;
         let (_, departure) = self.landing(rejoin, direction).filter(|&(ring, _)| ring == other)?;
         let theirs = &self.all[other];
         let their_gap = theirs.gap(departure, arrival);
@@ -138,11 +161,11 @@ impl<'a> Rings<'a> {
         }
         let [out, back] = links.map(|[from, to]| (to - from).unit());
         let lengths = gap.length + their_gap.length + links.iter().map(|[a, b]| a.distance(*b)).sum::<f64>();
+        let loose_ends = links.as_flattened().iter().filter(|&&end| self.loose.encloses(end)).count();
         let cost = self.cost_of_opening(ours, gap, [out, back])?
             + self.cost_of_opening(theirs, their_gap, [back, out])?
             + COST_OF_LENGTH * lengths / self.pitch
-            + COST_OF_LOOSE_END
-                * links.as_flattened().iter().filter(|&&end| self.loose.encloses(end)).count() as f64
+            + COST_OF_LOOSE_END * loose_ends as f64
             + PULL_ON_LINKS.dot(direction);
         let is_wall = |ring: &Measured| matches!(ring.feature(), Feature::OuterWall | Feature::InnerWall);
         let inner = if is_wall(ours) && theirs.feature() != Feature::OuterWall { theirs } else { ours };
@@ -155,6 +178,7 @@ impl<'a> Rings<'a> {
             width: inner.width(),
             feature,
             cost,
+            is_loose: loose_ends > 0 && feature == Feature::Bridge,
         })
     }
 
