@@ -198,7 +198,10 @@ impl JobForm {
             }
             // Nor may the default process that an old profile now brings make its parts hollow.
             let has_default = selection.implied.iter().any(|(kind, _)| *kind == Kind::Process);
-            let was_solid = |file: &ProfileFile| solid.contains(file) || has_default && !solid.is_empty();
+            // One whose parents have now been found is no longer the same file.
+            let is_rewritten = solid.iter().any(|file| !selection.files.contains(file));
+            let was_solid =
+                |file: &ProfileFile| solid.contains(file) || is_rewritten || has_default && !solid.is_empty();
             let mut builder = SettingsBuilder::new();
             let mut settings =
                 builder.profiles_keeping_solid(&selection.files, was_solid)?.json(&overrides)?.build()?;
@@ -212,6 +215,17 @@ impl JobForm {
                 return Err(ApiError::forbidden(format!(
                     "only an administrator's key may change `{key}` of a stored profile's printer"
                 )));
+            }
+            if trust == Trust::Untrusted && selection.trusted.is_empty() {
+                // The one outlasts the print, and the other lets a file go unhomed.
+                for (key, is_on) in [
+                    ("send_machine_limits", &mut settings.send_machine_limits),
+                    ("homes_itself", &mut settings.homes_itself),
+                ] {
+                    let warning =
+                        format!("{key} is ignored: it takes an administrator's key, or a stored profile");
+                    settings.warnings.extend(std::mem::take(is_on).then_some(warning));
+                }
             }
             settings.warnings.splice(..0, selection.warnings);
             settings.is_from_project = project.is_some();

@@ -27,12 +27,12 @@ pub enum Unfit {
 /// Replays a file that [`Program`](crate::Program) wrote, against `printer`'s firmware, bed, height, nozzle,
 /// filament diameter and temperature limits.
 pub fn check_for_printer(mut gcode: impl BufRead, printer: &Settings) -> Result<(), Unfit> {
-    // Flow, retraction and acceleration are the job's own, and only Klipper has a fattest line of its own.
+    // Flow and retraction are the job's own. Only Klipper has a fattest line, and lets a file raise its acceleration.
     let is_klipper = printer.firmware == Firmware::Klipper;
     let limits = Settings {
         max_flow: f64::INFINITY,
         retract_length: f64::INFINITY,
-        max_acceleration: None,
+        max_acceleration: printer.max_acceleration.filter(|_| is_klipper),
         max_cross_section: printer.max_cross_section.or((!is_klipper).then_some(f64::INFINITY)),
         ..printer.clone()
     };

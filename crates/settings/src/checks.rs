@@ -29,21 +29,6 @@ impl Settings {
         })
     }
 
-    /// The first key about the machine, or its custom G-code, in which `other` differs.
-    pub fn machine_difference(&self, other: &Self) -> Option<String> {
-        let (ours, theirs) = (serde_json::json!(self), serde_json::json!(other));
-        let of_machine = Self::catalogue()
-            .into_iter()
-            .filter(|info| ["Printer", "Machine limits", "Custom G-code"].contains(&&*info.group));
-        let differing = of_machine.map(|info| info.key).find(|key| ours[key] != theirs[key]);
-        // Custom G-code can read any imported value, and move or heat by it.
-        let is_read = |name: &&String| self.all_gcode().any(|(_, source)| source.contains(*name));
-        let names = self.imported.keys().chain(other.imported.keys());
-        differing.or_else(|| {
-            names.filter(is_read).find(|&name| self.imported.get(name) != other.imported.get(name)).cloned()
-        })
-    }
-
     /// In mm/s².
     pub fn travel_acceleration_limit(&self) -> Option<f64> {
         self.max_travel_acceleration.or(self.max_acceleration)

@@ -31,7 +31,45 @@ const FIRST_OF: [(&str, &str); 10] = [
 /// Whatever the profile says.
 const NEVER_ON: [&str; 4] = ["complete_objects", "spiral_mode", "spiral_vase", "wipe_tower"];
 
+/// The names under which macros read an imported key, or what is worked out from it.
+fn names_of(key: &str) -> impl Iterator<Item = &str> {
+    const WORKED_OUT: [(&str, &str); 5] = [
+        ("during_print_exhaust_fan_speed_num", "during_print_exhaust_fan_speed"),
+        ("flush_temperatures", "filament_flush_temp"),
+        ("flush_temperatures", "nozzle_temperature_range_high"),
+        ("flush_volumetric_speeds", "filament_flush_volumetric_speed"),
+        ("adaptive_bed_mesh_m", "adaptive_bed_mesh_margin"),
+    ];
+    FIRST_OF
+        .into_iter()
+        .chain(WORKED_OUT)
+        .filter(move |&(_, from)| from == key)
+        .map(|(name, _)| name)
+        .chain([key])
+}
+
 impl Settings {
+    /// The first key about the machine, or its custom G-code, in which `other` differs.
+    pub fn machine_difference(&self, other: &Self) -> Option<String> {
+        let (ours, theirs) = (serde_json::json!(self), serde_json::json!(other));
+        let of_machine = Self::catalogue()
+            .into_iter()
+            .filter(|info| ["Printer", "Machine limits", "Custom G-code"].contains(&&*info.group));
+        let differing = of_machine.map(|info| info.key).find(|key| ours[key] != theirs[key]);
+        // Custom G-code can read any imported value, and move or heat by it.
+        let starts_word =
+            |source: &str, at: usize| !source[..at].ends_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+        let is_mentioned = |name: &str| {
+            self.all_gcode()
+                .any(|(_, source)| source.match_indices(name).any(|(at, _)| starts_word(source, at)))
+        };
+        let is_read = |key: &&String| names_of(key).any(is_mentioned);
+        let names = self.imported.keys().chain(other.imported.keys());
+        differing.or_else(|| {
+            names.filter(is_read).find(|&name| self.imported.get(name) != other.imported.get(name)).cloned()
+        })
+    }
+
     /// The keys and sources of the custom G-code that every print runs, in the order in which it runs.
     pub fn custom_gcode(&self) -> [(&'static str, &str); 6] {
         [

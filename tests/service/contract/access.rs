@@ -72,6 +72,10 @@ fn only_an_administrator_supplies_gcode(mode: Mode) {
     refusal(user.post(Order::small(0, "end_gcode=M112").form()), 403);
     assert!(admin.gcode(admin.accept(plain().part("profile", file())).id).contains("\nM117 farewell\n"));
 
+    let limits = || Order::small(0, "send_machine_limits=true max_speed_z=900").form();
+    assert!(admin.gcode(admin.accept(limits()).id).contains("\nM203"));
+    assert!(!user.gcode(user.accept(limits()).id).contains("\nM203"));
+
     refusal(put(&admin, Part::text("wals = 3").file_name("mine.toml")), 400);
     assert_eq!(put(&admin, file()).status(), 200);
     let listed: ProfileList = user.get("/v1/profiles").json().unwrap();

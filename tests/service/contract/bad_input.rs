@@ -30,7 +30,7 @@ fn a_bad_request_is_refused_with_its_cause(mode: Mode) {
         (with_model().text("settings", "[1]"), "JSON object"),
         (with_model().text("priority", "101"), "-100 to 100"),
         (with_model().text("profile", "no-such"), "no-such"),
-        (with_model().text("profile", "../pla"), "name"),
+        (with_model().text("profile", "../pla"), "there is no profile"),
         (with_model().part("profile", Part::text("walls = ").file_name("broken.toml")), "broken.toml"),
         (with_model().text("setings", "{}"), "setings"),
         (with_model().text("model", "twice"), "repeated"),

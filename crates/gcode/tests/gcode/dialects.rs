@@ -62,7 +62,7 @@ fn a_bambu_file_has_its_three_blocks_and_its_marks() {
         ["; total layer number: 2\n; model label id: 1,2\n", "; max_z_height: 0.40\n; HEADER_BLOCK_END"];
     let config = ["; CONFIG_BLOCK_START", "; filament_settings_id = a_G28\n", "; CONFIG_BLOCK_END"];
     let objects = ["M624 AQAAAAAAAAA=\n", "M625", "M624 AgAAAAAAAAA=\n", "M625"];
-    let first = ["; EXECUTABLE_BLOCK_START\nM73 P0", "M73 L1\nM991 S0 P0\n"];
+    let first = ["; EXECUTABLE_BLOCK_START\n; object 1: ", "\nM73 P0", "M73 L1\nM991 S0 P0\n"];
     let last = ["M73 L2\nM991 S0 P1\n", "M73 P100 R0\n; EXECUTABLE_BLOCK_END\n"];
     assert_in_order(&text, &[&header[..], &config, &first, &objects, &last].concat());
     assert!(text.matches("M624").count() == text.matches("M625").count() && !text.contains("M486"));
