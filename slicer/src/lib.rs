@@ -28,7 +28,7 @@ use std::io::Write;
 use sfcdecomp_gcode::{Program, Scene, thumbnails};
 use sfcdecomp_model::ModelError;
 use sfcdecomp_proto::Report;
-use sfcdecomp_settings::{Preset, SparsePattern};
+use sfcdecomp_settings::{Preset, Settings, SparsePattern};
 
 use assemble::Assembler;
 pub use error::{FieldError, MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
@@ -100,6 +100,10 @@ pub fn slice_with(
     let density_field =
         extras.density_field.filter(|_| is_graded).map(|bytes| DensityField::read(bytes, &plate));
     let density_field = density_field.transpose().map_err(SliceError::DensityField)?;
+    // The report and the file state the greatest density that is printed.
+    let with_field =
+        density_field.as_ref().map(|field| Settings { fill_density: field.greatest, ..settings.clone() });
+    let settings = with_field.as_ref().unwrap_or(settings);
     let mut previews = Vec::new();
     let stack = rayon::in_place_scope(|scope| {
         scope.spawn(|_| previews = thumbnails(plate.triangles(), settings));

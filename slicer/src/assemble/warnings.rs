@@ -54,8 +54,9 @@ impl Concerns {
         section: &Section,
     ) {
         let z = millimetres(section.top);
+        // By the worst object, or the harmless overhangs of many copies would add up to a warning.
         let [too_thin, unsupported] =
-            pieces.fold([0.0; 2], |sum, piece| [sum[0] + piece.too_thin, sum[1] + piece.unsupported]);
+            pieces.fold([0.0; 2], |sum, piece| [sum[0] + piece.too_thin, piece.unsupported.max(sum[1])]);
         self.too_thin_mm3 += too_thin / SQUARE_MICRONS_A_MM2 * millimetres(section.height);
         self.empty_layers.extend(is_empty.then_some((index, z)));
         self.overhang_mm2 += unsupported / SQUARE_MICRONS_A_MM2;

@@ -86,7 +86,9 @@ impl Grading {
     }
 
     fn cell(&self, strips: &[Span], inside: &Raster<bool>, need: &impl Fn(Pixel) -> Need) -> CoverCell {
-        let (edge_cost, turn_cost) = ((self.alpha * UNITS) as u32, ((1.0 - self.alpha) * UNITS) as u32);
+        // Prizes are counted in edges, so those must cost something.
+        let alpha = self.alpha.max(0.2);
+        let (edge_cost, turn_cost) = ((alpha * UNITS) as u32, ((1.0 - alpha) * UNITS) as u32);
         let stop = |at: Pixel| {
             let pixel = turned(at, self.axis);
             if !inside.get(pixel) {

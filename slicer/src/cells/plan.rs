@@ -141,9 +141,12 @@ impl Plan {
             loops.extend(routes.into_iter().map(Loop::through));
         }
         loops.iter().for_each(|route| figures.add_loop(&turning_points(&route.pixels), lattice));
+        // Seams are compared in line spacings, and a coarse lattice may be metres wide.
+        let seams = figures.seams.len();
         loops.extend(
             figures.add_cells(&self.paths[coarse.tours.clone()], lattice).into_iter().map(Loop::through),
         );
+        figures.seams.truncate(seams);
         Routes::Closed(moored(&loops, inside, lattice, |edge| {
             grading.as_ref().is_none_or(|grading| grading.bears(edge))
         }))

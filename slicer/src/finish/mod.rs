@@ -58,7 +58,7 @@ pub fn finish(zones: &[Zone], outline: Outline, routes: &[Routes]) -> Finished {
         while let Some((zone, routes)) = fills.next_if(|(zone, _)| zone.island == number) {
             match routes {
                 Routes::Open(lattice, strokes) => in_order.extend(project(strokes, &zone.area, lattice)),
-                Routes::Closed(loops) => island.rings.extend(cut_to(zone, loops)),
+                Routes::Closed(loops) => island.rings.extend(cut_to(zone, loops, &recipe)),
             }
         }
         let loose = loose(&island);
@@ -121,7 +121,7 @@ fn joined(island: &mut IslandOutline, loose: &Region, recipe: &Recipe) -> Vec<Tr
 
 /// Cuts closed routes to the zone. Where one leaves it, it follows the zone's outline instead,
 /// so the grid's staircase never reaches the part and no route is broken.
-fn cut_to(zone: &Zone, routes: &[Contour]) -> Vec<Ring> {
+fn cut_to(zone: &Zone, routes: &[Contour], recipe: &Recipe) -> Vec<Ring> {
     let mut inside = Region::oddly_enclosed_by(routes).intersection(&zone.area);
     let widths = |count: f64| (count * f64::from(zone.width)) as Microns;
     if let Pattern::Sparse(SparseZone { sparse, .. }) = zone.pattern {
@@ -130,8 +130,9 @@ fn cut_to(zone: &Zone, routes: &[Contour]) -> Vec<Ring> {
         };
         let [side, narrowest] =
             [SMALLEST_SPARSE_RING, NARROWEST_SPARSE_RING].map(|count| f64::from(widths(count)));
-        // On a fine lattice even a small scrap holds points that the next layer turns on.
-        let side = side.min(0.65 * sparse.lattice.pitch);
+        // Of tours, and on a fine lattice, even a small scrap holds points that the next layer turns on.
+        let side =
+            if recipe.preset == Preset::Weave { narrowest } else { side.min(0.65 * sparse.lattice.pitch) };
         inside.islands.retain(|strip| strip.area() > side * side && 2.0 * girth(strip) > narrowest);
     } else {
         inside = inside.inset(0, widths(NARROWEST_RING));

@@ -120,9 +120,11 @@ impl Planner<'_> {
         let (sparse, depth, pitch) = (shells.sparse, room.depth, self.pitch);
         let inside = shells::split(room.region.offset_closely(-room.margin), shells, self.recipe);
         // The lines' ends press into the wall, which is what holds them. Without one they keep to the outline.
-        let inset = |width: Microns| {
-            if depth == 0 { width / 2 } else { (f64::from(width) * (0.5 - WALL_OVERLAP)) as Microns }
+        let wall = if depth > 1 { self.recipe.beads.wall } else { self.recipe.beads.outer_wall };
+        let overlap = |width: Microns| {
+            if depth == 0 { 0 } else { (WALL_OVERLAP * f64::from(width.min(wall))) as Microns }
         };
+        let inset = |width: Microns| width / 2 - overlap(width);
         let along =
             if sparse.axis == Axis::X { sparse.lattice.heading } else { sparse.lattice.heading.left() };
         self.add_lines(inside.lid.inset(inset(pitch), pitch / 3), depth, along, pitch, Feature::Bridge);

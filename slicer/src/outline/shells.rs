@@ -69,7 +69,7 @@ pub fn split(area: Region, shells: &Shells, recipe: &Recipe) -> Inside {
     let mut fresh = Region::default();
     if is_cut(&core_below, &core) {
         let below = hollow(&core_below);
-        fresh = advance(&below, &inside.sparse).intersection(&below);
+        fresh = advance(&below, &inside.sparse).intersection(&below).intersection(&shells.floor);
     }
     let lid = onto_lines(&fresh, &shells.sparse, lines(0.4));
     if !lid.is_empty() {

@@ -32,7 +32,7 @@ impl Context<'_> {
 
     /// `None` for a solid print.
     pub fn sparse(&self, index: usize) -> Option<Sparse> {
-        let density = self.density_field.as_ref().map_or(self.settings.fill_density, |field| field.greatest);
+        let density = self.settings.fill_density;
         let width = Beads::of_layer(1, microns(self.settings.layer_height), self.settings).sparse;
         let is_graded = self.settings.sparse_pattern == SparsePattern::Graded && density > 0.0;
         // Most parts have edges along X and Y, and a line that ran beside one would leave it nothing to rest on.

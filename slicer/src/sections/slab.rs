@@ -28,6 +28,8 @@ pub struct Shells {
     pub sparse: Sparse,
     /// Those short of the roof that differ from the layer's own, the farthest first.
     pub near: Vec<Region>,
+    /// One layer further down, which the layer below needs to be sparse.
+    pub floor: Region,
     /// As many layers up as the top shell has, and one more.
     pub roof: Region,
     pub next_roof: Region,
@@ -85,7 +87,8 @@ impl Slab {
             let coming_roof =
                 if sparse.is_graded { section(index + top + in_sight) } else { Region::default() };
             let next_roof = section(index + top + usize::from(top > 0));
-            Some(Shells { sparse, near, roof: section(index + top), next_roof, coming_roof })
+            let floor = lowest.checked_sub(1).map(section).unwrap_or_default();
+            Some(Shells { sparse, near, floor, roof: section(index + top), next_roof, coming_roof })
         };
         let may_hang = below.as_ref().is_some_and(|below| *below != here);
         Self {

@@ -76,6 +76,13 @@ impl Stack {
                 let tidy = |section: &Region| resized(section.simplified(RESOLUTION), outlines, holes);
                 // Just above the middle, so that a face there ends its part, as the top of the model does.
                 layer.objects = once_each(&plate.section(layer.middle() + 1), &frames, tidy);
+                // Objects that touched have grown into each other.
+                for own in (1..frames.len()).filter(|_| outlines > 0) {
+                    for other in (0..own).filter(|&other| frames[own].bounds.intersects(frames[other].bounds))
+                    {
+                        layer.objects[own] = layer.objects[own].minus(&layer.objects[other]);
+                    }
+                }
             });
             for layer in chunk {
                 let here = layer.objects.iter().map(Region::area).sum::<f64>() / f64::from(pitch).powi(2);

@@ -174,10 +174,8 @@ fn a_density_field_sets_the_density() {
     let [left, right] = [-22.0, 6.0].map(|x| density(&layers[6..10], [x, -20.0], [x + 16.0, 20.0]));
     assert!((36.0..44.0).contains(&left) && (8.0..14.0).contains(&right), "{left} and {right}");
     assert!(warns(&slice_with_densities(&model, "fill_density=20", field).unwrap(), "no effect without"));
-    assert!(warns(
-        &slice_with_densities(&model, "sparse_pattern=graded", b"1,1,1,90").unwrap(),
-        "printed at 50"
-    ));
+    let clamped = slice_with_densities(&model, "sparse_pattern=graded", b"1,1,1,90").unwrap();
+    assert!(warns(&clamped, "printed at 50") && clamped.report.fill_density == Some(50.0));
     let fractions = slice_with_densities(&model, "sparse_pattern=graded", b"1,1,1,0.4").unwrap_err();
     assert!(fractions.to_string().contains("in percent"));
 }
@@ -195,4 +193,23 @@ fn sparse_lines_follow_a_direction_field_and_have_their_own_width() {
             printed(layer).filter(|step| step.kind == SPARSE).all(|step| (step.width() - 0.6).abs() < 0.01)
         );
     }
+}
+
+#[test]
+fn no_lid_is_laid_on_solid_or_on_the_bed() {
+    for (height, settings) in [(1.6, ""), (3.0, "bottom_layers=0 top_layers=15")] {
+        let layers = slice(&cube(20.0, height), &format!("fill_density=20 {settings}")).layers;
+        assert!(!has(&layers.concat(), "Bridge infill"), "{settings}");
+    }
+}
+
+#[test]
+fn wide_infill_stays_behind_a_thin_wall_and_none_at_all_is_quick() {
+    let layer = &slice(&cube(20.0, 3.0), "fill_density=20 walls=1 sparse_width=1.6").layers[6];
+    let infill = printed(layer).filter(|step| step.kind == SPARSE && step.length() > 3.0);
+    assert!(infill.clone().count() > 2);
+    assert!(
+        infill.flat_map(|step| step.points(0.5).skip(3).take(1)).all(|[x, _]| (x - 125.0).abs() + 0.8 < 9.8)
+    );
+    assert!(!has(&slice(&cube(20.0, 3.0), "fill_density=0 preset=weave max_cell_area=4").layers[6], SPARSE));
 }

@@ -92,7 +92,8 @@ impl<'a> Rings<'a> {
             let mut nearby = (corner + 1..corner + count)
                 .take_while(|&other| gap_to(other).length <= LONGEST_GAP * self.pitch);
             let other = nearby.find(|&other| ring.heading(other).dot(outward) < -0.98)?;
-            self.splice(id, gap_to(other), outward, |other| other != id).filter(|splice| !splice.is_loose)
+            self.splice(id, gap_to(other), outward, |other| other != id)
+                .filter(|splice| !splice.is_loose || splice.feature != Feature::Bridge)
         })
     }
 
@@ -121,6 +122,7 @@ impl<'a> Rings<'a> {
             let aside = (ring.at(gap.end()) - ring.at(gap.start)).unit().left();
             [aside, -aside].into_iter().filter_map(move |direction| {
                 self.splice(id, gap, direction, |other| groups[other] != groups[id])
+                    .filter(|splice| !(glance && splice.is_loose))
             })
         })
     }
@@ -178,7 +180,7 @@ impl<'a> Rings<'a> {
             width: inner.width(),
             feature,
             cost,
-            is_loose: loose_ends > 0 && feature == Feature::Bridge,
+            is_loose: loose_ends > 0,
         })
     }
 
