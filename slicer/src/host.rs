@@ -31,6 +31,11 @@ pub trait Host {
         }
     }
 
+    /// Whether tasks go to other processes. Their results then take longer to come, so more layers are kept open.
+    fn is_remote(&self) -> bool {
+        false
+    }
+
     /// Called about ten times a second or more. `Break` stops the run.
     fn progress(&mut self, progress: Progress) -> ControlFlow<()>;
 

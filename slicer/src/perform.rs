@@ -41,11 +41,11 @@ pub(crate) fn zones_of(outline: &[u8]) -> postcard::Result<Vec<Zone>> {
     Ok(postcard::take_from_bytes(outline)?.0)
 }
 
-pub(crate) fn finish_job(routes: &[Routes], outline: &[u8]) -> GeometryJob {
+pub(crate) fn finish_job(routes: &[Routes], outline: &[u8], pixels: u64) -> GeometryJob {
     let mut input = encode(&routes);
     input.extend(outline);
-    let micros = 300 + input.len() / 3;
-    GeometryJob::new(Step::Finish, input, micros as u64, GEOMETRY_VERSION)
+    let micros = 300 + input.len() as u64 / 3 + pixels / 3;
+    GeometryJob::new(Step::Finish, input, micros, GEOMETRY_VERSION)
 }
 
 pub(crate) fn finished_of(result: &[u8]) -> postcard::Result<Finished> {

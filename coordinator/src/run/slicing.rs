@@ -144,6 +144,10 @@ impl Host for ServiceHost {
         let _ = self.tasks.send(tasks);
     }
 
+    fn is_remote(&self) -> bool {
+        true
+    }
+
     fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
         let state = match progress.stage {
             Stage::Planning => JobState::Planning,

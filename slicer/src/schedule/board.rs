@@ -260,7 +260,7 @@ impl<'a> Board<'a> {
         piece.unanswered -= 1;
         let (0, Some((outline, plan))) = (piece.unanswered, &piece.plan) else { return };
         let (routes, figures) = plan.routes();
-        let job = finish_job(&routes, outline);
+        let job = finish_job(&routes, outline, figures.pixels);
         piece.figures = Some(figures);
         piece.plan.take_if(|_| !keeps_cells);
         self.ledger.ask((number, None), Task::Geometry(job));

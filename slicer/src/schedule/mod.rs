@@ -18,9 +18,10 @@ use board::Board;
 
 /// Of a run's progress; the rest is the last pass over the G-code.
 pub const SHARE_OF_RUN: f64 = 0.95;
-/// Enough open work to keep a cluster busy, in a few tens of megabytes.
+/// Enough open work to keep one machine busy, in a few tens of megabytes. A cluster gets so many times that.
+const CLUSTER_WINDOWS: usize = 3;
 const MOST_OPEN_PIXELS: usize = 1_600_000;
-const MOST_OPEN_LAYERS: usize = 128;
+const MOST_OPEN_LAYERS: usize = 64;
 /// While there are layers to write, tasks are gathered until they are worth this: a cluster pays for each handing.
 const WORTH_HANDING_MICROS: u64 = 60_000;
 const POLL: Duration = Duration::from_millis(50);
@@ -31,12 +32,13 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
     let layers = context.stack.layers.len();
     // So many layers may always be open: one can be waiting for the next.
     let fewest = rayon::current_num_threads().max(2);
+    let windows = if host.is_remote() { CLUSTER_WINDOWS } else { 1 };
     let mut board = Board::new(context);
     let (mut opened, mut written, mut done) = (0, 0, 0f64);
     while written < layers {
         let waiting = |board: &Board| board.ledger.outbox.iter().map(Task::estimated_micros).sum::<u64>();
         let has_room = |board: &Board, open: usize| {
-            open < fewest || (open < MOST_OPEN_LAYERS && board.load < MOST_OPEN_PIXELS)
+            open < fewest || (open < windows * MOST_OPEN_LAYERS && board.load < windows * MOST_OPEN_PIXELS)
         };
         while opened < layers && has_room(&board, opened - written) && waiting(&board) < WORTH_HANDING_MICROS
         {
