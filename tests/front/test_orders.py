@@ -6,9 +6,6 @@ from pathlib import Path
 from browser import Browser
 from harness import BAR, BRACKET, Client, wait_for
 from selenium.webdriver import Keys
-from test_dashboard import browser
-
-__all__ = ["browser"]
 
 
 def test_an_order_is_arranged_and_every_plate_is_queued(
