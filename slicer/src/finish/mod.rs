@@ -131,8 +131,10 @@ fn cut_to(zone: &Zone, routes: &[Contour], recipe: &Recipe) -> Vec<Ring> {
         let [side, narrowest] =
             [SMALLEST_SPARSE_RING, NARROWEST_SPARSE_RING].map(|count| f64::from(widths(count)));
         // Of tours, and on a fine lattice, even a small scrap holds points that the next layer turns on.
-        let side =
-            if recipe.preset == Preset::Weave { narrowest } else { side.min(0.65 * sparse.lattice.pitch) };
+        let (side, narrowest) = match recipe.preset {
+            Preset::Weave => (narrowest, 0.6 * narrowest),
+            _ => (side.min(0.65 * sparse.lattice.pitch), narrowest),
+        };
         inside.islands.retain(|strip| strip.area() > side * side && 2.0 * girth(strip) > narrowest);
     } else {
         inside = inside.inset(0, widths(NARROWEST_RING));
