@@ -1,96 +1,206 @@
-//! A quick proof that no two edges of some contours meet.
+//! Where the edges of some contours cross.
+
+use std::borrow::Cow;
+use std::ops::Range;
 
 use crate::point::{Bounds, Point};
+
+/// Contours laid end to end, each closed by its first point. Edge `k` leads from point `k` to the next.
+#[derive(Default, Clone)]
+pub struct Loops {
+    pub points: Vec<Point>,
+    /// Each contour's edges.
+    pub contours: Vec<Range<usize>>,
+    /// So many of the first are the subject's, and the rest the clip's.
+    pub subjects: usize,
+}
+
+/// Each of two edges passes through the inside of the other.
+pub struct Crossing {
+    pub edges: [usize; 2],
+    /// How far along each, from 0 to 1.
+    pub shares: [f64; 2],
+}
+
+#[derive(Default)]
+struct Found {
+    crossings: Vec<Crossing>,
+    /// Points that lie on an edge.
+    touching: Vec<usize>,
+}
+
+const NUDGES: [[i32; 2]; 2] = [[1, 1], [-1, 0]];
 
 /// Edges in a row that all head into one quadrant, and so cannot meet each other.
 struct Chain {
     bounds: Bounds,
-    /// Its edges, from left to right.
-    edges: std::ops::Range<usize>,
+    /// Its leftmost edge, and the step to the next on the right.
+    first: i32,
+    step: i32,
+    count: i32,
+    contour: u32,
 }
 
-#[derive(Clone, Copy)]
-struct Edge {
-    /// The left end first.
-    ends: [Point; 2],
-    /// Its own number, and that of the edge that follows it in its contour.
-    numbers: [usize; 2],
+/// Positive if `c` lies to the left of the way from `a` to `b`. Exact.
+#[inline]
+pub fn side(a: Point, b: Point, c: Point) -> i64 {
+    let [ab_x, ab_y] = [i64::from(b.x) - i64::from(a.x), i64::from(b.y) - i64::from(a.y)];
+    ab_x * (i64::from(c.y) - i64::from(a.y)) - ab_y * (i64::from(c.x) - i64::from(a.x))
 }
 
-pub fn any_meet(contours: &[&[Point]]) -> bool {
-    let mut edges: Vec<Edge> = Vec::with_capacity(contours.iter().map(|contour| contour.len()).sum());
-    let mut chains: Vec<Chain> = Vec::new();
-    let mut close = |edges: &mut Vec<Edge>, first: usize, heading: [i32; 2]| {
-        let (a, b) = (edges[first].ends[0], edges[edges.len() - 1].ends[1]);
-        if heading[0] < 0 {
-            edges[first..].reverse();
-            edges[first..].iter_mut().for_each(|edge| edge.ends.reverse());
-        }
-        let bounds = Bounds {
-            min: Point::new(a.x.min(b.x), a.y.min(b.y)),
-            max: Point::new(a.x.max(b.x), a.y.max(b.y)),
+impl Loops {
+    pub fn of<'a>(
+        subject: impl Iterator<Item = &'a [Point]>,
+        clip: impl Iterator<Item = &'a [Point]>,
+    ) -> Self {
+        let mut loops = Self { points: Vec::with_capacity(1024), ..Self::default() };
+        subject.for_each(|contour| loops.push(contour));
+        loops.subjects = loops.contours.len();
+        clip.for_each(|contour| loops.push(contour));
+        loops
+    }
+
+    /// It then starts at its rightmost point, and repeats none. A contour of fewer than three is left out.
+    fn push(&mut self, contour: &[Point]) {
+        let start = self.points.len();
+        let Some((rightmost, &first)) = contour.iter().enumerate().max_by_key(|&(_, point)| *point) else {
+            return;
         };
-        chains.push(Chain { bounds, edges: first..edges.len() });
-    };
-    for &contour in contours {
-        let (start, mut first, mut heading) = (edges.len(), edges.len(), [0, 0]);
-        for (at, &a) in contour.iter().enumerate() {
-            let next = if at + 1 == contour.len() { 0 } else { at + 1 };
-            let b = contour[next];
-            let [x, y] = [(b.x - a.x).signum(), (b.y - a.y).signum()];
-            if x * heading[0] < 0 || y * heading[1] < 0 {
-                close(&mut edges, first, heading);
-                (first, heading) = (edges.len(), [0, 0]);
+        self.points.push(first);
+        let mut last = first;
+        for part in [&contour[rightmost..], &contour[..=rightmost]] {
+            self.points.extend(part.iter().filter(|&&point| std::mem::replace(&mut last, point) != point));
+        }
+        match start..self.points.len() - 1 {
+            edges if edges.len() > 2 => self.contours.push(edges),
+            _ => self.points.truncate(start),
+        }
+    }
+
+    /// `None` if any edges run along each other. Where one only touches another, a point of a copy is moved a micrometre.
+    pub fn crossings(&self) -> Option<(Cow<'_, Self>, Vec<Crossing>)> {
+        let mut loops = Cow::Borrowed(self);
+        let mut nudges = NUDGES.into_iter();
+        loop {
+            let Found { crossings, mut touching } = loops.search()?;
+            if touching.is_empty() {
+                return Some((loops, crossings));
             }
-            heading = [if x == 0 { heading[0] } else { x }, if y == 0 { heading[1] } else { y }];
-            edges.push(Edge { ends: [a, b], numbers: [start + at, start + next] });
-        }
-        close(&mut edges, first, heading);
-    }
-    chains.sort_unstable_by_key(|chain| chain.bounds.min.x);
-    chains.iter().enumerate().any(|(at, chain)| {
-        let mut later = chains[at + 1..].iter().take_while(|other| other.bounds.min.x <= chain.bounds.max.x);
-        later.any(|other| {
-            chain.bounds.intersects(other.bounds)
-                && chains_meet(&edges[chain.edges.clone()], &edges[other.edges.clone()])
-        })
-    })
-}
-
-/// `theirs` starts no further left.
-fn chains_meet(ours: &[Edge], mut theirs: &[Edge]) -> bool {
-    for edge in &ours[ours.partition_point(|edge| edge.ends[1].x < theirs[0].ends[0].x)..] {
-        while theirs.first().is_some_and(|other| other.ends[1].x < edge.ends[0].x) {
-            theirs = &theirs[1..];
-        }
-        if theirs.is_empty() {
-            return false;
-        }
-        if theirs.iter().take_while(|other| other.ends[0].x <= edge.ends[1].x).any(|other| edge.meets(other))
-        {
-            return true;
+            let [x, y] = nudges.next()?;
+            let Self { mut points, contours, subjects } = loops.into_owned();
+            touching.sort_unstable();
+            touching.dedup();
+            for at in touching {
+                // A contour's last point stands for its first.
+                let own = &contours[contours.partition_point(|edges| edges.end < at)];
+                let point = &mut points[if at == own.end { own.start } else { at }];
+                *point = Point::new(point.x + x, point.y + y);
+            }
+            let [subject, clip] = [&contours[..subjects], &contours[subjects..]]
+                .map(|all| all.iter().map(|edges| &points[edges.clone()]));
+            loops = Cow::Owned(Self::of(subject, clip));
         }
     }
-    false
-}
 
-impl Edge {
-    /// For edges that overlap along X.
-    #[inline]
-    fn meets(&self, other: &Self) -> bool {
-        let ([a, b], [c, d]) = (self.ends, other.ends);
-        if a.y.max(b.y) < c.y.min(d.y) || c.y.max(d.y) < a.y.min(b.y) {
-            return false;
+    fn search(&self) -> Option<Found> {
+        let mut chains = self.chains();
+        chains.sort_unstable_by_key(|chain| chain.bounds.min.x);
+        let mut found = Found::default();
+        for (at, chain) in chains.iter().enumerate() {
+            let Bounds { min, max } = chain.bounds;
+            for other in chains[at + 1..].iter().take_while(|other| other.bounds.min.x <= max.x) {
+                if (other.bounds.min.y <= max.y) & (min.y <= other.bounds.max.y) {
+                    self.cross_chains(chain, other, &mut found)?;
+                }
+            }
         }
-        if self.numbers[1] == other.numbers[0] || other.numbers[1] == self.numbers[0] {
+        Some(found)
+    }
+
+    fn chains(&self) -> Vec<Chain> {
+        const WEST: u8 = 0b0010;
+        let mut chains = Vec::with_capacity(self.points.len() / 4);
+        for (edges, contour) in self.contours.iter().zip(0..) {
+            let mut close = |edges: Range<usize>, ways: u8| {
+                let bounds = Bounds::between(self.points[edges.start], self.points[edges.end]);
+                let (first, step) = if ways & WEST == 0 { (edges.start, 1) } else { (edges.end - 1, -1) };
+                chains.push(Chain { bounds, first: first as i32, step, count: edges.len() as i32, contour });
+            };
+            // A bit each for east, west, north and south.
+            let (mut first, mut ways) = (edges.start, 0);
+            for ([a, b], edge) in self.points[edges.start..=edges.end].array_windows().zip(edges.start..) {
+                let own = u8::from(b.x > a.x)
+                    | u8::from(b.x < a.x) << 1
+                    | u8::from(b.y > a.y) << 2
+                    | u8::from(b.y < a.y) << 3;
+                if (ways | own) & (ways | own) >> 1 & 0b0101 != 0 {
+                    close(first..edge, ways);
+                    (first, ways) = (edge, 0);
+                }
+                ways |= own;
+            }
+            close(first..edges.end, ways);
+        }
+        chains
+    }
+
+    /// Walks both from left to right, and always leaves the edge that ends first.
+    fn cross_chains(&self, ours: &Chain, theirs: &Chain, found: &mut Found) -> Option<()> {
+        let edge = |chain: &Chain, at: i32| {
+            let edge = (chain.first + chain.step * at) as usize;
+            (edge, Bounds::between(self.points[edge], self.points[edge + 1]))
+        };
+        let (mut at, mut behind) = (0, 0);
+        while at < ours.count && edge(ours, at).1.max.x < theirs.bounds.min.x {
+            at += 1;
+        }
+        while at < ours.count && behind < theirs.count {
+            let (own, bounds) = edge(ours, at);
+            for next in behind..theirs.count {
+                let (other, beside) = edge(theirs, next);
+                if beside.min.x > bounds.max.x {
+                    break;
+                }
+                // Our next edge starts where this one ends.
+                behind += i32::from(beside.max.x < bounds.max.x);
+                if (beside.min.y <= bounds.max.y)
+                    & (bounds.min.y <= beside.max.y)
+                    & (bounds.min.x <= beside.max.x)
+                {
+                    let contour = (ours.contour == theirs.contour).then_some(ours.contour as usize);
+                    self.cross_edges([own, other], contour, found)?;
+                }
+            }
+            at += 1;
+        }
+        Some(())
+    }
+
+    /// For edges whose boxes meet. `contour` is the one that holds both, if any does.
+    fn cross_edges(&self, edges: [usize; 2], contour: Option<usize>, found: &mut Found) -> Option<()> {
+        let [a, b, c, d] = [edges[0], edges[0] + 1, edges[1], edges[1] + 1].map(|at| self.points[at]);
+        let [from_c, from_d] = [side(a, b, c), side(a, b, d)];
+        let apart = edges[0].abs_diff(edges[1]);
+        if contour.is_some_and(|contour| apart == 1 || apart + 1 == self.contours[contour].len()) {
             // Neighbours share an end, and meet elsewhere only by doubling back.
-            let shared = if a == c || a == d { a } else { b };
-            let [ours, theirs] =
-                [if shared == a { b } else { a }, if shared == c { d } else { c }].map(|far| far - shared);
-            return ours.cross(theirs) == 0.0 && ours.dot(theirs) > 0.0;
+            return (from_c != from_d || (b - a).dot(d - c) > 0.0).then_some(());
         }
-        let reaches =
-            |p: Point, q: Point, r: Point, s: Point| (q - p).cross(r - p) * (q - p).cross(s - p) <= 0.0;
-        reaches(a, b, c, d) && reaches(c, d, a, b)
+        if from_c.signum() * from_d.signum() > 0 {
+            return Some(());
+        }
+        let [from_a, from_b] = [side(c, d, a), side(c, d, b)];
+        if from_a.signum() * from_b.signum() > 0 {
+            return Some(());
+        }
+        let share = |from: i64, to: i64| from as f64 / (from as f64 - to as f64);
+        let ends = [(from_a, edges[0]), (from_b, edges[0] + 1), (from_c, edges[1]), (from_d, edges[1] + 1)];
+        // Of two points that coincide, all their edges must choose the same.
+        match ends.into_iter().filter(|&(from, _)| from == 0).map(|(_, point)| point).max() {
+            Some(point) => found.touching.push(point),
+            None => found
+                .crossings
+                .push(Crossing { edges, shares: [share(from_a, from_b), share(from_c, from_d)] }),
+        }
+        (from_c != from_d).then_some(())
     }
 }

@@ -56,18 +56,36 @@ impl Lattice {
     /// The squares whose centres lie in `region`, row by row.
     pub fn spans(&self, region: &Region) -> Vec<Span> {
         let first_centre_from = |v: f64| -floor(0.5 - v);
-        let mut crossings = Vec::new();
-        for [a, b] in region.edges() {
+        let mut crossings: Vec<[i32; 2]> = Vec::with_capacity(1024);
+        region.edges().for_each(|[a, b]| {
             let (a, b) = (self.locate(a), self.locate(b));
-            let slope = (b.x - a.x) / (b.y - a.y);
-            for row in first_centre_from(a.y.min(b.y))..first_centre_from(a.y.max(b.y)) {
-                crossings.push((row, first_centre_from(a.x + slope * (f64::from(row) + 0.5 - a.y))));
-            }
+            let (from, to, slope) =
+                (first_centre_from(a.y), first_centre_from(b.y), (b.x - a.x) / (b.y - a.y));
+            let rows = from.min(to)..from.max(to);
+            crossings
+                .extend(rows.map(|row| [row, first_centre_from(a.x + slope * (f64::from(row) + 0.5 - a.y))]));
+        });
+        // Rows are many, and each has few crossings.
+        let (lowest, highest) = crossings
+            .iter()
+            .fold((i32::MAX, i32::MIN), |(low, high), &[row, _]| (low.min(row), high.max(row)));
+        let mut ends = vec![0; (lowest..=highest).count() + 1];
+        crossings.iter().for_each(|&[row, _]| ends[(row - lowest) as usize + 1] += 1);
+        (1..ends.len()).for_each(|row| ends[row] += ends[row - 1]);
+        let mut columns = vec![0; crossings.len()];
+        for [row, column] in crossings {
+            let end = &mut ends[(row - lowest) as usize];
+            columns[*end] = column;
+            *end += 1;
         }
-        crossings.sort_unstable();
-        let spans =
-            crossings.as_chunks().0.iter().map(|&[(row, from), (_, to)]| Span { row, columns: from..to });
-        spans.filter(|span| !span.columns.is_empty()).collect()
+        let (mut spans, mut start) = (Vec::with_capacity(columns.len() / 2), 0);
+        for (row, end) in (lowest..=highest).zip(ends) {
+            let columns = &mut columns[std::mem::replace(&mut start, end)..end];
+            columns.sort_unstable();
+            let pairs = columns.as_chunks().0.iter().filter(|[from, to]| from < to);
+            spans.extend(pairs.map(|&[from, to]| Span { row, columns: from..to }));
+        }
+        spans
     }
 
     /// The squares that `segment` meets when each is grown by `margin` pitches, or shrunk.

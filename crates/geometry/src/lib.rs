@@ -1,5 +1,6 @@
 //! Plane geometry in integer micrometres. The only crate that knows the polygon library.
 
+mod arcs;
 mod crossing;
 mod hull;
 mod index;
@@ -14,7 +15,7 @@ pub use hull::convex_hull;
 pub use index::{Hit, SegmentIndex};
 pub use lattice::{Lattice, Span};
 pub use point::{
-    Bounds, Contour, Microns, Point, Vector, edges, length, microns, millimetres, nearest_on_segment,
+    Bounds, Contour, Microns, Point, Vector, edges, girth, length, microns, millimetres, nearest_on_segment,
     segments_cross, signed_area,
 };
 pub use region::{Island, Region};

@@ -4,8 +4,15 @@ use serde::{Deserialize, Serialize};
 
 pub type Microns = i32;
 
+#[inline]
 pub fn microns(millimetres: f64) -> Microns {
-    (millimetres * 1000.0).round() as Microns
+    rounded(millimetres * 1000.0)
+}
+
+/// The cast truncates; `round` would be a library call on baseline x86-64.
+#[inline]
+fn rounded(length: f64) -> Microns {
+    (length + 0.5f64.copysign(length)) as Microns
 }
 
 pub fn millimetres(microns: impl Into<f64>) -> f64 {
@@ -92,9 +99,7 @@ impl Add<Vector> for Point {
     type Output = Self;
     #[inline]
     fn add(self, by: Vector) -> Self {
-        // The cast truncates; `round` would be a library call on baseline x86-64.
-        let moved = |from: Microns, by: f64| from.saturating_add((by + 0.5f64.copysign(by)) as Microns);
-        Self::new(moved(self.x, by.x), moved(self.y, by.y))
+        Self::new(self.x.saturating_add(rounded(by.x)), self.y.saturating_add(rounded(by.y)))
     }
 }
 
@@ -133,7 +138,7 @@ pub fn nearest_on_segment(point: Point, [a, b]: [Point; 2]) -> f64 {
 #[inline]
 pub fn segments_cross([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
     let splits = |p: Point, q: Point, r: Point, s: Point| (q - p).cross(r - p) * (q - p).cross(s - p) < 0.0;
-    splits(a, b, c, d) && splits(c, d, a, b)
+    splits(a, b, c, d) & splits(c, d, a, b)
 }
 
 /// An axis-aligned box, its edges included.
@@ -146,6 +151,11 @@ pub struct Bounds {
 impl Bounds {
     pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
         points.into_iter().map(|point| Self { min: point, max: point }).reduce(Self::union)
+    }
+
+    #[inline]
+    pub(crate) fn between(a: Point, b: Point) -> Self {
+        Self { min: Point::new(a.x.min(b.x), a.y.min(b.y)), max: Point::new(a.x.max(b.x), a.y.max(b.y)) }
     }
 
     #[inline]
@@ -168,6 +178,7 @@ impl Bounds {
         self.min.towards(self.max, 0.5)
     }
 
+    #[inline]
     pub fn contains(self, point: Point) -> bool {
         self.intersects(Self { min: point, max: point })
     }
@@ -194,9 +205,15 @@ pub fn length(line: &[Point]) -> f64 {
 /// A closed polygon whose last point joins its first.
 pub type Contour = Vec<Point>;
 
+#[inline]
 pub fn edges(contour: &[Point]) -> impl Iterator<Item = [Point; 2]> + '_ {
     let closing = contour.last().zip(contour.first()).map(|(&last, &first)| [last, first]);
     contour.array_windows().copied().chain(closing)
+}
+
+/// Once round, in micrometres.
+pub fn girth(contour: &[Point]) -> f64 {
+    edges(contour).map(|[a, b]| a.distance(b)).sum()
 }
 
 /// In square micrometres; positive when the contour runs anticlockwise.

@@ -2,7 +2,7 @@ use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay_rule::OverlayRule;
 use serde::{Deserialize, Serialize};
 
-use crate::point::{Bounds, Contour, Microns, Point, edges, signed_area, surrounds};
+use crate::point::{Bounds, Contour, Microns, Point, edges, girth, signed_area, surrounds};
 use crate::simplify::{simplify_contour, without_kinks};
 use crate::{offset, overlay};
 
@@ -75,7 +75,7 @@ impl Region {
     }
 
     pub fn perimeter(&self) -> f64 {
-        self.edges().map(|[a, b]| a.distance(b)).sum()
+        self.contours().map(|contour| girth(contour)).sum()
     }
 
     pub fn bounds(&self) -> Option<Bounds> {
@@ -101,6 +101,11 @@ impl Region {
             return Self::default();
         }
         overlay(self.contours(), other.contours(), OverlayRule::Intersect, FillRule::NonZero)
+    }
+
+    /// The part that an odd number of `contours` surround.
+    pub fn oddly_within(&self, contours: &[Contour]) -> Self {
+        overlay(self.contours(), contours, OverlayRule::Intersect, FillRule::EvenOdd)
     }
 
     pub fn minus(&self, other: &Self) -> Self {

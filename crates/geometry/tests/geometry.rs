@@ -1,6 +1,6 @@
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
-use sfcdecomp_geometry::{Contour, Point, Region, Vector, signed_area};
+use sfcdecomp_geometry::{Contour, Point, Region, SegmentIndex, Vector, edges, segments_cross, signed_area};
 
 fn polygon(centre: Point, radii: [f64; 2], sides: u32, tilt: f64) -> Contour {
     let (along, step) = (Vector::new(tilt.cos(), tilt.sin()), std::f64::consts::TAU / f64::from(sides));
@@ -64,7 +64,10 @@ fn a_small_disc_shrinks_evenly_and_then_vanishes() {
         let radius = (disc.offset(-distance).area() / std::f64::consts::PI).sqrt();
         assert!((radius - f64::from(350 - distance)).abs() < 3.0, "{radius} after {distance}");
     }
-    assert!((352..900).all(|distance| disc.offset(-distance).is_empty()));
+    assert_eq!(
+        (352..900).map(|distance| (distance, disc.offset(-distance))).find(|(_, rest)| !rest.is_empty()),
+        None
+    );
 }
 
 #[test]
@@ -84,6 +87,66 @@ fn booleans_agree_with_each_point_whether_or_not_outlines_cross() {
         {
             let (a, b) = (a.contains(point), b.contains(point));
             assert_eq!(results.each_ref().map(|result| result.contains(point)), [a || b, a && b, a && !b]);
+        }
+    }
+}
+
+/// On a coarse grid, edges often touch, share points and run along each other.
+#[test]
+fn tangled_contours_enclose_what_they_wind_round() {
+    let mut rng = StdRng::seed_from_u64(3);
+    for case in 0..3000 {
+        let grid = [1, 250, 1000][case % 3];
+        let tangle = |rng: &mut StdRng| -> Contour {
+            let points = (0..rng.random_range(3..12)).map(|_| random_point(rng));
+            points.map(|point| Point::new(point.x / grid * grid, point.y / grid * grid)).collect()
+        };
+        let contours: Vec<Contour> = (0..rng.random_range(1..4)).map(|_| tangle(&mut rng)).collect();
+        let lines = || contours.iter().flat_map(|contour| edges(contour));
+        let [wound, odd] = [Region::enclosed_by(&contours), Region::oddly_enclosed_by(&contours)];
+        for island in wound.islands.iter().chain(&odd.islands) {
+            assert!(signed_area(&island.contours[0]) > 0.0, "case {case}");
+            assert!(island.contours[1..].iter().all(|hole| signed_area(hole) < 0.0), "case {case}");
+        }
+        for point in (0..40)
+            .map(|_| random_point(&mut rng))
+            .filter(|at| lines().all(|line| at.distance_to(line) > 4.0))
+        {
+            let angle = |[a, b]: [Point; 2]| (a - point).cross(b - point).atan2((a - point).dot(b - point));
+            let winding = (lines().map(angle).sum::<f64>() / std::f64::consts::TAU).round() as i32;
+            assert_eq!(
+                [wound.contains(point), odd.contains(point)],
+                [winding != 0, winding % 2 != 0],
+                "case {case}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_index_answers_as_a_search_of_every_edge_does() {
+    let mut rng = StdRng::seed_from_u64(4);
+    for case in 0..400 {
+        let region = random_region(&mut rng);
+        let index = SegmentIndex::new(region.edges(), rng.random_range(100.0..3_000.0));
+        for _ in 0..40 {
+            let (line, margin) = ([(); 2].map(|()| random_point(&mut rng)), rng.random_range(1.0..600.0));
+            let near: Vec<usize> = index.near(line, margin).collect();
+            let is_near = |edge: [Point; 2]| {
+                let ends_near =
+                    |ends: [Point; 2], other| ends.iter().any(|end| end.distance_to(other) < margin);
+                segments_cross(edge, line) || ends_near(edge, line) || ends_near(line, edge)
+            };
+            assert!(
+                region.edges().enumerate().all(|(id, edge)| !is_near(edge) || near.contains(&id)),
+                "case {case}"
+            );
+            assert_eq!(index.comes_within(line, margin), region.edges().any(is_near), "case {case}");
+            let wanted = depth(&region, line[0]).clamp(-margin, margin);
+            assert!(
+                wanted.abs() < 2.0 || (index.depth(line[0], margin) - wanted).abs() < 0.01,
+                "case {case}"
+            );
         }
     }
 }
