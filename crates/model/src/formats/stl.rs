@@ -1,7 +1,8 @@
 //! STL, binary and ASCII. Normals are never read: the order of the corners says which side is out.
 
-use std::collections::HashMap;
 use std::io::{BufReader, Read};
+
+use foldhash::HashMap;
 
 use super::words::Words;
 use crate::error::{ModelError, within};

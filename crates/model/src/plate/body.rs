@@ -44,8 +44,14 @@ impl Body {
             solids(volumes).map(|volumes| Marker { volumes, painted })
         };
         let (enforcers, blockers) = (marker(object.enforcers)?, marker(object.blockers)?);
-        let faces = parts.iter().flat_map(Solid::triangles);
-        let hull = convex_hull(faces.flat_map(|face| shadow(face, [0, Microns::MAX])));
+        let sunk =
+            parts.iter().flat_map(Solid::triangles).filter(|face| face.iter().any(|corner| corner[2] < 0));
+        let above = parts
+            .iter()
+            .flat_map(Solid::used_vertices)
+            .filter(|&[.., z]| z >= 0)
+            .map(|[x, y, _]| Point::new(x, y));
+        let hull = convex_hull(above.chain(sunk.flat_map(|face| shadow(face, [0, Microns::MAX]))));
         let bounds = Bounds::around(hull.iter().copied());
         Ok(bounds.map(|bounds| Self {
             name: object.name,

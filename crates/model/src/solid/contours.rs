@@ -7,15 +7,17 @@ const NEIGHBOURS: usize = 32;
 
 pub fn link(mut segments: Vec<[Point; 2]>) -> Vec<Contour> {
     segments.retain(|[from, to]| from != to);
-    segments.sort_unstable();
-    let mut by_end: Vec<usize> = (0..segments.len()).collect();
-    by_end.sort_unstable_by_key(|&at| (segments[at][1], at));
+    // Whole numbers sort much faster than points, and in the same order.
+    let key = |point: Point| (i64::from(point.x) << 32) + i64::from(point.y);
+    segments.sort_unstable_by_key(|&[from, to]| (key(from), key(to)));
+    let mut by_end: Vec<(i64, usize)> = segments.iter().map(|&[_, to]| key(to)).zip(0..).collect();
+    by_end.sort_unstable();
 
     // Where several segments meet, any pairing winds around the same points.
     let mut next = vec![None; segments.len()];
     let (mut loose_ends, mut loose_starts) = (Vec::new(), Vec::new());
     let mut starts = (0..segments.len()).peekable();
-    for at in by_end {
+    for (_, at) in by_end {
         let end = segments[at][1];
         loose_starts.extend(std::iter::from_fn(|| starts.next_if(|&start| segments[start][0] < end)));
         next[at] = starts.next_if(|&start| segments[start][0] == end);

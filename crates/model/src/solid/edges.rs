@@ -3,7 +3,7 @@
 use crate::mesh::Triangle;
 
 /// One triangle's use of an edge.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default)]
 pub struct Side {
     /// The lesser vertex first.
     pub ends: [u32; 2],
@@ -15,16 +15,27 @@ pub struct Edges(Vec<Side>);
 
 impl Edges {
     pub fn of(triangles: &[Triangle]) -> Self {
-        let mut sides = Vec::with_capacity(3 * triangles.len());
-        for (&[a, b, c], triangle) in triangles.iter().zip(0..) {
-            let side = |[from, to]: [u32; 2]| Side {
-                ends: [from.min(to), from.max(to)],
-                triangle,
-                backwards: from > to,
-            };
-            sides.extend([[a, b], [b, c], [c, a]].into_iter().filter(|[from, to]| from != to).map(side));
-        }
-        sides.sort_unstable_by_key(|side| u64::from(side.ends[0]) << 32 | u64::from(side.ends[1]));
+        let each_side = |visit: &mut dyn FnMut(Side)| {
+            for (&[a, b, c], triangle) in triangles.iter().zip(0..) {
+                for [from, to] in [[a, b], [b, c], [c, a]].into_iter().filter(|[from, to]| from != to) {
+                    visit(Side { ends: [from.min(to), from.max(to)], triangle, backwards: from > to });
+                }
+            }
+        };
+        // A counting sort by the lesser vertex, which has only a few edges.
+        let vertices = triangles.as_flattened().iter().max().map_or(0, |&last| last as usize + 1);
+        let mut places = vec![0u32; vertices + 1];
+        each_side(&mut |side| places[side.ends[0] as usize + 1] += 1);
+        (0..vertices).for_each(|vertex| places[vertex + 1] += places[vertex]);
+        let mut sides = vec![Side::default(); places[vertices] as usize];
+        each_side(&mut |side| {
+            let place = &mut places[side.ends[0] as usize];
+            sides[*place as usize] = side;
+            *place += 1;
+        });
+        sides
+            .chunk_by_mut(|a, b| a.ends[0] == b.ends[0])
+            .for_each(|fan| fan.sort_by_key(|side| side.ends[1]));
         Self(sides)
     }
 

@@ -82,6 +82,12 @@ impl Solid {
         self.faces.iter().map(|face| self.corners(face))
     }
 
+    pub fn used_vertices(&self) -> impl Iterator<Item = Vertex> {
+        let mut is_used = vec![false; self.vertices.len()];
+        self.faces.iter().flat_map(|face| face.corners).for_each(|at| is_used[at as usize] = true);
+        self.vertices.iter().zip(is_used).filter_map(|(&vertex, is_used)| is_used.then_some(vertex))
+    }
+
     /// Closed contours of the `wanted` shells at height `z`, with the inside to their left. They may cross.
     pub fn contours(&self, z: Microns, wanted: impl Fn(usize) -> bool) -> Vec<Contour> {
         let segments = self.segments(z).filter(|&(shell, _)| wanted(shell)).map(|(_, segment)| segment);
