@@ -1,5 +1,7 @@
 //! Reads G-code as firmware does. It shares nothing with the writer.
 
+use memchr::memchr2_iter;
+
 /// Klipper's own commands that neither move nor heat the nozzle.
 const QUIET_COMMANDS: [&str; 5] =
     ["SET_PRINT_STATS_INFO", "SET_PRESSURE_ADVANCE", "SET_VELOCITY_LIMIT", "EXCLUDE_OBJECT_", "RESPOND"];
@@ -50,7 +52,10 @@ pub struct Words {
 }
 
 pub fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split(|&byte| byte == b'\n' || byte == b'\r')
+    let mut start = 0;
+    memchr2_iter(b'\n', b'\r', text)
+        .chain([text.len()])
+        .map(move |end| &text[std::mem::replace(&mut start, end + 1)..end])
 }
 
 /// What Klipper's `SET_HEATER_TEMPERATURE` asks of a nozzle or the bed.

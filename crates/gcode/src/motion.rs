@@ -33,17 +33,18 @@ fn allowed(step: &Step, cap: f64, settings: &Settings) -> (f64, f64) {
 /// The seconds of each step, from rest to rest, when nothing is printed faster than `cap`.
 pub fn durations(steps: &[Step], cap: f64, settings: &Settings) -> Vec<f64> {
     // Squares of speeds change linearly with distance. First, how fast each step may end and still brake.
+    let limits: Vec<(f64, f64)> = steps.iter().map(|step| allowed(step, cap, settings)).collect();
     let mut exits = vec![0.0; steps.len()];
     for index in (1..steps.len()).rev() {
         let (before, after) = (&steps[index - 1], &steps[index]);
-        let (speed, acceleration) = allowed(after, cap, settings);
-        let cruise = allowed(before, cap, settings).0.min(speed);
+        let (speed, acceleration) = limits[index];
+        let cruise = limits[index - 1].0.min(speed);
         let braking = exits[index] + 2.0 * acceleration * after.length;
         exits[index - 1] = corner(before, after, settings).min(cruise * cruise).min(braking);
     }
     let mut entry: f64 = 0.0;
-    let duration = |(step, exit): (&Step, f64)| {
-        let ((speed, acceleration), from) = (allowed(step, cap, settings), entry);
+    let duration = |((step, exit), (speed, acceleration)): ((&Step, f64), (f64, f64))| {
+        let from = entry;
         if step.heading.is_none() {
             return step.length / speed;
         }
@@ -52,10 +53,10 @@ pub fn durations(steps: &[Step], cap: f64, settings: &Settings) -> Vec<f64> {
         entry = exit.sqrt();
         let peak = ((start + exit + gain) / 2.0).sqrt().min(speed);
         // Each ramp loses this much against cruising at the peak.
-        let lost = |end: f64| (peak - end).powi(2) / (2.0 * acceleration);
-        (step.length + lost(from) + lost(entry)) / peak
+        let lost = ((peak - from).powi(2) + (peak - entry).powi(2)) / (2.0 * acceleration);
+        (step.length + lost) / peak
     };
-    steps.iter().zip(exits).map(duration).collect()
+    steps.iter().zip(exits).zip(limits).map(duration).collect()
 }
 
 /// The square of the fastest speed between two steps: the junction deviation model of Klipper and Marlin 2,

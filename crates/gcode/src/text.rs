@@ -9,6 +9,7 @@ const MAX_NAME_CHARS: usize = 60;
 pub struct Text(pub Vec<u8>);
 
 impl Text {
+    #[inline]
     pub fn push(&mut self, text: &str) {
         self.0.extend_from_slice(text.as_bytes());
     }
@@ -19,8 +20,9 @@ impl Text {
 
     /// Such as ` X1.25`, for `units` of 10^-DECIMALS. The formatting machinery would cost several times more.
     pub fn word<const DECIMALS: u32>(&mut self, letter: u8, units: i64) {
-        let mut word = [b' '; 24];
-        let (mut rest, mut at) = (units.unsigned_abs(), word.len());
+        const LONGEST: usize = 24;
+        let mut word = [b' '; 2 * LONGEST];
+        let (mut rest, mut at) = (units.unsigned_abs(), LONGEST);
         let mut prepend = |byte: u8| {
             at -= 1;
             word[at] = byte;
@@ -47,7 +49,10 @@ impl Text {
             prepend(b'-');
         }
         prepend(letter);
-        self.0.extend_from_slice(&word[at - 1..]);
+        // A copy of fixed length needs no call.
+        let end = self.0.len() + LONGEST + 1 - at;
+        self.0.extend_from_slice(&word[at - 1..][..LONGEST]);
+        self.0.truncate(end);
     }
 }
 

@@ -115,7 +115,19 @@ impl Canvas {
     }
 
     fn fill(&mut self, mut corners: [Vector; 3]) {
-        corners.sort_by(|a, b| a[1].total_cmp(&b[1]));
+        // Most triangles of a fine mesh lie between the pixels' centres.
+        let misses = |k: usize, count: usize| {
+            let [a, b, c] = [corners[0][k], corners[1][k], corners[2][k]];
+            covered(a.min(b).min(c), a.max(b).max(c), count).is_empty()
+        };
+        if misses(0, self.width) || misses(1, self.height) {
+            return;
+        }
+        for [a, b] in [[0, 1], [1, 2], [0, 1]] {
+            if corners[a][1] > corners[b][1] {
+                corners.swap(a, b);
+            }
+        }
         let ([top, middle, bottom], brightness) = (corners, brightness(corners));
         for row in covered(top[1], bottom[1], self.height) {
             let y = row as f32 + 0.5;

@@ -1,6 +1,6 @@
 //! Areas over air that straight lines can span, and the direction to lay them in.
 
-use sfcdecomp_geometry::{Contour, Island, Region, Vector, edges};
+use sfcdecomp_geometry::{Bounds, Contour, Island, Region, Vector, edges};
 
 use crate::Rules;
 use crate::scan::{Run, Scan};
@@ -35,7 +35,9 @@ pub fn bridges(section: &Region, below: &Region, rules: &Rules) -> Vec<Bridge> {
 
 fn is_wide(air: &Island, rules: &Rules) -> bool {
     let spacing = rules.line_spacing;
-    air.area() > f64::from(2 * spacing).powi(2) && !Region::from(air.clone()).offset(-spacing).is_empty()
+    air.area() > f64::from(2 * spacing).powi(2)
+        && air.bounds().is_some_and(|Bounds { min, max }| (max.x - min.x).min(max.y - min.y) > 2 * spacing)
+        && !Region::from(air.clone()).offset(-spacing).is_empty()
 }
 
 /// The lines across one patch of air that are anchored at both ends.
