@@ -1,9 +1,12 @@
 //! Binary data at rest and on the queue: one byte for the format's version, then a zstd frame.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use sfcdecomp_proto::encode;
+use zstd::bulk::{Compressor, Decompressor};
 
 /// Postcard does not describe itself: raise this when a packed type changes, and keep reading the old.
 const FORMAT: u8 = 1;
@@ -13,6 +16,12 @@ const MAX_UNPACKED_BYTES: u64 = 256 << 20;
 const PLAIN: u8 = 0;
 const LONGEST_PLAIN: usize = 500;
 const SEAL_BYTES: usize = 8;
+
+// Setting one up costs as much as its work on a task's result.
+thread_local! {
+    static COMPRESSOR: RefCell<Compressor<'static>> = Compressor::new(LEVEL).expect("zstd has this level").into();
+    static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
+}
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum CodecError {
@@ -27,7 +36,9 @@ pub fn damaged(cause: impl Display) -> CodecError {
 }
 
 pub fn compress(bytes: &[u8]) -> Vec<u8> {
-    let frame = zstd::bulk::compress(bytes, LEVEL).expect("the buffer is sized for the worst case");
+    let frame = COMPRESSOR
+        .with_borrow_mut(|zstd| zstd.compress(bytes))
+        .expect("the buffer is sized for the worst case");
     [&[FORMAT], &frame[..]].concat()
 }
 
@@ -36,19 +47,15 @@ pub fn decompress(bytes: &[u8]) -> Result<Vec<u8>, CodecError> {
         [FORMAT, frame @ ..] => {
             let size = zstd::zstd_safe::get_frame_content_size(frame).ok().flatten();
             let size = size.filter(|&size| size < MAX_UNPACKED_BYTES).ok_or(damaged("its size is wrong"))?;
-            zstd::bulk::decompress(frame, size as usize).map_err(damaged)
+            DECOMPRESSOR.with_borrow_mut(|zstd| zstd.decompress(frame, size as usize)).map_err(damaged)
         }
         [version, ..] => Err(CodecError::Version(*version)),
         [] => Err(damaged("it is empty")),
     }
 }
 
-pub fn to_bytes(value: &(impl Serialize + ?Sized)) -> Vec<u8> {
-    postcard::to_stdvec(value).expect("plain data serialises into memory")
-}
-
 pub fn pack(value: &(impl Serialize + ?Sized)) -> Vec<u8> {
-    compress(&to_bytes(value))
+    compress(&encode(value))
 }
 
 pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, CodecError> {
@@ -57,7 +64,7 @@ pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, CodecError> {
 
 /// Packs `value` so that it opens only unchanged, and only under this `name`.
 pub fn seal(name: &[u8; 16], value: &(impl Serialize + ?Sized)) -> Vec<u8> {
-    let plain = to_bytes(value);
+    let plain = encode(value);
     let mut bytes =
         if plain.len() > LONGEST_PLAIN { compress(&plain) } else { [&[PLAIN], &plain[..]].concat() };
     bytes.extend(checksum(name, &bytes));

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cell::{Cell, CellError, Pixel, RouteError};
 use crate::cover::Cover;
+use crate::encode::encode;
 use crate::strips::{Axis, Strips};
 
 /// Costs that differ by less than this share count as equal.
@@ -83,9 +84,10 @@ pub struct CellJob {
 
 impl CellJob {
     pub fn new(problem: Problem, method: Method, effort: u8, solver_version: &str) -> Self {
-        let bytes = postcard::to_stdvec(&(solver_version, method, effort, &problem))
-            .expect("plain data serialises into memory");
-        Self { key: CellKey::of([&bytes]), problem, method, effort }
+        let bytes = encode(&(solver_version, method, effort, &problem));
+        // The first release's program for these chose otherwise among equal optima.
+        let is_revised = matches!(problem, Problem::Strips(_)) && method != Method::Auto;
+        Self { key: CellKey::of([&bytes, if is_revised { b"2" } else { b"" }]), problem, method, effort }
     }
 
     /// A rough guess at one core's time, for sizing batches.
@@ -93,7 +95,7 @@ impl CellJob {
         let size = self.problem.size() as u64;
         match (&self.problem, self.method) {
             (Problem::Strips(_), Method::Auto) => 20 + size / 4,
-            (Problem::Strips(_), _) => 2_000 + 50 * size,
+            (Problem::Strips(_), _) => 1_000 + 8 * size,
             (Problem::Cover(_), _) => 2_000 + 20 * size,
             (Problem::Path(_), Method::Auto) => 20 + size.pow(3) / 2_000,
             (Problem::Path(_), Method::Cbc) => 2_000 + 2 * size.pow(2),

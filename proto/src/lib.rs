@@ -4,6 +4,7 @@ mod cell;
 mod cover;
 #[cfg(feature = "service")]
 pub mod delivery;
+mod encode;
 mod job;
 #[cfg(feature = "service")]
 mod message;
@@ -18,6 +19,7 @@ mod view;
 
 pub use cell::{Cell, CellError, Edge, MAX_CELL_PIXELS, Pixel, RouteError};
 pub use cover::{Cover, Stop};
+pub use encode::encode;
 pub use job::{Answer, CellJob, CellKey, Method, Problem, Solution, SolvedBy};
 #[cfg(feature = "service")]
 pub use message::Ticket;

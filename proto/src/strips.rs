@@ -53,28 +53,32 @@ impl Strips {
     /// Each pair of neighbours as `(axis, earlier block, later block)`. A strip starts at the
     /// later one when it runs along that axis and the earlier one does not.
     pub fn neighbours(&self) -> Vec<(Axis, usize, usize)> {
-        let place = |number: usize| [self.blocks[number].at[1], self.blocks[number].at[0]];
-        // Blocks come row by row, so this costs one pass.
-        let mut in_rows: Vec<usize> = (0..self.blocks.len()).collect();
-        in_rows.sort_unstable_by_key(|&number| place(number));
-        let (mut earlier, mut beneath) = (vec![[None; 2]; in_rows.len()], 0);
-        for (at, &later) in in_rows.iter().enumerate() {
-            let [y, x] = place(later);
-            while place(in_rows[beneath]) < [y.saturating_sub(1), x] {
+        let mut pairs = Vec::with_capacity(2 * self.blocks.len());
+        self.each_pair(|axis, earlier, later| pairs.push((axis, earlier, later)));
+        pairs.sort_by_key(|&(.., later)| later);
+        pairs
+    }
+
+    fn each_pair(&self, mut visit: impl FnMut(Axis, usize, usize)) {
+        let mut in_rows: Vec<(i64, usize)> =
+            self.blocks.iter().map(|block| place(block.at)).zip(0..).collect();
+        // Blocks come row by row as a rule, and then this costs one pass.
+        in_rows.sort_unstable();
+        let (mut beneath, mut before) = (0, None);
+        for &(own, later) in &in_rows {
+            if let Some((_, earlier)) =
+                before.replace((own, later)).filter(|&(other, _)| other.wrapping_add(1) == own)
+            {
+                visit(Axis::X, earlier, later);
+            }
+            let wanted = own.saturating_sub(ROW);
+            while in_rows[beneath].0 < wanted {
                 beneath += 1;
             }
-            let beside = [
-                (in_rows[at.saturating_sub(1)], [y, x.wrapping_sub(1)]),
-                (in_rows[beneath], [y.wrapping_sub(1), x]),
-            ];
-            earlier[later] = beside.map(|(number, wanted)| (place(number) == wanted).then_some(number));
+            if in_rows[beneath].0 == wanted {
+                visit(Axis::Y, in_rows[beneath].1, later);
+            }
         }
-        let mut pairs = Vec::with_capacity(2 * self.blocks.len());
-        for (later, [along_x, along_y]) in earlier.into_iter().enumerate() {
-            pairs.extend(along_x.map(|earlier| (Axis::X, earlier, later)));
-            pairs.extend(along_y.map(|earlier| (Axis::Y, earlier, later)));
-        }
-        pairs
     }
 
     /// The cost of `axes`, provided that there is one for each block.
@@ -82,11 +86,19 @@ impl Strips {
         if axes.len() != self.blocks.len() {
             return Err(RouteError::Coverage);
         }
-        let own = self.blocks.iter().zip(axes).map(|(b, &axis)| f64::from(b.costs[axis as usize]));
-        let starts = self
-            .neighbours()
-            .into_iter()
-            .filter(|&(axis, earlier, later)| axes[later] == axis && axes[earlier] != axis);
-        Ok(own.sum::<f64>() + f64::from(self.strip_cost) * starts.count() as f64)
+        let own: u64 =
+            self.blocks.iter().zip(axes).map(|(block, &axis)| u64::from(block.costs[axis as usize])).sum();
+        let mut starts = 0;
+        self.each_pair(|axis, earlier, later| {
+            starts += u64::from((axes[later] == axis) & (axes[earlier] != axis))
+        });
+        Ok(own as f64 + f64::from(self.strip_cost) * starts as f64)
     }
+}
+
+const ROW: i64 = 1 << 32;
+
+/// Sorts row by row.
+fn place([x, y]: Pixel) -> i64 {
+    i64::from(y) * ROW + i64::from(x.wrapping_sub(i32::MIN).cast_unsigned())
 }

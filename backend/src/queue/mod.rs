@@ -25,7 +25,7 @@ impl Message {
     pub const TOP_PRIORITY: u8 = 8;
 
     pub fn of(ticket: &Ticket, priority: u8) -> Self {
-        Self { priority, body: codec::to_bytes(&(TICKET_FORMAT, ticket)) }
+        Self { priority, body: sfcdecomp_proto::encode(&(TICKET_FORMAT, ticket)) }
     }
 }
 

@@ -49,7 +49,7 @@ impl NewJob {
     fn fingerprint(&self, extras: &JobExtras) -> String {
         let field = self.direction_field.as_ref().map(|file| file.hash.as_bytes());
         let inputs = (&self.tenant, &self.name, &self.settings, self.model.hash.as_bytes(), field);
-        let mut bytes = crate::codec::to_bytes(&inputs);
+        let mut bytes = sfcdecomp_proto::encode(&inputs);
         // At the end, so that a job without one keeps the fingerprint that earlier releases gave it.
         bytes.extend(extras.density_field.iter().chain(&extras.models).flat_map(|file| file.hash.as_bytes()));
         blake3::hash(&bytes).to_string()

@@ -88,7 +88,7 @@ impl Store {
     /// Hands the answers to the batch's job and to the cache. The first answers for a batch stand.
     pub async fn finish_batch(&self, batch: &Batch, answers: &[(CellKey, Answer)]) -> Result<(), Error> {
         let lasting = answers.iter().filter(|(_, answer)| answer.solver != SolvedBy::Crashed);
-        let entries = lasting.map(|(key, answer)| (*key, codec::to_bytes(answer))).collect();
+        let entries = lasting.map(|(key, answer)| (*key, sfcdecomp_proto::encode(answer))).collect();
         self.answer_batch(batch.id, batch.job, codec::pack(answers), entries).await
     }
 

@@ -121,7 +121,7 @@ impl Store {
                 entries.push((stored_key(&ticket.tenant, *key), entry));
             }
         }
-        self.answer_batch(ticket.batch, ticket.job, codec::to_bytes(&replies), entries).await
+        self.answer_batch(ticket.batch, ticket.job, sfcdecomp_proto::encode(&replies), entries).await
     }
 
     /// Some of this run's answered batches. They come again until forgotten.
