@@ -37,10 +37,13 @@ fn translate(mip: &Mip) -> Model {
     model.set_log_level(0);
     model.set_parameter("slog", "0");
     model.set_parameter("maxNodes", &mip.max_nodes.to_string());
-    if mip.formulation == Formulation::Tight {
+    if mip.formulation != Formulation::Loose {
         for feature in ["preprocess", "heuristics", "cuts"] {
             model.set_parameter(feature, "off");
         }
+    }
+    if mip.formulation == Formulation::Integral {
+        model.set_parameter("presolve", "off");
     }
     let mut columns: Vec<Col> = Vec::with_capacity(mip.columns.len());
     for column in &mip.columns {

@@ -30,6 +30,8 @@ pub(crate) enum Formulation {
     /// Its LP is nearly integral, so CBC's cuts, heuristics and preprocessing only cost time.
     Tight,
     Loose,
+    /// Its LP is integral, and a few steps from where the dual simplex method starts.
+    Integral,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

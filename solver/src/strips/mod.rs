@@ -38,24 +38,27 @@ fn by_cbc(
     arcs: &[[usize; 2]],
     solver: &mut dyn MipSolver,
 ) -> Result<(Option<Vec<Axis>>, f64), MipFailure> {
-    let mut mip = Mip::new(Formulation::Tight, 10);
-    let mut all_along_x = 0.0;
+    let mut mip = Mip::new(Formulation::Integral, 10);
+    // A column says that its block takes the dearer axis. So none has a negative cost, and the dual simplex method
+    // can start from nothing.
+    let cheaper: Vec<bool> = strips.blocks.iter().map(|block| block.costs[1] < block.costs[0]).collect();
+    let mut least = 0.0;
     for block in &strips.blocks {
-        let [along_x, along_y] = block.costs.map(f64::from);
-        all_along_x += along_x;
-        mip.binary(along_y - along_x);
+        let [along_x, along_y] = block.costs;
+        least += f64::from(along_x.min(along_y));
+        mip.binary(along_x.abs_diff(along_y).into());
     }
     for &[from, to] in arcs {
         let start = mip.continuous(strips.strip_cost.into(), 1.0);
-        mip.at_least([(start, 1.0), (to, -1.0), (from, 1.0)], 0.0);
+        let [from_y, to_y] = [from, to].map(|block| f64::from(cheaper[block]));
+        mip.at_least([(start, 1.0), (to, 2.0 * to_y - 1.0), (from, 1.0 - 2.0 * from_y)], to_y - from_y);
     }
     let outcome = solver.solve(&mip)?;
-    let axis = |&along_y: &f64| Axis::BOTH[usize::from(along_y > 0.5)];
+    let axis = |(&is_y, &is_dearer): (&bool, &f64)| Axis::BOTH[usize::from(is_y != (is_dearer > 0.5))];
     Ok(match outcome.values {
-        Some(values) => (
-            Some(values[..strips.blocks.len()].iter().map(axis).collect()),
-            (all_along_x + outcome.bound).round(),
-        ),
+        Some(values) => {
+            (Some(cheaper.iter().zip(&values).map(axis).collect()), (least + outcome.bound).round())
+        }
         None => (None, 0.0),
     })
 }
