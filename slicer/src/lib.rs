@@ -124,7 +124,7 @@ pub fn slice_with(
     }
 
     let context = Context { settings, stack, field, density_field, solver_version };
-    if context.field.is_some() && context.grading_period().is_some() {
+    if context.field.is_some() && context.sparse(0).is_some_and(|sparse| sparse.is_graded()) {
         warnings.push(
             "the direction field steers solid fill only: graded infill keeps its own directions".to_owned(),
         );

@@ -2,8 +2,7 @@
 
 use std::panic::catch_unwind;
 
-use serde::Serialize;
-use sfcdecomp_proto::{GeometryJob, Outcome, Step};
+use sfcdecomp_proto::{GeometryJob, Outcome, Step, encode};
 
 use crate::common::{Routes, Zone};
 use crate::finish::{Finished, finish};
@@ -44,14 +43,10 @@ pub(crate) fn zones_of(outline: &[u8]) -> postcard::Result<Vec<Zone>> {
 pub(crate) fn finish_job(routes: &[Routes], outline: &[u8], pixels: u64) -> GeometryJob {
     let mut input = encode(&routes);
     input.extend(outline);
-    let micros = 300 + input.len() as u64 / 3 + pixels / 3;
+    let micros = 300 + input.len() as u64 / 6 + pixels / 16;
     GeometryJob::new(Step::Finish, input, micros, GEOMETRY_VERSION)
 }
 
 pub(crate) fn finished_of(result: &[u8]) -> postcard::Result<Finished> {
     postcard::from_bytes(result)
-}
-
-fn encode(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_extend(value, Vec::with_capacity(4096)).expect("plain data serialises into memory")
 }

@@ -10,7 +10,8 @@ use super::curve::Tree;
 use super::join::{join, shorten_idle_moves};
 use super::path_cell::PathCell;
 use super::plan::{Fill, Plan};
-use super::strip_grid::{Strip, StripGrid};
+use super::strip::Strip;
+use super::strip_grid::StripGrid;
 use crate::common::{Pattern, Raster, SHUNNED, Zone, alpha, block_runs, layer_axis};
 use crate::sections::Context;
 
@@ -120,7 +121,7 @@ impl Cutter<'_> {
         point + (self.context.stack.frames[self.object].bounds.min - Point::default())
     }
 
-    fn far_corner(&self) -> Point {
+    pub fn far_corner(&self) -> Point {
         let bounds = self.context.stack.frames[self.object].bounds;
         Point::default() + (bounds.max - bounds.min)
     }

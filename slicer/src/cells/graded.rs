@@ -21,8 +21,11 @@ use crate::common::{Raster, extent};
 
 /// Costs are whole numbers, this many to the paper's unit.
 const UNITS: f64 = 200.0;
-/// A wanted point is worth so many edges.
-const PRIZE: f64 = 5.5;
+/// A wanted point is worth so many edges. Only in a strip with a core is that always enough to run on to a place to
+/// turn: in a narrow part, such strips would meet and leave nothing thinned.
+const PRIZES: [f64; 2] = [4.5, 16.0];
+/// A core is as long as so many gaps between main strips.
+const CORE_PERIODS: f64 = 2.5;
 /// A cell has at least so many strips, side by side.
 const STRIPS_A_CELL: i32 = 8;
 
@@ -89,14 +92,14 @@ impl Grading {
         // Prizes are counted in edges, so those must cost something.
         let alpha = self.alpha.max(0.2);
         let (edge_cost, turn_cost) = ((alpha * UNITS) as u32, ((1.0 - alpha) * UNITS) as u32);
-        let stop = |at: Pixel| {
+        let stop = |at: Pixel, prize: f64| {
             let pixel = turned(at, self.axis);
             if !inside.get(pixel) {
                 return Stop { at, prize: Some(0), turns: [true; 2] };
             }
             let prize = match if self.rank(pixel) == 0.0 { Need::Compulsory } else { need(pixel) } {
                 Need::Compulsory => None,
-                Need::Wanted => Some((PRIZE * f64::from(edge_cost)) as u32),
+                Need::Wanted => Some((prize * f64::from(edge_cost)) as u32),
                 Need::Spare => Some(0),
             };
             // Each turn takes in the edge across the strip below, where its loop can be joined to the next.
@@ -105,7 +108,13 @@ impl Grading {
         let (mut stops, mut plain) = (Vec::new(), Vec::new());
         for strip in strips {
             let first = stops.len();
-            stops.extend(strip.squares().flat_map(|[x, row]| [[x, 2 * row], [x, 2 * row + 1]]).map(stop));
+            let points = || strip.squares().flat_map(|[x, row]| [[x, 2 * row], [x, 2 * row + 1]]);
+            let spare = points()
+                .map(|at| turned(at, self.axis))
+                .filter(|&pixel| inside.get(pixel) && need(pixel) == Need::Spare);
+            let has_core = spare.count() as f64 >= CORE_PERIODS * f64::from(4 * self.period);
+            let prize = PRIZES[usize::from(has_core)];
+            stops.extend(points().map(|at| stop(at, prize)));
             let is_needed = stops[first..].iter().any(|stop| stop.prize != Some(0));
             plain.extend(is_needed.then(|| [stops[first].at, stops[stops.len() - 1].at]));
         }

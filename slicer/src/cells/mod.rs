@@ -13,6 +13,7 @@ mod path_cell;
 mod plan;
 mod solved;
 mod sparse;
+mod strip;
 mod strip_grid;
 #[cfg(test)]
 mod tests;

@@ -9,7 +9,8 @@ use super::graded::{CoverCell, Grading};
 use super::moor::{Loop, moored, turning_points};
 use super::path_cell::PathCell;
 use super::solved::Solved;
-use super::strip_grid::{Strip, StripGrid};
+use super::strip::Strip;
+use super::strip_grid::StripGrid;
 use crate::common::{Raster, Routes, distance};
 
 /// The cells of one object in one layer.

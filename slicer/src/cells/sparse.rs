@@ -7,7 +7,8 @@ use sfcdecomp_settings::Preset;
 use super::cutter::Cutter;
 use super::graded::{Grading, Need};
 use super::plan::{Coarse, Plan};
-use super::strip_grid::{Strip, StripGrid};
+use super::strip::Strip;
+use super::strip_grid::StripGrid;
 use crate::common::{Raster, Sparse, SparseZone};
 
 /// Under a lid, an edge across the layer's axis weighs so many times as much: the lid must find lines to span.
@@ -15,7 +16,7 @@ const UNDER_A_LID: f64 = 20.0;
 
 impl Cutter<'_> {
     pub(super) fn cut_sparse(&self, area: &Region, zone: &SparseZone, plan: &mut Plan) -> Coarse {
-        let (SparseZone { sparse: Sparse { lattice, axis, .. }, roofed, deep }, settings) =
+        let (SparseZone { sparse: Sparse { lattice, axis, period, .. }, roofed, deep }, settings) =
             (zone, self.context.settings);
         let step = lattice.pitch as Microns;
         let mut coarse = Coarse::new(*lattice, Raster::centres_inside(area, lattice));
@@ -23,14 +24,14 @@ impl Cutter<'_> {
         let is_roofed = |[x, y]: Pixel| {
             [[0, 0], [0, 1], [1, 0], [1, 1]].iter().any(|[i, j]| roofed.get([2 * x + i, 2 * y + j]))
         };
-        if let Some(period) = self.context.grading_period() {
+        if zone.sparse.is_graded() {
             let (grading, deep) = (
-                Grading { period, axis: *axis, alpha: self.alpha(lattice) },
+                Grading { period: *period, axis: *axis, alpha: self.alpha(lattice) },
                 Raster::centres_inside(deep, lattice),
             );
             let need = |pixel: Pixel| match self.share_of_field(lattice.centre(pixel)) {
                 _ if roofed.get(pixel) => Need::Compulsory,
-                Some(share) if (grading.rank(pixel) + 0.5 / f64::from(period)) < share => Need::Wanted,
+                Some(share) if (grading.rank(pixel) + 0.5 / f64::from(*period)) < share => Need::Wanted,
                 None if !deep.get(pixel) => Need::Wanted,
                 _ => Need::Spare,
             };

@@ -3,10 +3,11 @@
 
 use std::ops::Range;
 
-use sfcdecomp_geometry::{Lattice, Point, Span};
+use sfcdecomp_geometry::{Lattice, Point};
 use sfcdecomp_proto::{Axis, Block, Pixel, Problem, Strips};
 
 use super::solved::{Outcome, Solved};
+use super::strip::Strip;
 use crate::common::Raster;
 
 /// Costs are whole numbers, this many to the paper's unit.
@@ -38,19 +39,9 @@ enum Round {
 
 #[derive(Debug)]
 struct Window {
-    blocks: Vec<Pixel>,
+    stretches: [Range<i32>; 2],
     /// What was taken off the blocks' costs, to keep them small and alike from cell to cell.
     discount: i32,
-}
-
-/// Blocks in a row, printed as one loop: out along one line and back along the other.
-#[derive(Debug, Clone, Copy)]
-pub struct Strip {
-    first: Pixel,
-    last: Pixel,
-    axis: Axis,
-    /// Whether its first and last blocks have none beyond them.
-    is_free: [bool; 2],
 }
 
 pub struct Solution {
@@ -68,12 +59,10 @@ impl StripGrid {
         max_cell_area: usize,
         weight: impl Fn(Pixel, Axis) -> f64,
     ) -> Self {
-        let mut costs = Raster::new(blocks.min, blocks.size);
-
         let edge_cost = FOUR * alpha * UNITS;
-        for block in blocks.squares().filter(|&block| blocks.get(block)) {
-            costs.set(block, Some(Axis::BOTH.map(|axis| (edge_cost * weight(block, axis) + 0.5) as u16)));
-        }
+        let cost = |block: Pixel, axis: Axis| (edge_cost * weight(block, axis) + 0.5) as u16;
+        let costs =
+            blocks.map(|block, is_there| is_there.then(|| [cost(block, Axis::X), cost(block, Axis::Y)]));
         let side = (max_cell_area / 4).isqrt().max(1) as u32;
         let tile =
             blocks.size.map(|size| size.unsigned_abs().div_ceil(size.unsigned_abs().div_ceil(side)) as i32);
@@ -101,42 +90,48 @@ impl StripGrid {
         starts.map(|start| (start + gap).max(first)..(start + tile).min(first + size)).collect()
     }
 
-    /// This round's problems, numbered as [`Self::accept`] expects.
+    /// The tiles' problems, numbered as [`Self::accept`] expects.
     pub fn pose(&mut self) -> Vec<Problem> {
+        self.pose_where(|_| true)
+    }
+
+    fn pose_where(&mut self, is_open: impl Fn(&[Range<i32>; 2]) -> bool) -> Vec<Problem> {
         let [columns, rows] = [0, 1].map(|k| self.stretches(k));
         let all =
             columns.iter().flat_map(|columns| rows.iter().map(move |rows| [columns.clone(), rows.clone()]));
-        let (windows, problems): (Vec<_>, Vec<_>) = all.filter_map(|window| self.problem(&window)).unzip();
+        let (windows, problems): (Vec<_>, Vec<_>) =
+            all.filter(is_open).filter_map(|window| self.problem(window)).unzip();
         self.unanswered = windows.len();
         self.windows = windows;
         problems
     }
 
-    fn problem(&self, window: &[Range<i32>; 2]) -> Option<(Window, Problem)> {
-        let mut blocks = Vec::with_capacity(window[0].len() * window[1].len());
+    fn problem(&self, window: [Range<i32>; 2]) -> Option<(Window, Problem)> {
+        let (mut blocks, mut discount, mut first) =
+            (Vec::with_capacity(window[0].len() * window[1].len()), 0, None);
+        let [left, right] = [window[0].start, window[0].end].map(|x| (x - self.costs.min[0]) as usize);
         for y in window[1].clone() {
-            blocks.extend(window[0].clone().map(|x| [x, y]).filter(|&block| self.axes.get(block).is_some()));
-        }
-        let first = *blocks.first()?;
-        let mut discount = 0;
-        let posed = |&block: &Pixel| {
-            let borders = self.border_costs(block, window);
-            let costs =
-                [self.own_cost(block, Axis::X) + borders[0], self.own_cost(block, Axis::Y) + borders[1]];
-            let least = costs[0].min(costs[1]);
-            discount += least;
-            Block {
-                at: [block[0] - first[0], block[1] - first[1]],
-                costs: costs.map(|cost| (cost - least) as u32),
+            // Blocks outside the window count as missing.
+            let row = |y: i32| if window[1].contains(&y) { &self.costs.row(y)[left..right] } else { &[] };
+            let (before, here, after) = (row(y - 1), row(y), row(y + 1));
+            for (at, costs) in here.iter().enumerate() {
+                let Some([along_x, along_y]) = *costs else { continue };
+                let has = |row: &[Option<[u16; 2]>], at: usize| matches!(row.get(at), Some(Some(_)));
+                let is_within =
+                    has(before, at) && has(after, at) && has(here, at.wrapping_sub(1)) && has(here, at + 1);
+                let block = [window[0].start + at as i32, y];
+                let borders = if is_within { [0; 2] } else { self.border_costs(block, &window) };
+                let costs = [i32::from(along_x) + borders[0], i32::from(along_y) + borders[1]];
+                let (least, first) = (costs[0].min(costs[1]), *first.get_or_insert(block));
+                discount += least;
+                blocks.push(Block {
+                    at: [block[0] - first[0], block[1] - first[1]],
+                    costs: [(costs[0] - least) as u32, (costs[1] - least) as u32],
+                });
             }
-        };
-        let strips =
-            Strips { blocks: blocks.iter().map(posed).collect(), strip_cost: 2 * self.end_cost as u32 };
-        Some((Window { blocks, discount }, Problem::Strips(strips)))
-    }
-
-    fn own_cost(&self, block: Pixel, axis: Axis) -> i32 {
-        self.costs.get(block).map_or(0, |costs| costs[axis as usize].into())
+        }
+        let strips = Strips { blocks, strip_cost: 2 * self.end_cost as u32 };
+        first.map(|_| (Window { stretches: window, discount }, Problem::Strips(strips)))
     }
 
     /// The strip ends at the window's border, if `block` runs along X, and along Y. The solver charges
@@ -161,45 +156,89 @@ impl StripGrid {
 
     /// Takes a window's answer. The last one of the tiles returns the problems at their seams.
     pub fn accept(&mut self, window: usize, answer: &Solved) -> Vec<Problem> {
-        let Window { blocks, discount } = &self.windows[window];
+        let Window { stretches: [columns, rows], discount } = &self.windows[window];
         if let Outcome::Axes(axes) = &answer.outcome {
-            blocks.iter().zip(axes).for_each(|(&block, &axis)| self.axes.set(block, Some(axis)));
+            let (left, mut axes) = ((columns.start - self.axes.min[0]) as usize, axes.iter().copied());
+            for y in rows.clone() {
+                let blocks = self.axes.row_mut(y)[left..][..columns.len()].iter_mut().flatten();
+                blocks.zip(&mut axes).for_each(|(block, axis)| *block = axis);
+            }
         }
         self.unanswered -= 1;
         if self.round == Round::Seams {
             return Vec::new();
         }
         self.bound += answer.bound + f64::from(*discount);
-        if self.unanswered > 0 || self.windows.len() == 1 {
+        let quarrels = if self.unanswered == 0 { self.quarrels() } else { Vec::new() };
+        if quarrels.is_empty() {
             return Vec::new();
         }
-        // Tiles that disagree can do worse than no solving at all. Windows only improve on their start.
-        let [tiled_cost, _] = self.solution().cost_and_bound;
-        let tiled = std::mem::replace(&mut self.axes, cheaper_axes(&self.costs));
-        if tiled_cost <= self.solution().cost_and_bound[0] {
-            self.axes = tiled;
-        }
         self.round = Round::Seams;
-        self.pose()
+        // Tiles that disagree can do worse than no solving at all. Windows only improve on their start.
+        let plain = cheaper_axes(&self.costs);
+        if self.cost_of(&plain) < self.cost_of(&self.axes) {
+            self.axes = plain;
+            return self.pose();
+        }
+        // Where tiles agree, they are at their best together too.
+        let is_in =
+            |[x, y]: Pixel, [columns, rows]: &[Range<i32>; 2]| columns.contains(&x) && rows.contains(&y);
+        self.pose_where(|window| quarrels.iter().any(|&block| is_in(block, window)))
+    }
+
+    /// Each pair of blocks that face each other across a border between tiles, in lines along those.
+    fn borders(&self) -> impl Iterator<Item = (Axis, Vec<[Pixel; 2]>)> {
+        let (min, size) = (self.axes.min, self.axes.size);
+        Axis::BOTH.into_iter().flat_map(move |along| {
+            let (across, k) = (along.other(), along.other() as usize);
+            (self.tile[k]..size[k]).step_by(self.tile[k] as usize).map(move |border| {
+                let blocks = (0..size[1 - k]).map(|step| along.step(across.step(min, border), step));
+                (along, blocks.map(|block| [block, across.step(block, -1)]).collect())
+            })
+        })
+    }
+
+    /// The blocks whose neighbour in another tile took the other axis.
+    fn quarrels(&self) -> Vec<Pixel> {
+        let differ = |pair: &[Pixel; 2]| matches!(pair.map(|block| self.axes.get(block)), [Some(a), Some(b)] if a != b);
+        self.borders().flat_map(|(_, pairs)| pairs).filter(differ).flatten().collect()
+    }
+
+    /// Visits each strip's first block. Returns the cost, and the number of blocks.
+    fn survey(&self, axes: &Raster<Option<Axis>>, mut visit: impl FnMut(Pixel, Axis)) -> (i64, i32) {
+        let (mut cost, mut blocks) = (0, 0);
+        for y in axes.min[1]..axes.min[1] + axes.size[1] {
+            let (before, mut left) = (axes.row(y - 1), None);
+            for (at, (&own, costs)) in axes.row(y).iter().zip(self.costs.row(y)).enumerate() {
+                let beside = std::mem::replace(&mut left, own);
+                let (Some(axis), Some(costs)) = (own, costs) else { continue };
+                (cost, blocks) = (cost + i64::from(costs[axis as usize]), blocks + 1);
+                if own != if axis == Axis::X { beside } else { before.get(at).copied().flatten() } {
+                    cost += i64::from(2 * self.end_cost);
+                    visit([axes.min[0] + at as i32, y], axis);
+                }
+            }
+        }
+        (cost, blocks)
+    }
+
+    fn cost_of(&self, axes: &Raster<Option<Axis>>) -> i64 {
+        self.survey(axes, |_, _| {}).0
     }
 
     pub fn solution(&self) -> Solution {
-        let (mut strips, mut edges, mut blocks) = (Vec::new(), 0i64, 0);
-        for (first, axis) in self.axes.squares().filter_map(|block| Some((block, self.axes.get(block)?))) {
-            (edges, blocks) = (edges + i64::from(self.own_cost(first, axis)), blocks + 1);
+        let mut strips = Vec::new();
+        let (cost, blocks) = self.survey(&self.axes, |first, axis| {
             let beyond = |block: Pixel, step: i32| self.axes.get(axis.step(block, step));
-            if beyond(first, -1) != Some(axis) {
-                let last =
-                    axis.step(first, (1..).take_while(|&k| beyond(first, k) == Some(axis)).count() as i32);
-                strips.push(Strip {
-                    first,
-                    last,
-                    axis,
-                    is_free: [beyond(first, -1).is_none(), beyond(last, 1).is_none()],
-                });
-            }
-        }
-        let cost = (edges as f64 + f64::from(2 * self.end_cost) * strips.len() as f64) / UNITS;
+            let last = axis.step(first, (1..).take_while(|&k| beyond(first, k) == Some(axis)).count() as i32);
+            strips.push(Strip {
+                first,
+                last,
+                axis,
+                is_free: [beyond(first, -1).is_none(), beyond(last, 1).is_none()],
+            });
+        });
+        let cost = cost as f64 / UNITS;
         Solution {
             strips,
             cost_and_bound: [cost, self.bound.max(0.0) / UNITS],
@@ -209,63 +248,18 @@ impl StripGrid {
 
     /// The straight stretches of the borders between tiles.
     pub fn seams(&self) -> Vec<[Point; 2]> {
-        let (min, size) = (self.axes.min, self.axes.size);
         let corner = |[x, y]: Pixel| self.lattice.point((2 * x).into(), (2 * y).into());
         let mut seams = Vec::new();
-        for along in Axis::BOTH {
-            let (across, k) = (along.other(), along.other() as usize);
-            for border in (self.tile[k]..size[k]).step_by(self.tile[k] as usize) {
-                let blocks: Vec<Pixel> =
-                    (0..size[1 - k]).map(|step| along.step(across.step(min, border), step)).collect();
-                let is_gap = |&block: &Pixel| {
-                    self.axes.get(block).and(self.axes.get(across.step(block, -1))).is_none()
-                };
-                let runs = blocks.split(is_gap).filter(|run| !run.is_empty());
-                seams.extend(runs.map(|run| [corner(run[0]), corner(along.step(run[run.len() - 1], 1))]));
-            }
+        for (along, pairs) in self.borders() {
+            let runs = pairs
+                .split(|pair| pair.iter().any(|&block| self.axes.get(block).is_none()))
+                .filter(|run| !run.is_empty());
+            seams.extend(runs.map(|run| [corner(run[0][0]), corner(along.step(run[run.len() - 1][0], 1))]));
         }
         seams
     }
 }
 
 fn cheaper_axes(costs: &Raster<Option<[u16; 2]>>) -> Raster<Option<Axis>> {
-    let mut axes = Raster::new(costs.min, costs.size);
-    costs
-        .squares()
-        .for_each(|block| axes.set(block, costs.get(block).map(|[x, y]| Axis::BOTH[usize::from(y < x)])));
-    axes
-}
-
-impl Strip {
-    pub fn along_row(run: &Span) -> Self {
-        let (first, last) = ([run.columns.start, run.row], [run.columns.end - 1, run.row]);
-        Self { first, last, axis: Axis::X, is_free: [true; 2] }
-    }
-
-    /// With ends that stay within its blocks.
-    pub fn between(first: Pixel, last: Pixel, axis: Axis) -> Self {
-        Self { first, last, axis, is_free: [false; 2] }
-    }
-
-    /// Every pixel of its loop, in order.
-    pub fn pixels(&self) -> Vec<Pixel> {
-        let ([low, _, high, _], axis) = (self.corners(), self.axis);
-        let out = (0..=high[axis as usize] - low[axis as usize]).map(|k| axis.step(low, k));
-        out.clone().chain(out.rev().map(|pixel| axis.other().step(pixel, 1))).collect()
-    }
-
-    /// The pixels at which its loop turns.
-    pub fn corners(&self) -> [Pixel; 4] {
-        let (low, high) = (self.first.map(|k| 2 * k), self.last.map(|k| 2 * k + 1));
-        [low, [high[0], low[1]], high, [low[0], high[1]]]
-    }
-
-    /// Its loop in the lattice's coordinates. A free end reaches on to just short of the next pixels' centres, and so
-    /// past the outline that will cut it.
-    pub fn outline(&self) -> [[f64; 2]; 4] {
-        let [mut low, _, mut high, _] = self.corners().map(|pixel| pixel.map(|k| f64::from(k) + 0.5));
-        low[self.axis as usize] -= 0.99 * f64::from(self.is_free[0]);
-        high[self.axis as usize] += 0.99 * f64::from(self.is_free[1]);
-        [low, [high[0], low[1]], high, [low[0], high[1]]]
-    }
+    costs.map(|_, costs| costs.map(|[x, y]| if y < x { Axis::Y } else { Axis::X }))
 }

@@ -7,5 +7,5 @@ mod zone;
 
 pub use raster::{Raster, block_runs, colour, distance, extent, rectangle};
 pub use recipe::{Beads, Recipe, SHUNNED, Sparse, alpha, layer_axis};
-pub use trail::{Ring, Trail, is_on_air, is_outer};
+pub use trail::{CORNER, Ring, Trail, is_on_air, is_outer};
 pub use zone::{Pattern, Routes, SparseZone, Zone};

@@ -39,6 +39,24 @@ impl<T: Copy + Default> Raster<T> {
         }
     }
 
+    /// Nothing, for a row outside.
+    pub fn row(&self, y: i32) -> &[T] {
+        self.offset([self.min[0], y]).map_or(&[], |first| &self.values[first..][..self.size[0] as usize])
+    }
+
+    pub fn row_mut(&mut self, y: i32) -> &mut [T] {
+        self.offset([self.min[0], y])
+            .map_or(&mut [], |first| &mut self.values[first..][..self.size[0] as usize])
+    }
+
+    pub fn map<U>(&self, mut of: impl FnMut(Pixel, T) -> U) -> Raster<U> {
+        let mut values = Vec::with_capacity(self.values.len());
+        for y in self.min[1]..self.min[1] + self.size[1] {
+            values.extend(self.row(y).iter().zip(self.min[0]..).map(|(&value, x)| of([x, y], value)));
+        }
+        Raster { min: self.min, size: self.size, values }
+    }
+
     pub fn squares(&self) -> impl Iterator<Item = Pixel> + use<T> {
         rectangle(self.min, self.size)
     }
@@ -48,7 +66,10 @@ impl Raster<bool> {
     fn of_spans(spans: &[Span]) -> Self {
         let ends = |span: &Span| [[span.columns.start, span.row], [span.columns.end - 1, span.row]];
         let mut raster = Self::around(spans.iter().flat_map(ends));
-        spans.iter().flat_map(Span::squares).for_each(|square| raster.set(square, true));
+        for span in spans {
+            let first = raster.offset([span.columns.start, span.row]).expect("it lies round them all");
+            raster.values[first..][..span.columns.len()].fill(true);
+        }
         raster
     }
 
@@ -79,7 +100,8 @@ pub fn block_runs(region: &Region, lattice: &Lattice) -> Vec<Span> {
         columns: span.columns.start >> 1..(span.columns.end + 1) >> 1,
     };
     let mut runs: Vec<Span> = lattice.spans(region).into_iter().map(halved).collect();
-    runs.sort_by_key(|run| (run.row, run.columns.start));
+    runs.chunk_by_mut(|a, b| a.row == b.row)
+        .for_each(|row| row.sort_unstable_by_key(|run| run.columns.start));
     runs.dedup_by(|next, run| {
         let touches = next.row == run.row && next.columns.start <= run.columns.end;
         if touches {

@@ -1,7 +1,7 @@
 use std::f64::consts::FRAC_PI_4;
 
 use serde::{Deserialize, Serialize};
-use sfcdecomp_geometry::{Lattice, Microns, microns};
+use sfcdecomp_geometry::{Lattice, Microns, Point, Vector, microns};
 use sfcdecomp_proto::Axis;
 use sfcdecomp_settings::{EdgeWeights, Overlap, Preset, Settings};
 use sfcdecomp_support::Rules;
@@ -72,6 +72,12 @@ impl Recipe {
             strip_cost: is_plain.then_some((1.0 - alpha) / (alpha * (SHUNNED - 1.0))),
         }
     }
+
+    /// From the outline to the inner side of the walls.
+    pub fn walls_depth(&self) -> Microns {
+        let Beads { outer_wall, wall, bulge, .. } = self.beads;
+        if self.walls == 0 { 0 } else { bulge / 2 + outer_wall + (self.walls as Microns - 1) * wall }
+    }
 }
 
 /// How one layer's sparse infill lies.
@@ -81,7 +87,23 @@ pub struct Sparse {
     pub lattice: Lattice,
     pub axis: Axis,
     pub width: Microns,
-    pub is_graded: bool,
+    /// Of so many strips, one is a main one. It is 1 unless the infill is graded.
+    pub period: i32,
+}
+
+impl Sparse {
+    pub fn is_graded(&self) -> bool {
+        self.period > 1
+    }
+
+    /// Along this layer's lines, to the nearer line of the nearest main strip in the layer below.
+    pub fn way_to_line_below(&self, point: Point) -> Vector {
+        let (at, heading) = (self.lattice.locate(point), self.lattice.heading);
+        let (place, along) = if self.axis == Axis::X { (at.x, heading) } else { (at.y, heading.left()) };
+        let (period, from_middle) = (f64::from(2 * self.period), place - 1.0);
+        let from_middle = from_middle - period * (from_middle / period).round();
+        along * ((0.5f64.copysign(from_middle) - from_middle) * self.lattice.pitch)
+    }
 }
 
 pub fn layer_axis(settings: &Settings, layer: usize) -> Axis {

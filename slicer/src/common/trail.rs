@@ -5,6 +5,9 @@ use sfcdecomp_geometry::{Contour, Microns, Point, Vector, simplify_line};
 /// Rounding leaves kinks of a few micrometres in lines that are meant to be straight.
 const KINK: Microns = 6;
 
+/// The cosine of the slightest turn that counts as a corner.
+pub const CORNER: f64 = 0.8;
+
 /// A closed line, before it is joined to others. Rings that lie side by side run opposite ways.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Ring {
@@ -71,7 +74,8 @@ impl Trail {
     }
 
     pub fn segments(&self) -> impl Iterator<Item = [Point; 2]> + '_ {
-        (0..self.moves.len()).map(|i| [self.point(i), self.moves[i].to])
+        let mut from = self.start;
+        self.moves.iter().map(move |step| [std::mem::replace(&mut from, step.to), step.to])
     }
 
     pub fn length(&self) -> f64 {
@@ -90,7 +94,7 @@ impl Trail {
         let mut start = self.start;
         let pieces = self.moves.split_inclusive(|step| step.width == 0).map(move |moves| Self {
             start: std::mem::replace(&mut start, moves[moves.len() - 1].to),
-            moves: moves.iter().copied().filter(|step| step.width > 0).collect(),
+            moves: moves[..moves.len() - usize::from(moves[moves.len() - 1].width == 0)].to_vec(),
         });
         pieces.filter(|piece| !piece.moves.is_empty())
     }
@@ -111,7 +115,7 @@ impl Trail {
 
     /// The same closed trail, begun at `seam`, which lies on move `index`.
     pub fn begun_at(&self, index: usize, seam: Point) -> Self {
-        let mut trail = Self::at(seam);
+        let mut trail = Self { start: seam, moves: Vec::with_capacity(self.moves.len() + 1) };
         let closing = Move { to: seam, ..self.moves[index] };
         self.moves[index..]
             .iter()

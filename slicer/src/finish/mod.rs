@@ -1,16 +1,18 @@
 //! A task: from an outline and its zones' routes to the trails that are printed.
 
 mod fit;
+mod footing;
 mod stitch;
 
 use serde::{Deserialize, Serialize};
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Bounds, Contour, Island, Microns, Region, SegmentIndex, edges};
+use sfcdecomp_geometry::{Bounds, Contour, Microns, Region, SegmentIndex, girth};
 use sfcdecomp_settings::Preset;
 
 use crate::common::{Pattern, Recipe, Ring, Routes, SparseZone, Trail, Zone};
 use crate::outline::{IslandOutline, NARROWEST_RING, Outline, rings_of};
-use fit::{fit_flow, mark_hanging, project};
+use fit::{Core, fit_flow, mark_hanging, project};
+use footing::Footing;
 use stitch::stitch;
 
 /// A lone loop of fill that is shorter than this, in pitches, is left to its neighbours' flow.
@@ -40,32 +42,29 @@ pub struct FinishedIsland {
 }
 
 pub fn finish(zones: &[Zone], outline: Outline, routes: &[Routes]) -> Finished {
-    let Outline { recipe, islands, ground: below, has_wide_air, unsupported } = outline;
+    let Outline { recipe, islands, ground: below, hollow_below, sparse, has_wide_air, unsupported } = outline;
     let ground =
         below.as_ref().map(|below| SegmentIndex::new(below.edges(), 4.0 * f64::from(recipe.beads.fill)));
-    // Within the walls of the layer below, a sparse print has little to turn on.
-    let beads = recipe.beads;
-    let walls = beads.outer_wall + (recipe.walls.max(1) as Microns - 1) * beads.wall + beads.fill * 2 / 5;
-    let has_hollow = islands.iter().any(|island| !island.hollow.is_empty());
-    let loose = |island: &IslandOutline| match has_hollow {
-        true => below.as_ref().unwrap_or(&island.section).offset(-walls),
-        false => Region::default(),
-    };
+    let footing = Footing::new(&hollow_below, sparse, &recipe);
     let mut finished = Finished { unsupported, ..Finished::default() };
     let mut fills = zones.iter().zip(routes).peekable();
     for (number, mut island) in islands.into_iter().enumerate() {
-        let mut in_order = Vec::new();
+        let (mut in_order, mut gridded) = (Vec::new(), &Region::default());
         while let Some((zone, routes)) = fills.next_if(|(zone, _)| zone.island == number) {
             match routes {
                 Routes::Open(lattice, strokes) => in_order.extend(project(strokes, &zone.area, lattice)),
-                Routes::Closed(loops) => island.rings.extend(cut_to(zone, loops, &recipe)),
+                Routes::Closed(loops) => {
+                    island.rings.extend(cut_to(zone, loops, &recipe));
+                    gridded = if matches!(zone.pattern, Pattern::Cells(_)) { &zone.area } else { gridded };
+                }
             }
         }
-        let loose = loose(&island);
-        let mut trails = joined(&mut island, &loose, &recipe);
+
+        let mut trails = joined(&mut island, &footing, &recipe);
         let unordered = trails.len();
         trails.append(&mut in_order);
-        finished.too_thin += fit_flow(&mut trails, &island.section, &island.hollow, &recipe);
+        let core = Core::of(gridded, recipe.beads.fill.into());
+        finished.too_thin += fit_flow(&mut trails, &island, &core, &footing, &recipe);
         if let Some(ground) = &ground {
             mark_hanging(&mut trails, ground, has_wide_air, recipe.beads.bulge);
         }
@@ -92,7 +91,7 @@ impl Finished {
 }
 
 /// The island's rings, stitched where they may be, and its single lines.
-fn joined(island: &mut IslandOutline, loose: &Region, recipe: &Recipe) -> Vec<Trail> {
+fn joined(island: &mut IslandOutline, footing: &Footing, recipe: &Recipe) -> Vec<Trail> {
     let (beads, pitch) = (recipe.beads, f64::from(recipe.beads.fill));
     let is_stitched = |ring: &Ring| match ring.feature {
         Feature::OuterWall => recipe.continuous,
@@ -109,7 +108,7 @@ fn joined(island: &mut IslandOutline, loose: &Region, recipe: &Recipe) -> Vec<Tr
     if !stitched.is_empty() {
         let obstacles = island.section.edges().chain(trails.iter().flat_map(Trail::segments));
         let joined =
-            stitch(&stitched, &SegmentIndex::new(obstacles, 6.0 * pitch), [&island.air, loose], beads.fill);
+            stitch(&stitched, &SegmentIndex::new(obstacles, 6.0 * pitch), &island.air, footing, beads.fill);
         let has_neighbours = !alone.is_empty() || joined.len() > 1;
         let is_scrap =
             |trail: &Trail| trail.length() < SHORTEST_LONE_LOOP * pitch && !trail.has(Feature::OuterWall);
@@ -122,20 +121,19 @@ fn joined(island: &mut IslandOutline, loose: &Region, recipe: &Recipe) -> Vec<Tr
 /// Cuts closed routes to the zone. Where one leaves it, it follows the zone's outline instead,
 /// so the grid's staircase never reaches the part and no route is broken.
 fn cut_to(zone: &Zone, routes: &[Contour], recipe: &Recipe) -> Vec<Ring> {
-    let mut inside = Region::oddly_enclosed_by(routes).intersection(&zone.area);
+    let mut inside = zone.area.oddly_within(routes);
     let widths = |count: f64| (count * f64::from(zone.width)) as Microns;
-    if let Pattern::Sparse(SparseZone { sparse, .. }) = zone.pattern {
-        let girth = |strip: &Island| {
-            strip.area() / edges(&strip.contours[0]).map(|[a, b]| a.distance(b)).sum::<f64>()
-        };
+    if let Pattern::Sparse(SparseZone { sparse, roofed, .. }) = &zone.pattern {
         let [side, narrowest] =
             [SMALLEST_SPARSE_RING, NARROWEST_SPARSE_RING].map(|count| f64::from(widths(count)));
-        // Of tours, and on a fine lattice, even a small scrap holds points that the next layer turns on.
-        let (side, narrowest) = match recipe.preset {
-            Preset::Weave => (narrowest, 0.6 * narrowest),
-            _ => (side.min(0.65 * sparse.lattice.pitch), narrowest),
+        // Even a small scrap carries the turns of a lid, or of tours.
+        let (side, narrowest) = match !roofed.is_empty() || recipe.preset == Preset::Weave {
+            true => (narrowest, 0.6 * narrowest),
+            false => (side.min(0.65 * sparse.lattice.pitch), narrowest),
         };
-        inside.islands.retain(|strip| strip.area() > side * side && 2.0 * girth(strip) > narrowest);
+        inside.islands.retain(|strip| {
+            strip.area() > side * side && 2.0 * strip.area() > narrowest * girth(&strip.contours[0])
+        });
     } else {
         inside = inside.inset(0, widths(NARROWEST_RING));
     }

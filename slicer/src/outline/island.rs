@@ -8,14 +8,15 @@ use sfcdecomp_settings::Preset;
 use sfcdecomp_support::INTERFACE_DIRECTION;
 
 use super::rings::{NARROWEST_RING, Room, gap_lines, narrows, rings_of, without_ribs};
+use super::shells::Cores;
 use super::surfaces::Surfaces;
-use super::{placement, shells, thin};
+use super::{placement, thin};
 use crate::common::{Pattern, Recipe, Ring, SparseZone, Zone};
-use crate::sections::{Shells, Slab};
+use crate::sections::Slab;
 
 // In line spacings.
 const WIDEST_CHANNEL: f64 = 2.0;
-const WALL_OVERLAP: f64 = 0.3;
+const WALL_OVERLAP: f64 = 0.4;
 /// Any part this wide holds whole pixels, whichever way it runs.
 const ROOM_FOR_PIXELS: f64 = 2.9;
 
@@ -46,7 +47,13 @@ struct Planner<'a> {
 }
 
 /// Adds the zones of island `number` to `zones`.
-pub fn plan(number: usize, slab: &Slab, surfaces: &Surfaces, zones: &mut Vec<Zone>) -> IslandOutline {
+pub fn plan(
+    number: usize,
+    slab: &Slab,
+    surfaces: &Surfaces,
+    cores: Option<&Cores>,
+    zones: &mut Vec<Zone>,
+) -> IslandOutline {
     let (section, recipe) = (Region::from(slab.here.islands[number].clone()), &slab.recipe);
     let mut room = Room { region: section.clone(), margin: 0, depth: 0 };
     let island = IslandOutline { section, ..IslandOutline::default() };
@@ -55,8 +62,8 @@ pub fn plan(number: usize, slab: &Slab, surfaces: &Surfaces, zones: &mut Vec<Zon
     planner.add_bridges(&mut room, surfaces);
     planner.add_inner_walls(&mut room);
     planner.add_carried(&mut room, surfaces);
-    if let Some(shells) = &slab.shells {
-        planner.add_infill(&mut room, shells);
+    if let Some(cores) = cores {
+        planner.add_infill(&mut room, cores);
     }
     planner.add_faces(&mut room, surfaces);
     planner.add_fill(room, slab.shells.is_none());
@@ -116,9 +123,10 @@ impl Planner<'_> {
     }
 
     /// Leaves `room` with what is to be solid.
-    fn add_infill(&mut self, room: &mut Room, shells: &Shells) {
+    fn add_infill(&mut self, room: &mut Room, cores: &Cores) {
+        let shells = cores.shells;
         let (sparse, depth, pitch) = (shells.sparse, room.depth, self.pitch);
-        let inside = shells::split(room.region.offset_closely(-room.margin), shells, self.recipe);
+        let inside = cores.split(room.region.offset_closely(-room.margin));
         // The lines' ends press into the wall, which is what holds them. Without one they keep to the outline.
         let wall = if depth > 1 { self.recipe.beads.wall } else { self.recipe.beads.outer_wall };
         let overlap = |width: Microns| {
@@ -130,7 +138,7 @@ impl Planner<'_> {
         self.add_lines(inside.lid.inset(inset(pitch), pitch / 3), depth, along, pitch, Feature::Bridge);
         let area = inside.sparse.offset_closely(-inset(sparse.width));
         if !area.is_empty() {
-            let deep = if sparse.is_graded {
+            let deep = if sparse.is_graded() {
                 inside.sparse.offset(-DENSE_DEPTH).intersection(&shells.coming_roof)
             } else {
                 Region::default()

@@ -10,10 +10,11 @@ mod thin;
 use serde::{Deserialize, Serialize};
 use sfcdecomp_geometry::Region;
 
-use crate::common::{Recipe, Zone};
+use crate::common::{Recipe, Sparse, Zone};
 use crate::sections::Slab;
 pub use island::IslandOutline;
 pub use rings::{NARROWEST_RING, rings_of};
+use shells::Cores;
 use surfaces::Surfaces;
 
 /// All that finishing needs besides the zones and their routes.
@@ -23,6 +24,9 @@ pub struct Outline {
     pub islands: Vec<IslandOutline>,
     /// The layer below, if anything could hang over its edge.
     pub ground: Option<Region>,
+    /// Where the layer below has only its infill to turn on.
+    pub hollow_below: Region,
+    pub sparse: Option<Sparse>,
     /// Whether more than the walls can hang.
     pub has_wide_air: bool,
     /// The overhang that no support holds, in square micrometres.
@@ -31,12 +35,15 @@ pub struct Outline {
 
 pub fn outline(slab: Slab) -> (Vec<Zone>, Outline) {
     let surfaces = Surfaces::of(&slab);
+    let cores = slab.shells.as_ref().map(|shells| Cores::of(&slab, shells));
     let mut zones = Vec::new();
     let islands = (0..slab.here.islands.len())
-        .map(|number| island::plan(number, &slab, &surfaces, &mut zones))
+        .map(|number| island::plan(number, &slab, &surfaces, cores.as_ref(), &mut zones))
         .collect();
+    let hollow_below = cores.map(|cores| cores.hollow_below).unwrap_or_default();
+    let sparse = slab.shells.as_ref().map(|shells| shells.sparse);
     let Slab { recipe, here, below, .. } = slab;
     let ground = below.filter(|below| *below != here);
     let Surfaces { has_wide_air, unsupported, .. } = surfaces;
-    (zones, Outline { recipe, islands, ground, has_wide_air, unsupported })
+    (zones, Outline { recipe, islands, ground, hollow_below, sparse, has_wide_air, unsupported })
 }

@@ -1,7 +1,7 @@
 //! Closed lines at even distances from an outline, and the places where they do not fit.
 
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Contour, Island, Microns, Point, Region, edges, length, signed_area};
+use sfcdecomp_geometry::{Contour, Island, Microns, Point, Region, girth, length, signed_area};
 
 use super::thin;
 use crate::common::Ring;
@@ -66,10 +66,7 @@ pub fn narrows(area: &Region, width: f64, margin: f64, pitch: Microns) -> Region
     {
         return Region::default();
     }
-    let is_long = |part: &Island| {
-        edges(&part.contours[0]).map(|[a, b]| a.distance(b)).sum::<f64>()
-            > 2.0 * f64::from(spacings(SHORTEST_NARROWS))
-    };
+    let is_long = |part: &Island| girth(&part.contours[0]) > 2.0 * f64::from(spacings(SHORTEST_NARROWS));
     let mut narrows = area.minus(&core.offset(spacings(width / 2.0 + margin)));
     narrows.islands.retain(|part| core.is_empty() || is_long(part));
     narrows

@@ -4,7 +4,7 @@ use sfcdecomp_geometry::{Contour, Island, Lattice, Microns, Region, edges};
 use sfcdecomp_proto::Axis;
 
 use crate::common::{Recipe, Sparse};
-use crate::sections::Shells;
+use crate::sections::{Shells, Slab};
 
 // In line spacings.
 /// A shell that reaches no further than this past the walls is left to them.
@@ -17,6 +17,8 @@ const SAFE_ADVANCE: f64 = 1.5;
 const STEEP: f64 = 0.5;
 /// A pocket that is narrower, or smaller than a square of the second, is filled solid.
 const SMALLEST_POCKET: [f64; 2] = [2.5, 5.0];
+/// Solid that is narrower goes to a lid that is as near.
+const SCRAP: f64 = 3.0;
 /// In micrometres: closes the hairlines that rounding leaves between neighbouring areas.
 const HAIR: Microns = 15;
 
@@ -30,60 +32,96 @@ pub struct Inside {
     pub roofed: Region,
 }
 
-/// Splits `area`, which lies within the walls.
-pub fn split(area: Region, shells: &Shells, recipe: &Recipe) -> Inside {
-    let lines = |count: f64| (count * f64::from(recipe.beads.fill)) as Microns;
-    let is_cut =
-        |before: &Region, after: &Region| before.area() - after.area() > f64::from(lines(0.5)).powi(2);
-    let without_pockets = |region: Region| {
-        // A corner that was cut off must not come back, and reach into the wall.
-        let mut region = region.inset(0, lines(SMALLEST_POCKET[0])).intersection(&region.offset(HAIR));
-        region.islands.retain(|pocket| pocket.area() > f64::from(lines(SMALLEST_POCKET[1])).powi(2));
-        region
-    };
-    let hollow = |core: &Region| {
-        if !is_cut(&area, core) {
-            return without_pockets(area.clone());
+/// What the sections round a layer leave of it, and of the layers below and above.
+pub struct Cores<'a> {
+    pub shells: &'a Shells,
+    recipe: &'a Recipe,
+    here: Region,
+    /// Where the roof closes in, what is left one layer up.
+    next: Option<Region>,
+    /// Where the layer below has no walls and no shell.
+    pub hollow_below: Region,
+}
+
+impl<'a> Cores<'a> {
+    pub fn of(slab: &'a Slab, shells: &'a Shells) -> Self {
+        let (recipe, walls) = (&slab.recipe, slab.recipe.walls_depth());
+        // Sections often share edges, which makes booleans slow. This shares none, and holds all that the walls leave.
+        let start = slab.here.offset(-walls / 12);
+        let common = shells.near.iter().fold(start, |core, section| core.intersection(section));
+        let here = common.intersection(&shells.roof);
+        let mut cores = Self { shells, recipe, here, next: None, hollow_below: Region::default() };
+        let floor = if shells.floor == slab.here { common } else { common.intersection(&shells.floor) };
+        if let Some(below) = slab.below.as_ref().filter(|_| !floor.is_empty()) {
+            cores.hollow_below = cores.hollow(&below.offset_closely(-walls), &floor);
         }
-        // Far enough to carry the walls of whatever stands on the shell.
-        let (growth, thinnest) =
-            (lines(LEAST_GROWTH.max(f64::from(recipe.walls) - 0.8)), lines(THINNEST_SHELL) / 2);
-        without_pockets(
-            area.minus(&area.minus(&core.offset(HAIR)).offset(-thinnest).offset(thinnest + growth)),
-        )
-    };
-    // The solid that has come too far over the hollow below it, with a margin.
-    let advance = |below: &Region, above: &Region| {
-        below.offset(-lines(SAFE_ADVANCE)).minus(above).opened(lines(0.2)).offset(lines(SAFE_ADVANCE))
-    };
-    let core_below = shells.near.iter().fold(area.clone(), |core, section| core.intersection(section));
-    if core_below.is_empty() {
-        return Inside { solid: area, ..Inside::default() };
+        if shells.next_roof != shells.roof
+            && !cores.here.minus(&shells.next_roof.offset(cores.lines(STEEP))).is_empty()
+        {
+            cores.next = Some(cores.here.intersection(&shells.next_roof));
+        }
+        cores
     }
-    let core = core_below.intersection(&shells.roof);
-    let mut inside = Inside { sparse: hollow(&core), ..Inside::default() };
-    let next_core = core.intersection(&shells.next_roof);
-    if is_cut(&core, &next_core) && !core.minus(&shells.next_roof.offset(lines(STEEP))).is_empty() {
-        inside.roofed = advance(&inside.sparse, &hollow(&next_core));
-    }
-    let mut fresh = Region::default();
-    if is_cut(&core_below, &core) {
-        let below = hollow(&core_below);
-        fresh = advance(&below, &inside.sparse).intersection(&below).intersection(&shells.floor);
-    }
-    let lid = onto_lines(&fresh, &shells.sparse, lines(0.4));
-    if !lid.is_empty() {
-        inside.sparse = without_pockets(inside.sparse.minus(&lid));
-    }
-    if is_cut(&area, &inside.sparse) {
+
+    /// Splits `area`, which lies within the walls.
+    pub fn split(&self, area: Region) -> Inside {
+        let Some(bounds) = area.bounds() else { return Inside::default() };
+        let mut inside = Inside { sparse: self.hollow(&area, &self.here.near(bounds)), ..Inside::default() };
+        if let Some(next) = &self.next {
+            inside.roofed =
+                self.advance(&inside.sparse, &area.minus(&self.hollow(&area, &next.near(bounds))));
+        }
+        let is_cut = |sparse: &Region| area.area() - sparse.area() > f64::from(self.lines(0.5)).powi(2);
+        if !is_cut(&inside.sparse) {
+            return inside;
+        }
+        let below = self.hollow_below.near(bounds);
+        let fresh = self.advance(&below, &area.minus(&inside.sparse.offset(HAIR))).intersection(&below);
+        let mut lid = onto_lines(&fresh, &self.shells.sparse, self.lines(0.4));
+        if !lid.is_empty() {
+            let sparse = self.without_pockets(inside.sparse.minus(&lid));
+            // The pockets that it cuts off lie over infill too.
+            lid = lid.union(&inside.sparse.minus(&sparse.offset(HAIR)).offset(2 * HAIR));
+            inside.sparse = sparse;
+        }
         inside.solid = area.minus(&inside.sparse.offset(HAIR));
+        if !lid.is_empty() {
+            // It takes in the scraps beside it, but not a long strip of shell, which a ring follows better.
+            let rest = inside.solid.minus(&lid);
+            let mut scraps = rest.minus(&rest.inset(0, self.lines(SCRAP)).offset(HAIR));
+            scraps = scraps.intersection(&lid.offset(self.lines(SCRAP)));
+            inside.lid = inside.solid.intersection(&lid.union(&scraps.offset(HAIR)));
+            inside.lid.islands.retain(|part| !Region::from(part.clone()).intersection(&fresh).is_empty());
+            inside.solid = inside.solid.minus(&inside.lid.offset(HAIR));
+        }
+        inside
     }
-    if !lid.is_empty() {
-        inside.lid = inside.solid.minus(&inside.solid.minus(&lid).inset(0, lines(3.0)).offset(HAIR));
-        inside.lid.islands.retain(|part| !Region::from(part.clone()).intersection(&fresh).is_empty());
-        inside.solid = inside.solid.minus(&inside.lid.offset(HAIR));
+
+    fn lines(&self, count: f64) -> Microns {
+        (count * f64::from(self.recipe.beads.fill)) as Microns
     }
-    inside
+
+    /// What is left of `area` within a shell round `core`.
+    fn hollow(&self, area: &Region, core: &Region) -> Region {
+        // Far enough to carry the walls of whatever stands on the shell.
+        let growth = self.lines(LEAST_GROWTH.max(f64::from(self.recipe.walls) - 0.8));
+        let thinnest = self.lines(THINNEST_SHELL) / 2;
+        let shell = area.minus(core).offset(-thinnest - HAIR / 2).offset(thinnest + growth);
+        self.without_pockets(area.minus(&shell))
+    }
+
+    fn without_pockets(&self, region: Region) -> Region {
+        // A corner that was cut off must not come back, and reach into the wall.
+        let mut region = region.inset(0, self.lines(SMALLEST_POCKET[0])).intersection(&region.offset(HAIR));
+        region.islands.retain(|pocket| pocket.area() > f64::from(self.lines(SMALLEST_POCKET[1])).powi(2));
+        region
+    }
+
+    /// The solid that has come too far over the hollow below it, with a margin.
+    fn advance(&self, below: &Region, solid: &Region) -> Region {
+        let safe = self.lines(SAFE_ADVANCE);
+        below.offset(-safe).intersection(solid).opened(self.lines(0.2)).offset(safe)
+    }
 }
 
 /// Stretches `area` across the lines of the layer below until it reaches one on each side, and `beyond` further.

@@ -1,3 +1,5 @@
+use std::cell::OnceCell;
+
 use sfcdecomp_gcode::Feature;
 use sfcdecomp_geometry::{Island, Lattice, Microns, Point, Region, SegmentIndex, Span, Vector};
 use sfcdecomp_support::{Bridge, bridges, overhangs};
@@ -39,16 +41,19 @@ impl Surfaces {
         if recipe.is_zigzag {
             surfaces.skins.push((here.clone(), Feature::Fill));
         } else if recipe.straight_skin {
+            let core = OnceCell::new();
             let (walls, bed) = (recipe.walls as i32 * pitch, Region::default());
             let covers = [(above, Feature::TopFill), (below.as_ref().unwrap_or(&bed), Feature::Fill)];
             for (cover, feature) in covers.into_iter().filter(|&(cover, _)| cover != here) {
                 // A face runs on under the walls of whatever stands on it.
                 let ledge = LEDGE_LINES * pitch + walls;
-                // Most layers have none, and that is far quicker to see from outlines that do not cross.
-                if here.minus(&cover.offset(ledge / 3)).is_empty() {
+                let beyond = here.minus(&cover.offset(ledge / 2));
+                if beyond.is_empty() {
                     continue;
                 }
-                let face = here.minus(cover).opened(ledge).offset(walls + pitch);
+                // Shrinking the ledges themselves would be far slower, for they are mostly slivers.
+                let core = core.get_or_init(|| here.offset(-ledge / 2));
+                let face = core.intersection(&beyond).offset(ledge / 2).offset(walls + pitch);
                 surfaces.skins.extend((!face.is_empty()).then_some((face, feature)));
             }
         }
@@ -68,12 +73,10 @@ impl Surfaces {
             self.carried.islands.retain(is_carried);
         }
         if recipe.straight_bridges && !here.minus(&below.offset(pitch * 2 / 3)).is_empty() {
-            // Past the walls of the layer below there is only sparse infill to end on.
-            let anchor = if slab.shells.is_some() {
-                (recipe.walls as i32).clamp(2, ANCHOR_LINES)
-            } else {
-                ANCHOR_LINES
-            };
+            // Past the walls of the layer below there is only sparse infill, and the inner wall goes round the anchor.
+            let on_walls = (recipe.walls_depth() - pitch / 2).max(pitch * 3 / 2);
+            let anchor =
+                (ANCHOR_LINES * pitch).min(if slab.shells.is_some() { on_walls } else { Microns::MAX });
             self.bridges = anchored(bridges(&here.minus(&self.carried), below, &recipe.rules), anchor, pitch);
         }
         self.carried = self.carried.offset(pitch);
@@ -82,18 +85,18 @@ impl Surfaces {
 }
 
 /// Each bridge with the area of its lines. Bridges that meet on a post grow onto it by turns, a line at a time.
-fn anchored(bridges: Vec<Bridge>, anchor: i32, pitch: Microns) -> Vec<(Bridge, Region)> {
-    let reach = |bridge: &Bridge| bridge.area.bounds().map(|bounds| bounds.grown(anchor * pitch));
+fn anchored(bridges: Vec<Bridge>, anchor: Microns, pitch: Microns) -> Vec<(Bridge, Region)> {
+    let reach = |bridge: &Bridge| bridge.area.bounds().map(|bounds| bounds.grown(anchor));
     let reaches: Vec<_> = bridges.iter().map(reach).collect();
     let meet =
         |a: usize, b: usize| a != b && reaches[a].zip(reaches[b]).is_some_and(|(a, b)| a.intersects(b));
     let mut claims: Vec<Region> = bridges.iter().map(|bridge| bridge.area.clone()).collect();
-    for lines in 1..=anchor {
+    for reach in (pitch..anchor).step_by(pitch as usize).chain([anchor]) {
         for (own, bridge) in bridges.iter().enumerate() {
             let mut rivals = (0..bridges.len()).filter(|&other| meet(own, other)).peekable();
-            if rivals.peek().is_some() || lines == anchor {
+            if rivals.peek().is_some() || reach == anchor {
                 claims[own] =
-                    rivals.fold(bridge.area.offset(lines * pitch), |free, rival| free.minus(&claims[rival]));
+                    rivals.fold(bridge.area.offset(reach), |free, rival| free.minus(&claims[rival]));
             }
         }
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use sfcdecomp_geometry::{Bounds, Point};
-use sfcdecomp_proto::{CellJob, CellKey, Task};
+use sfcdecomp_proto::{CellJob, CellKey, GeometryJob, Task};
 
 use super::ledger::{Ledger, Ready};
 use crate::assemble::Printable;
@@ -48,8 +48,16 @@ struct Piece {
     jobs: u64,
     unanswered: usize,
     waits: Waits,
-    figures: Option<GridFigures>,
-    done: Option<Rc<Printable>>,
+    state: State,
+}
+
+#[derive(Default)]
+enum State {
+    #[default]
+    Outlining,
+    Solving,
+    Finishing(GridFigures),
+    Done(Rc<Printable>),
 }
 
 /// Only where a cell's weights depend on the cells beneath it.
@@ -81,27 +89,29 @@ impl<'a> Board<'a> {
     /// Takes the next layer up.
     pub fn open(&mut self, layer: usize) {
         let Context { settings, stack, .. } = self.context;
-        let mut slabs: Vec<(Slab, CellKey)> = Vec::new();
+        let mut distinct: Vec<(Slab, GeometryJob)> = Vec::new();
         let mut numbers = Vec::new();
         for object in 0..stack.frames.len() {
             let slab = Slab::of(self.context, layer, object);
             // Comparing is far cheaper than hashing each copy.
-            let twin = slabs.iter().find(|(other, _)| *other == slab).map(|&(_, key)| key);
-            let job = twin.is_none().then(|| outline_job(&slab));
-            let key = twin.or(job.as_ref().map(|job| job.key)).expect("one of the two is there");
+            let at = distinct.iter().position(|(other, _)| *other == slab).unwrap_or_else(|| {
+                let job = outline_job(&slab);
+                distinct.push((slab, job));
+                distinct.len() - 1
+            });
+            let (slab, job) = &distinct[at];
             let below = overlap_factor(settings).and(self.latest.get(object).copied());
-            let identity = (key, self.cutter(layer, object).variant(), below);
+            let identity = (job.key, self.cutter(layer, object).variant(), below);
             let number = *self.numbers.entry(identity).or_insert(self.created);
             if number == self.created {
                 let load = (slab.here.area() / f64::from(slab.recipe.beads.fill).powi(2)) as usize;
                 let waits = Waits { below, ..Waits::default() };
                 self.pieces.insert(number, Piece { layer, object, load, waits, ..Piece::default() });
                 (self.created, self.load) = (number + 1, self.load + load);
-                self.ledger.ask((number, None), Task::Geometry(job.unwrap_or_else(|| outline_job(&slab))));
+                self.ledger.ask((number, None), Task::Geometry(job.clone()));
             }
             self.piece(number).last_used = layer;
             numbers.push(number);
-            slabs.extend(twin.is_none().then_some((slab, key)));
         }
         self.latest.clone_from(&numbers);
         self.layers.push_back(numbers);
@@ -110,8 +120,8 @@ impl<'a> Board<'a> {
     /// How many layers' worth of the open ones is done.
     pub fn progress(&self) -> f64 {
         let share = |number: &usize| match &self.pieces[number] {
-            Piece { done: Some(_), .. } => 1.0,
-            Piece { plan: None, figures: None, .. } => 0.0,
+            Piece { state: State::Done(_), .. } => 1.0,
+            Piece { state: State::Outlining, .. } => 0.0,
             piece => {
                 0.9 - 0.6 * piece.unanswered as f64 / piece.jobs.max(piece.unanswered as u64).max(1) as f64
             }
@@ -121,7 +131,6 @@ impl<'a> Board<'a> {
 
     /// Hands out every result that is known, and asks for what follows from them.
     pub fn settle(&mut self) -> Result<(), SliceError> {
-        let damaged = |cause: postcard::Error| SliceError::Task(format!("its result is damaged: {cause}"));
         while !self.ledger.ready.is_empty() {
             for ready in std::mem::take(&mut self.ledger.ready) {
                 match ready {
@@ -133,25 +142,26 @@ impl<'a> Board<'a> {
                         }
                         self.count_off(number);
                     }
-                    Ready::Geometry(number, result) if self.pieces[&number].figures.is_none() => {
-                        let Piece { layer, object, .. } = self.pieces[&number];
-                        let plan = self.cutter(layer, object).cut(&zones_of(&result).map_err(damaged)?);
-                        self.begin_cells(number, result, plan);
-                    }
-                    Ready::Geometry(number, result) => {
-                        let finished = finished_of(&result).map_err(damaged)?;
-                        let Bounds { min, max } =
-                            self.context.stack.frames[self.pieces[&number].object].bounds;
-                        let own = Bounds { min: Point::default(), max: Point::default() + (max - min) };
-                        if !finished.is_sound(own.grown(STRAY)) {
-                            return Err(SliceError::Task("its lines leave the model".to_owned()));
-                        }
-                        let piece = self.piece(number);
-                        let figures = piece.figures.replace(GridFigures::default()).unwrap_or_default();
-                        piece.done = Some(Rc::new(Printable { finished, figures, cells: piece.jobs }));
-                    }
+                    Ready::Geometry(number, result) => self.take_geometry(number, result)?,
                 }
             }
+        }
+        Ok(())
+    }
+
+    fn take_geometry(&mut self, number: usize, result: Rc<[u8]>) -> Result<(), SliceError> {
+        let damaged = |cause: postcard::Error| SliceError::Task(format!("its result is damaged: {cause}"));
+        let Piece { layer, object, jobs: cells, .. } = self.pieces[&number];
+        let cutter = self.cutter(layer, object);
+        if let State::Finishing(figures) = std::mem::replace(&mut self.piece(number).state, State::Solving) {
+            let finished = finished_of(&result).map_err(damaged)?;
+            if !finished.is_sound(Bounds { min: Point::default(), max: cutter.far_corner() }.grown(STRAY)) {
+                return Err(SliceError::Task("its lines leave the model".to_owned()));
+            }
+            self.piece(number).state = State::Done(Rc::new(Printable { finished, figures, cells }));
+        } else {
+            let plan = cutter.cut(&zones_of(&result).map_err(damaged)?);
+            self.begin_cells(number, result, plan);
         }
         Ok(())
     }
@@ -162,7 +172,10 @@ impl<'a> Board<'a> {
             .layers
             .front()?
             .iter()
-            .map(|number| self.pieces[number].done.clone())
+            .map(|number| match &self.pieces[number].state {
+                State::Done(printable) => Some(printable.clone()),
+                _ => None,
+            })
             .collect::<Option<_>>()?;
         for number in self.layers.pop_front()? {
             self.load -= std::mem::take(&mut self.piece(number).load);
@@ -261,7 +274,7 @@ impl<'a> Board<'a> {
         let (0, Some((outline, plan))) = (piece.unanswered, &piece.plan) else { return };
         let (routes, figures) = plan.routes();
         let job = finish_job(&routes, outline, figures.pixels);
-        piece.figures = Some(figures);
+        piece.state = State::Finishing(figures);
         piece.plan.take_if(|_| !keeps_cells);
         self.ledger.ask((number, None), Task::Geometry(job));
     }

@@ -18,12 +18,13 @@ use board::Board;
 
 /// Of a run's progress; the rest is the last pass over the G-code.
 pub const SHARE_OF_RUN: f64 = 0.95;
-/// Enough open work to keep one machine busy, in a few tens of megabytes. A cluster gets so many times that.
-const CLUSTER_WINDOWS: usize = 3;
-const MOST_OPEN_PIXELS: usize = 1_600_000;
-const MOST_OPEN_LAYERS: usize = 64;
-/// While there are layers to write, tasks are gathered until they are worth this: a cluster pays for each handing.
-const WORTH_HANDING_MICROS: u64 = 60_000;
+/// Enough open work to keep one thread busy, in a few megabytes. A cluster counts as so many threads.
+const OPEN_PIXELS_A_THREAD: usize = 300_000;
+const OPEN_LAYERS_A_THREAD: usize = 12;
+const THREADS_OF_A_CLUSTER: usize = 16;
+/// While there are layers to write, tasks are gathered until they are worth this, here and in a cluster, which
+/// pays for each handing.
+const WORTH_HANDING_MICROS: [u64; 2] = [10_000, 60_000];
 const POLL: Duration = Duration::from_millis(50);
 
 pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) -> Result<Tally, SliceError> {
@@ -32,22 +33,23 @@ pub fn run(context: &Context, host: &mut dyn Host, assembler: &mut Assembler) ->
     let layers = context.stack.layers.len();
     // So many layers may always be open: one can be waiting for the next.
     let fewest = rayon::current_num_threads().max(2);
-    let windows = if host.is_remote() { CLUSTER_WINDOWS } else { 1 };
+    let threads = if host.is_remote() { THREADS_OF_A_CLUSTER } else { fewest.min(THREADS_OF_A_CLUSTER) };
+    let worth_handing = WORTH_HANDING_MICROS[usize::from(host.is_remote())];
     let mut board = Board::new(context);
     let (mut opened, mut written, mut done) = (0, 0, 0f64);
     while written < layers {
         let waiting = |board: &Board| board.ledger.outbox.iter().map(Task::estimated_micros).sum::<u64>();
         let has_room = |board: &Board, open: usize| {
-            open < fewest || (open < windows * MOST_OPEN_LAYERS && board.load < windows * MOST_OPEN_PIXELS)
+            open < fewest
+                || (open < threads * OPEN_LAYERS_A_THREAD && board.load < threads * OPEN_PIXELS_A_THREAD)
         };
-        while opened < layers && has_room(&board, opened - written) && waiting(&board) < WORTH_HANDING_MICROS
-        {
+        while opened < layers && has_room(&board, opened - written) && waiting(&board) < worth_handing {
             board.open(opened);
             opened += 1;
         }
         let lowest = board.take_lowest(written);
         let is_busy = lowest.is_some() || (opened < layers && has_room(&board, opened - written));
-        if waiting(&board) >= if is_busy { WORTH_HANDING_MICROS } else { 1 } {
+        if waiting(&board) >= if is_busy { worth_handing } else { 1 } {
             host.run(std::mem::take(&mut board.ledger.outbox), &inbox);
         }
         if let Some(pieces) = lowest {

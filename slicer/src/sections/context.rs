@@ -44,17 +44,15 @@ impl Context<'_> {
             heading,
             pitch: (f64::from(width) * 100.0 / density).min(NO_LINES),
         };
-        (density < 100.0).then_some(Sparse { lattice, axis: Axis::BOTH[index % 2], width, is_graded })
+        let period = if is_graded { self.grading_period(lattice.pitch) } else { 1 };
+        (density < 100.0).then_some(Sparse { lattice, axis: Axis::BOTH[index % 2], width, period })
     }
 
-    /// For graded infill: of how many strips one is a main one.
-    pub fn grading_period(&self) -> Option<i32> {
-        let pitch = self.sparse(0).filter(|sparse| sparse.is_graded)?.lattice.pitch;
-        let period = match &self.density_field {
+    fn grading_period(&self, pitch: f64) -> i32 {
+        match &self.density_field {
             Some(field) => 1 << ((field.greatest / field.least * 1.5) as u32).max(FEWEST_DENSITIES).ilog2(),
             None => 1 << ((WIDEST_GAP / pitch + 1.0) as u32 / 2).clamp(2, 4).ilog2(),
-        };
-        Some(period)
+        }
     }
 
     /// How many layers are solid over a bottom face, and under a top face.

@@ -56,7 +56,9 @@ impl Slab {
                 .get(index)
                 .into_iter()
                 .flat_map(|layer| frame.touches.iter().map(|&other| &layer.objects[other]));
-            Region { islands: regions.flat_map(|region| region.mapped(own).islands).collect() }
+            let all = Region { islands: regions.flat_map(|region| region.mapped(own).islands).collect() };
+            // A joint between two objects is no edge to hang over.
+            if frame.touches.len() > 1 { Region::enclosed_by(all.contours()) } else { all }
         };
         let here =
             if index == 0 { &stack.footprint } else { &stack.layers[index].objects }[object].mapped(own);
@@ -85,7 +87,7 @@ impl Slab {
             }
             let in_sight = (ROOF_IN_SIGHT / stack.rules.layer_height) as usize;
             let coming_roof =
-                if sparse.is_graded { section(index + top + in_sight) } else { Region::default() };
+                if sparse.is_graded() { section(index + top + in_sight) } else { Region::default() };
             let next_roof = section(index + top + usize::from(top > 0));
             let floor = lowest.checked_sub(1).map(section).unwrap_or_default();
             Some(Shells { sparse, near, floor, roof: section(index + top), next_roof, coming_roof })

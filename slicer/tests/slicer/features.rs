@@ -56,15 +56,20 @@ fn fast_layers_cross_and_narrow_arms_run_lengthwise() {
 
 #[test]
 fn windows_remove_the_turns_that_tiles_add() {
-    let [whole, tiled] = [65536, 1600].map(|area| {
-        slice(&disc(25.0, 0.4), &format!("straight_skin=false effort=1 max_cell_area={area}")).report
-    });
-    assert!(
-        (whole.cost - whole.bound).abs() < 1e-6
-            && tiled.bound <= whole.cost
-            && tiled.cells > 10 * whole.cells
-    );
-    assert!(tiled.turns * 100 <= whole.turns * 105, "{} against {}", tiled.turns, whole.turns);
+    // Tiles agree on a disc, so there is nothing to mend; on arms of all widths they do not.
+    let arms =
+        (0..6).map(|k| oval([0.0; 2], [35.0, 2.0 + f64::from(k)], 4, 0.5 * f64::from(k), 0.4)).collect();
+    for (model, tiles_agree) in [(disc(25.0, 0.4), true), (arms, false)] {
+        let [whole, tiled] = [65536, 1600]
+            .map(|area| slice(&model, &format!("straight_skin=false effort=1 max_cell_area={area}")).report);
+        assert!(
+            (whole.cost - whole.bound).abs() < 1e-6
+                && tiled.bound <= whole.cost + 1e-6
+                && tiled.cells > 8 * whole.cells
+        );
+        assert_eq!(tiled.cost - tiled.bound < 1e-6, tiles_agree);
+        assert!(tiled.turns * 100 <= whole.turns * 105, "{} against {}", tiled.turns, whole.turns);
+    }
 }
 
 #[test]

@@ -283,3 +283,32 @@ fn pauses_and_colour_changes_come_before_their_layers() {
     let file = project(Prusa, &tower, &[prusa, ("Metadata/Slic3r_PE.config", "; layer_height = 0.2\n")]);
     assert_eq!(heights_of("M226", &slice_file(&file, "firmware=reprap layer_height=0.1")), [1.1]);
 }
+
+#[test]
+fn objects_that_touch_do_not_grow_into_each_other() {
+    let halves = [-10.0, 0.0].map(|x| vec![plain(PART, block([x, 0.0, 0.0], [x + 10.0, 10.0, 0.6]))]);
+    let layer = &slice_file(&project(Prusa, &halves, &[]), "xy_compensation=0.5").layers[1];
+    let (found, wanted) = (crate::harness::plastic(layer), 21.0 * 11.0 * 0.2);
+    assert!((0.97..1.01).contains(&(found / wanted)), "{found}");
+}
+
+#[test]
+fn a_joint_between_two_objects_is_no_overhang_for_a_third() {
+    for turned in [false, true] {
+        let part = |[x0, y0, z0]: [f64; 3], [x1, y1, z1]: [f64; 3]| {
+            let prism =
+                if turned { block([y0, x0, z0], [y1, x1, z1]) } else { block([x0, y0, z0], [x1, y1, z1]) };
+            vec![plain(PART, prism)]
+        };
+        let objects = [
+            part([0.0; 3], [20.0, 10.0, 0.4]),
+            part([0.0, 10.0, 0.0], [20.0, 20.0, 0.4]),
+            part([3.0, 3.0, 0.4], [17.0, 10.1, 0.8]),
+        ];
+        let layers = slice_file(&project(Prusa, &objects, &[]), "").layers;
+        assert!(
+            layers.len() == 4 && printed(&layers[2]).all(|step| step.kind != "Overhang perimeter"),
+            "{turned}"
+        );
+    }
+}

@@ -59,7 +59,7 @@ fn corners(layer: &[Step]) -> impl Iterator<Item = Xy> {
 
 #[test]
 fn random_parts_get_one_stroke_no_crossing_and_no_hanging_corner() {
-    for seed in 0..18 {
+    for seed in 0..36 {
         let rng = &mut StdRng::seed_from_u64(seed);
         let pattern = ["sparse_pattern=lines", "sparse_pattern=graded", "preset=weave"][seed as usize % 3];
         let settings = format!(
@@ -92,6 +92,32 @@ fn random_parts_get_one_stroke_no_crossing_and_no_hanging_corner() {
                 |&corner: &Xy| !rests(corner) && (placed.holds(corner, 0.5, -1.6) || !is_near_wall(corner));
             assert_eq!(corners(layer).find(hangs), None, "{case}");
         }
+    }
+}
+
+/// Beside a wall that leans in, a corner is moved onto the bead below.
+#[test]
+fn infill_within_leaning_walls_does_not_cross_and_hardly_a_corner_hangs() {
+    for seed in 0..24 {
+        let rng = &mut StdRng::seed_from_u64(seed);
+        let pattern = ["lines", "graded"][seed as usize % 2];
+        let settings = format!("sparse_pattern={pattern} fill_density={}", rng.random_range(10..50));
+        let (radii, lean) = ([(); 2].map(|()| rng.random_range(12.0..20.0)), rng.random_range(0.08..0.2));
+        let (sides, tilt) = ([4, 7, 40][rng.random_range(0..3)], rng.random_range(0.0..3.0));
+        let step = |k: f64| oval([0.0; 2], radii.map(|radius| radius - lean * k), sides, tilt, 0.2 + 0.2 * k);
+        let layers = slice(&(0..14).map(f64::from).map(step).collect::<Vec<_>>(), &settings).layers;
+        let (mut all, mut hanging) = (0, 0);
+        for [below, layer] in layers[4..10].array_windows() {
+            let (rests, lines) = (ground(below, 0.36), printed(layer).collect::<Vec<_>>());
+            all += corners(layer).count();
+            hanging += corners(layer).filter(|&corner| !rests(corner)).count();
+            assert!(strokes(layer).len() == 2 && has(layer, SPARSE), "seed {seed}");
+            assert!(
+                lines.iter().enumerate().all(|(k, a)| !lines[..k].iter().any(|b| cross(a, b))),
+                "seed {seed}"
+            );
+        }
+        assert!(hanging * 50 <= all, "seed {seed}, {settings}, by {lean}: {hanging} of {all}");
     }
 }
 
@@ -162,7 +188,9 @@ fn graded_infill_thins_towards_the_core_by_cbc_or_by_the_fallback() {
     let rim =
         rim.as_flattened().iter().map(|&(low, high)| density(&solved.layers[6..10], low, high)).sum::<f64>()
             / 4.0;
-    assert!(rim > 1.15 * core(&solved.layers[6..10]), "{rim}");
+    assert!((17.0..23.0).contains(&rim), "{rim}");
+    let free_edges = slice(&model, &format!("{settings} alpha=0"));
+    assert!((8.0..12.0).contains(&core(&free_edges.layers[6..10])));
     let plain = try_slice(&model, settings, None, &mut Prompt(|_: &CellJob| Answer::crashed())).unwrap();
     assert!(plain.report.cost > solved.report.cost && core(&plain.layers[6..10]) > 8.0);
 }

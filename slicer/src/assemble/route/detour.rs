@@ -2,7 +2,7 @@
 //! The wall stays a closed loop: a hair-thin lead runs out to its seam, and the nozzle hops back.
 
 use sfcdecomp_gcode::Move;
-use sfcdecomp_geometry::{Microns, Point, SegmentIndex, nearest_on_segment};
+use sfcdecomp_geometry::{Bounds, Microns, Point, SegmentIndex, nearest_on_segment};
 
 use super::seam::{SNAP, Seamer};
 use crate::common::{Trail, is_on_air};
@@ -10,6 +10,8 @@ use crate::common::{Trail, is_on_air};
 // In pitches.
 const LONGEST_LEAD: f64 = 2.2;
 const LEAD_WIDTH: f64 = 0.15;
+
+const MOST_BOXES: usize = 16;
 
 struct Detour {
     host: usize,
@@ -31,13 +33,23 @@ pub fn take_in(
         return walls;
     }
     let pitch = seamer.pitch;
-    let owners: Vec<(usize, usize)> = hosts
-        .iter()
-        .enumerate()
-        .flat_map(|(host, trail)| (0..trail.moves.len()).map(move |step| (host, step)))
-        .collect();
-    let lines =
-        SegmentIndex::new(hosts.iter().chain(&walls).chain(outline).flat_map(Trail::segments), 4.0 * pitch);
+    // Most lines lie far from every hole.
+    let reach = ((LONGEST_LEAD + 1.0) * pitch) as Microns;
+    let boxes = walls.iter().filter_map(|wall| Bounds::around(wall.moves.iter().map(|step| step.to)));
+    let boxes: Vec<Bounds> = boxes.map(|bounds| bounds.grown(reach)).collect();
+    let is_near = |line: &[Point; 2]| {
+        boxes.len() > MOST_BOXES
+            || Bounds::around(*line).is_some_and(|own| boxes.iter().any(|&other| own.intersects(other)))
+    };
+    let (mut owners, mut near) = (Vec::new(), Vec::new());
+    for (host, trail) in hosts.iter().enumerate() {
+        for (step, line) in trail.segments().enumerate().filter(|(_, line)| is_near(line)) {
+            owners.push((host, step));
+            near.push(line);
+        }
+    }
+    near.extend(walls.iter().chain(outline).flat_map(Trail::segments).filter(is_near));
+    let lines = SegmentIndex::new(near, 10.0 * pitch);
     let beside = |seam: Point| {
         let foot = |id: usize| {
             let [a, b] = lines.segments()[id];
@@ -83,7 +95,8 @@ pub fn take_in(
         );
     }
     for host in hosts {
-        std::mem::take(&mut host.moves).into_iter().for_each(|step| host.push(step));
+        let mut end = host.start;
+        host.moves.retain(|step| std::mem::replace(&mut end, step.to) != step.to);
     }
     others
 }

@@ -47,23 +47,29 @@ impl Seamer {
         if trail.is_outer_wall() {
             return cheapest(self.places_on_wall(trail, targets, travel));
         }
-        let cost = |seam: Seam| {
+        let mut best = (f64::INFINITY, Seam { step: 0, point: trail.start });
+        each_place(trail, &targets, SNAP * self.pitch, |seam| {
             let penalty =
                 |worth: f64, is_bad: fn(&Move) -> bool| worth * f64::from(seam.touches(trail, is_bad));
-            travel(seam.point)
-                + penalty(ON_SOLID_GROUND, |step| is_on_air(step.feature))
-                + penalty(OUT_OF_SIGHT, |step| step.width == 0 || is_outer(step.feature))
-        };
-        cheapest(places(trail, &targets, SNAP * self.pitch).map(|seam| (cost(seam), seam)))
+            let travel = travel(seam.point);
+            if travel < best.0 {
+                let cost = travel
+                    + penalty(ON_SOLID_GROUND, |step| is_on_air(step.feature))
+                    + penalty(OUT_OF_SIGHT, |step| step.width == 0 || is_outer(step.feature));
+                best = if cost < best.0 { (cost, seam) } else { best };
+            }
+        });
+        best.1
     }
 
     /// The places that are about as good as any for a wall that needs no travel, best first.
     pub fn ranked(&self, wall: &Trail) -> Vec<Seam> {
         // Without a rule, a hole's seams go to its back, which every layer agrees on.
         let mut places = self.places_on_wall(wall, Vec::new(), |point| f64::from(wall.start.y - point.y));
+        let least = places.iter().map(|place| place.0).fold(f64::INFINITY, f64::min);
+        places.retain(|place| place.0 < least + ABOVE_THE_LAST / 2.0);
         places.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let as_good = places.iter().take_while(|place| place.0 < places[0].0 + ABOVE_THE_LAST / 2.0);
-        as_good.map(|place| place.1).collect()
+        places.into_iter().map(|place| place.1).collect()
     }
 
     fn places_on_wall(
@@ -95,7 +101,9 @@ impl Seamer {
             let hangs = seam.touches(wall, |step| is_on_air(step.feature));
             travel(seam.point) + tidiness + alignment + ON_SOLID_GROUND * f64::from(hangs)
         };
-        places(wall, &targets, SNAP * self.pitch).map(|seam| (cost(seam), seam)).collect()
+        let mut places = Vec::with_capacity(wall.moves.len() + 8);
+        each_place(wall, &targets, SNAP * self.pitch, |seam| places.push((cost(seam), seam)));
+        places
     }
 
     /// The seams below that `wall` could line up with.
@@ -110,7 +118,9 @@ impl Seamer {
 
 impl Seam {
     pub fn nearest(trail: &Trail, to: Point) -> Self {
-        cheapest(places(trail, &[to], 0.0).map(|seam| (seam.point.distance(to), seam)))
+        let mut places = Vec::new();
+        each_place(trail, &[to], 0.0, |seam| places.push((seam.point.distance(to), seam)));
+        cheapest(places)
     }
 
     /// Whether the seam's own move, or one next to it, is of a kind.
@@ -125,13 +135,19 @@ impl Seam {
 }
 
 /// Each vertex, and the points nearest to `targets` that lie more than `snap` from one.
-fn places<'a>(trail: &'a Trail, targets: &'a [Point], snap: f64) -> impl Iterator<Item = Seam> + 'a {
-    trail.segments().enumerate().flat_map(move |(step, [a, b])| {
-        let shares = targets.iter().map(move |&target| nearest_on_segment(target, [a, b]));
-        let feet = shares.filter(|&share| 0.0 < share && share < 1.0).map(move |share| a.towards(b, share));
-        let feet = feet.filter(move |foot| foot.distance(a).min(foot.distance(b)) > snap);
-        feet.chain([a]).map(move |point| Seam { step, point })
-    })
+fn each_place(trail: &Trail, targets: &[Point], snap: f64, mut visit: impl FnMut(Seam)) {
+    for (step, [a, b]) in trail.segments().enumerate() {
+        let run = b - a;
+        for &target in
+            targets.iter().filter(|&&target| (run.dot(target - a) > 0.0) & (run.dot(target - b) < 0.0))
+        {
+            let point = a.towards(b, nearest_on_segment(target, [a, b]));
+            if point.distance(a).min(point.distance(b)) > snap {
+                visit(Seam { step, point });
+            }
+        }
+        visit(Seam { step, point: a });
+    }
 }
 
 fn cheapest(places: impl IntoIterator<Item = (f64, Seam)>) -> Seam {
@@ -145,7 +161,7 @@ fn turns(wall: &Trail) -> Vec<Vector> {
     let arm = |mut vertex: usize, ahead: usize| {
         let (corner, mut left) = (wall.point(vertex), ARM);
         for _ in 0..count {
-            let next = (vertex + ahead) % count;
+            let next = (vertex + ahead).checked_sub(count).unwrap_or(vertex + ahead);
             let length = lengths[if ahead == 1 { vertex } else { next }];
             if length >= left {
                 return (wall.point(vertex).towards(wall.point(next), left / length) - corner).unit();

@@ -2,12 +2,15 @@
 //! So gaps close and crowded lines thin out, whatever made them, and no trail is broken.
 
 use sfcdecomp_gcode::{Feature, Move};
-use sfcdecomp_geometry::{Microns, Point, Region, Vector};
+use sfcdecomp_geometry::{Microns, Point, Vector};
 use sfcdecomp_settings::Preset;
 
 use super::shift::shift;
+use super::stretch::{Core, Stretch};
 use super::territory::{Claim, Patch, patch_count, share_out};
 use crate::common::{Beads, Recipe, Trail};
+use crate::finish::footing::Footing;
+use crate::outline::IslandOutline;
 
 // In a line's usual widths, or square pitches.
 const WIDTHS: [f64; 2] = [0.25, 1.75];
@@ -27,10 +30,10 @@ const USUAL_WIDTH_SLACK: f64 = 0.12;
 
 const SHORTEST_SLIDING_LOOP: f64 = 6.0;
 
-/// A move is never split into parts of fewer patches.
-const SHORTEST_SPLIT: usize = 3;
+/// A move is never split into shorter parts, in pitches.
+const SHORTEST_SPLIT: f64 = 2.6;
 
-/// About one pitch of a trail.
+/// About one pitch of a trail, or a whole stretch that is not measured.
 struct Piece {
     to: Point,
     length: f64,
@@ -41,29 +44,33 @@ struct Piece {
     may_end_run: bool,
 }
 
-/// Refits `trails`, which cover `section` but for its `hollow`, and returns the area that none of them reaches.
-pub fn fit_flow(trails: &mut [Trail], section: &Region, hollow: &Region, recipe: &Recipe) -> f64 {
+/// Refits `trails`, which cover `island` but for its hollow, and returns the area that none of them reaches.
+pub fn fit_flow(
+    trails: &mut [Trail],
+    island: &IslandOutline,
+    core: &Core,
+    footing: &Footing,
+    recipe: &Recipe,
+) -> f64 {
     let Beads { outer_wall, wall, fill, top, bulge, .. } = recipe.beads;
     // Every line must be able to reach its own width.
     let pitch = f64::from(fill.max(outer_wall.max(wall).max(top) * 2 / 3));
     let (bulge, widest) = (f64::from(bulge), recipe.widest);
     let fill_widths = if recipe.preset == Preset::Paper { STAIRCASE_WIDTHS } else { WIDTHS };
-    let claim = |(ends, step): ([Point; 2], &Move)| Claim {
+    let claim = |&Stretch { ends, step, .. }: &Stretch| Claim {
         ends,
         width: step.width.into(),
         margin: if step.feature == Feature::OuterWall && recipe.walls > 0 { bulge / 2.0 } else { 0.0 },
         is_firm: matches!(step.feature, Feature::OuterWall | Feature::TopFill | Feature::Bridge),
     };
-    let claims: Vec<Claim> = trails
-        .iter()
-        .flat_map(|trail| trail.segments().zip(&trail.moves))
-        .filter(|(_, step)| step.feature != Feature::Sparse)
-        .map(claim)
-        .collect();
-    let (patches, unreached) = share_out(&section.minus(hollow), &claims, pitch);
+    let stretches: Vec<Vec<Stretch>> = trails.iter().map(|trail| core.stretches(trail)).collect();
+    let claims: Vec<Claim> =
+        stretches.iter().flatten().filter(|stretch| stretch.is_measured).map(claim).collect();
+    let (patches, unreached) =
+        share_out(&island.section.minus(&island.hollow).minus(&core.area), &core.fringe, &claims, pitch);
     let mut patches = patches.into_iter();
-    let refit = |trail: &mut Trail| {
-        let pieces = pieces(trail, &mut patches, pitch);
+    let refit = |(trail, stretches): (&mut Trail, &Vec<Stretch>)| {
+        let pieces = pieces(stretches, &mut patches, pitch);
         // A tiny loop that slid outwards would grow much longer, and lay that much more.
         let may_slide = !trail.is_closed() || totals(&pieces)[0] > SHORTEST_SLIDING_LOOP * pitch;
         // For each piece, its width and how far to the left it would like to be.
@@ -99,8 +106,8 @@ pub fn fit_flow(trails: &mut [Trail], section: &Region, hollow: &Region, recipe:
         }
         shifts
     };
-    let shifts: Vec<Vec<f64>> = trails.iter_mut().map(refit).collect();
-    shift(trails, &shifts, section, pitch);
+    let shifts: Vec<Vec<f64>> = trails.iter_mut().zip(&stretches).map(refit).collect();
+    shift(trails, &shifts, &island.section, footing, pitch);
     if recipe.corner_extra_flow > 0.0 {
         let (extra, widest) =
             (recipe.corner_extra_flow * pitch * pitch, widest.clamp(pitch, fill_widths[1] * pitch));
@@ -152,34 +159,28 @@ fn off_centre(run: &[Piece]) -> f64 {
     moment / area.max(1.0)
 }
 
-fn pieces(trail: &Trail, patches: &mut impl Iterator<Item = Patch>, pitch: f64) -> Vec<Piece> {
-    let mut pieces = Vec::with_capacity(trail.moves.len() + (trail.length() / pitch) as usize);
-
-    for ([from, to], step) in trail.segments().zip(&trail.moves) {
-        if step.feature == Feature::Sparse {
-            let (length, usual) = (from.distance(to), f64::from(step.width));
-            let patch = Patch { area: length * usual, moment: 0.0 };
-            pieces.push(Piece {
-                to,
+fn pieces(stretches: &[Stretch], patches: &mut impl Iterator<Item = Patch>, pitch: f64) -> Vec<Piece> {
+    let count = |stretch: &Stretch| if stretch.is_measured { patch_count(stretch.ends, pitch) } else { 1 };
+    let mut pieces = Vec::with_capacity(stretches.iter().map(count).sum());
+    for stretch @ &Stretch { ends: [from, to], step, origin, is_measured } in stretches {
+        let (count, usual) = (count(stretch), f64::from(step.width));
+        let (length, [before, after]) =
+            (from.distance(to) / count as f64, [origin.distance(from), to.distance(step.to)]);
+        pieces.extend((1..=count).map(|done| {
+            let ends_move = done == count && to == step.to;
+            let to_nearer_end = (before + done as f64 * length).min(after + (count - done) as f64 * length);
+            Piece {
+                to: from.towards(to, done as f64 / count as f64),
                 length,
-                patch,
+                patch: is_measured
+                    .then(|| patches.next())
+                    .flatten()
+                    .unwrap_or(Patch { area: length * usual, moment: 0.0 }),
                 usual,
                 feature: step.feature,
-                ends_move: true,
-                may_end_run: true,
-            });
-            continue;
-        }
-        let count = patch_count([from, to], pitch);
-        let length = from.distance(to) / count as f64;
-        pieces.extend((1..=count).zip(&mut *patches).map(|(done, patch)| Piece {
-            to: from.towards(to, done as f64 / count as f64),
-            length,
-            patch,
-            usual: step.width.into(),
-            feature: step.feature,
-            ends_move: done == count,
-            may_end_run: done == count || done.min(count - done) >= SHORTEST_SPLIT,
+                ends_move,
+                may_end_run: ends_move || to_nearer_end >= SHORTEST_SPLIT * pitch,
+            }
         }));
     }
     pieces
@@ -194,22 +195,28 @@ fn totals(run: &[Piece]) -> [f64; 3] {
 
 /// Splits `pieces` where an even width would be furthest out, until it is never out by `drift`.
 fn even_runs(pieces: &[Piece], drift: f64) -> Vec<&[Piece]> {
-    let mut runs = Vec::new();
-    let mut waiting = vec![pieces];
-    while let Some(run) = waiting.pop() {
-        let [length, area, _] = totals(run);
-        let (mut owed, mut worst, mut split, width) = (0.0, drift, None, area / length);
-        for (at, piece) in run[..run.len() - 1].iter().enumerate() {
-            owed += piece.patch.area - piece.length * width;
-            // Changing the width at a corner is free; elsewhere it adds a move.
-            let urgency = f64::abs(owed) * if piece.ends_move { 1.0 } else { 0.7 };
-            if piece.may_end_run && urgency > worst {
-                (worst, split) = (urgency, Some(at + 1));
+    // Before each piece: the length and the area so far, and the worth of a split there.
+    let (mut sums, mut sum) = (Vec::with_capacity(pieces.len() + 1), [0.0; 3]);
+    sums.push(sum);
+    sums.extend(pieces.iter().map(|piece| {
+        // Changing the width at a corner is free; elsewhere it adds a move.
+        let worth = if piece.ends_move { 1.0 } else { 0.7 * f64::from(piece.may_end_run) };
+        sum = [sum[0] + piece.length, sum[1] + piece.patch.area, worth];
+        sum
+    }));
+    let (mut runs, mut waiting) = (Vec::new(), vec![(0, pieces.len())]);
+    while let Some((first, end)) = waiting.pop() {
+        let ([from, before, _], [to, after, _]) = (sums[first], sums[end]);
+        let (width, mut worst, mut split) = ((after - before) / (to - from), drift, None);
+        for (at, [length, area, worth]) in (first + 1..).zip(&sums[first + 1..end]) {
+            let urgency = (area - before - (length - from) * width).abs() * worth;
+            if urgency > worst {
+                (worst, split) = (urgency, Some(at));
             }
         }
         match split {
-            Some(at) => waiting.extend([&run[at..], &run[..at]]),
-            None => runs.push(run),
+            Some(at) => waiting.extend([(at, end), (first, at)]),
+            None => runs.push(&pieces[first..end]),
         }
     }
     runs

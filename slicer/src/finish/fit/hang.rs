@@ -21,24 +21,37 @@ pub fn mark_hanging(trails: &mut [Trail], ground: &SegmentIndex, has_wide_air: b
     };
     for trail in trails {
         let mut pieces: Vec<(Move, u8, bool)> = Vec::with_capacity(trail.moves.len());
+        let mut last_level = None;
         for ([from, to], step) in trail.segments().zip(&trail.moves) {
             let may_hang = match step.feature {
                 Feature::OuterWall | Feature::InnerWall | Feature::ThinWall => true,
                 Feature::Bridge | Feature::Sparse => false,
                 _ => has_wide_air,
             };
+            let known = last_level.take();
             if !may_hang {
                 pieces.push((*step, 0, true));
                 continue;
             }
-            let count = (from.distance(to) / (PIECE * f64::from(step.width))).round().max(1.0);
+            let mut before = known.unwrap_or_else(|| level(from, step));
+            let half_bead = f64::from(step.width + bulge) / 2.0;
+            if before == 0
+                && step.feature != Feature::OuterWall
+                && !ground.comes_within([from, to], half_bead)
+            {
+                pieces.push((*step, 0, true));
+                last_level = Some(0);
+                continue;
+            }
+            let count =
+                f64::from(((from.distance(to) / (PIECE * f64::from(step.width)) + 0.5) as u32).max(1));
             // By its worse end, so that a wall slows down before it leaves the ground.
-            let mut before = level(from, step);
             pieces.extend((1..=count as u32).map(f64::from).map(|done| {
                 let end = from.towards(to, done / count);
                 let hang = std::mem::replace(&mut before, level(end, step)).max(before);
                 (Move { to: end, ..*step }, hang, done == count)
             }));
+            last_level = Some(before);
         }
         if pieces.iter().all(|&(_, hang, _)| hang == 0) {
             continue;

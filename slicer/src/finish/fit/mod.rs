@@ -3,9 +3,12 @@
 mod flow;
 mod hang;
 mod projection;
+mod samples;
 mod shift;
+mod stretch;
 mod territory;
 
 pub use flow::fit_flow;
 pub use hang::mark_hanging;
 pub use projection::project;
+pub use stretch::Core;

@@ -90,6 +90,17 @@ impl<'a> Measured<'a> {
         self.point(edge) + self.heading(edge) * (place - self.places[edge])
     }
 
+    /// From `from` to a `step` further on.
+    pub fn course(&self, from: f64, step: f64) -> Vector {
+        let place = self.first_lap(from);
+        // The end of an edge is the start of the next, whatever rounding says.
+        let edge = self.edge_at(place + step / 2.0);
+        if self.places[edge] <= place + 0.5 && place + step <= self.places[edge + 1] + 0.5 {
+            return self.headings[edge];
+        }
+        (self.at(from + step) - self.at(from)).unit()
+    }
+
     /// The points after `from`, up to and with `to`.
     pub fn between(&self, from: f64, to: f64) -> Vec<Point> {
         let (from, to) = (self.first_lap(from), self.first_lap(to));

@@ -15,6 +15,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use sfcdecomp_geometry::{Microns, Region, SegmentIndex};
 
+use super::footing::Footing;
 use crate::common::{Ring, Trail};
 use measured::Gap;
 use splice::{Rings, Splice};
@@ -22,14 +23,15 @@ use splice::{Rings, Splice};
 /// Two gaps in one ring stay this far apart, in line spacings.
 const BETWEEN_GAPS: f64 = 0.2;
 
-/// No splice crosses one of `obstacles`, or is made over `air`. Few are made over `loose`.
+/// No splice crosses one of `obstacles`, or is made over `air`. Few are made where they have no `footing`.
 pub fn stitch(
     rings: &[Ring],
     obstacles: &SegmentIndex,
-    [air, loose]: [&Region; 2],
+    air: &Region,
+    footing: &Footing,
     pitch: Microns,
 ) -> Vec<Trail> {
-    let rings = Rings::new(rings, obstacles, [air, loose], pitch.into());
+    let rings = Rings::new(rings, obstacles, air, footing, pitch.into());
     let count = rings.all.len();
     let mut tree = Tree {
         rings: &rings,

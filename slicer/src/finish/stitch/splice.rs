@@ -4,7 +4,8 @@ use sfcdecomp_gcode::Feature;
 use sfcdecomp_geometry::{Microns, Point, Region, SegmentIndex, Vector, edges, millimetres, segments_cross};
 
 use super::measured::{Gap, Measured};
-use crate::common::Ring;
+use crate::common::{CORNER, Ring};
+use crate::finish::footing::Footing;
 
 // Lengths are in line spacings.
 const LONGEST_LINK: f64 = 2.8;
@@ -12,6 +13,8 @@ const LONGEST_GAP: f64 = 3.0;
 const NARROWEST_SPLICE: f64 = 0.3;
 /// A wider one would leave a void between its links.
 const WIDEST_SPLICE: f64 = 1.8;
+/// Links that leave it at 45 degrees lie one spacing apart.
+const SLANTED_GAP: f64 = 1.4;
 const SEARCH_STEP: f64 = 3.0;
 /// A link that lands this near a vertex goes to the vertex, rather than leave a tiny move.
 const SNAP: f64 = 0.15;
@@ -22,6 +25,8 @@ const PLACES_AT_A_GLANCE: usize = 10;
 const COST_OF_LENGTH: f64 = 0.25;
 const COST_OF_LOOSE_END: f64 = 6.0;
 const COST_OF_INNER_WALL: f64 = 10.0;
+/// A gap in a sparse line may take away a point that the next layer turns on.
+const COST_WITHIN_INFILL: f64 = 30.0;
 const COST_OF_OUTER_WALL: f64 = 100.0;
 /// For each millimetre from the back, which lines up an outer wall's gaps from layer to layer.
 const PULL_ON_OUTER_GAPS: f64 = 0.5;
@@ -55,7 +60,7 @@ pub struct Rings<'a> {
     pub all: Vec<Measured<'a>>,
     pub pitch: f64,
     air: SegmentIndex,
-    loose: SegmentIndex,
+    footing: &'a Footing,
     obstacles: &'a SegmentIndex,
     index: SegmentIndex,
     /// The ring and the edge of each segment in the index.
@@ -63,8 +68,14 @@ pub struct Rings<'a> {
 }
 
 impl<'a> Rings<'a> {
-    pub fn new(rings: &'a [Ring], obstacles: &'a SegmentIndex, voids: [&Region; 2], pitch: f64) -> Self {
-        let [air, loose] = voids.map(|void| SegmentIndex::new(void.edges(), 8.0 * pitch));
+    pub fn new(
+        rings: &'a [Ring],
+        obstacles: &'a SegmentIndex,
+        air: &Region,
+        footing: &'a Footing,
+        pitch: f64,
+    ) -> Self {
+        let air = SegmentIndex::new(air.edges(), 8.0 * pitch);
         let index = SegmentIndex::new(rings.iter().flat_map(|ring| edges(&ring.points)), 3.0 * pitch);
         let owners = rings
             .iter()
@@ -76,7 +87,7 @@ impl<'a> Rings<'a> {
             all: rings.iter().map(Measured::new).collect(),
             pitch,
             air,
-            loose,
+            footing,
             index,
             owners: owners.collect(),
         }
@@ -92,12 +103,11 @@ impl<'a> Rings<'a> {
             let mut nearby = (corner + 1..corner + count)
                 .take_while(|&other| gap_to(other).length <= LONGEST_GAP * self.pitch);
             let other = nearby.find(|&other| ring.heading(other).dot(outward) < -0.98)?;
-            self.splice(id, gap_to(other), outward, |other| other != id)
-                .filter(|splice| !splice.is_loose || splice.feature != Feature::Bridge)
+            self.splice(id, gap_to(other), outward, |other| other != id).filter(|splice| !splice.is_loose)
         })
     }
 
-    /// Square to the ring on both sides: next to each corner, and at steps along it. A `glance` tries only some. Only rings of other `groups` count.
+    /// A `glance` tries only some places, and none that is loose. Only rings of other `groups` count.
     pub fn splices_anywhere(
         &self,
         id: usize,
@@ -105,26 +115,49 @@ impl<'a> Rings<'a> {
         groups: &[usize],
     ) -> impl Iterator<Item = Splice> {
         let ring = &self.all[id];
-        let width = self.pitch.min(ring.length() / 4.0);
-        let starts = ring.places.array_windows().flat_map(move |&[from, to]| {
-            let steps = ((to - from) / (SEARCH_STEP * self.pitch)) as u32;
-            (0..=steps).map(move |step| from + f64::from(step) * SEARCH_STEP * self.pitch).chain([to - width])
-        });
-        let places = 2 * ring.points().len() + (ring.length() / (SEARCH_STEP * self.pitch)) as usize;
-        // The gaps of an outer wall show, so it gets the best. An odd stride meets both ends of edges.
-        let stride = if glance && ring.feature() != Feature::OuterWall {
-            (places / PLACES_AT_A_GLANCE) | 1
-        } else {
-            1
+        let at_corners = glance && ring.feature() == Feature::Sparse;
+        // The gaps of an outer wall show, so it gets the best.
+        let tries = match at_corners {
+            true => self.tries_at_corners(ring),
+            false => self.tries_along(ring, glance && ring.feature() != Feature::OuterWall),
         };
-        starts.step_by(stride).flat_map(move |start| {
+        let is_wanted = move |other: usize| {
+            groups[other] != groups[id] && !(at_corners && self.all[other].feature() == Feature::Sparse)
+        };
+        tries.into_iter().filter_map(move |(gap, direction)| {
+            self.splice(id, gap, direction, is_wanted).filter(|splice| !(glance && splice.is_loose))
+        })
+    }
+
+    /// Square to the ring on both sides: next to each corner, and at steps along it.
+    fn tries_along(&self, ring: &Measured, only_some: bool) -> Vec<(Gap, Vector)> {
+        let (width, step) = (self.pitch.min(ring.length() / 4.0), SEARCH_STEP * self.pitch);
+        let starts = ring.places.array_windows().flat_map(|&[from, to]| {
+            (0..=((to - from) / step) as u32)
+                .map(move |done| from + f64::from(done) * step)
+                .chain([to - width])
+        });
+        let places = 2 * ring.points().len() + (ring.length() / step) as usize;
+        // An odd stride meets both ends of edges.
+        let stride = if only_some { (places / PLACES_AT_A_GLANCE) | 1 } else { 1 };
+        let both_sides = |start: f64| {
             let gap = ring.gap(start, start + width);
             let aside = (ring.at(gap.end()) - ring.at(gap.start)).unit().left();
-            [aside, -aside].into_iter().filter_map(move |direction| {
-                self.splice(id, gap, direction, |other| groups[other] != groups[id])
-                    .filter(|splice| !(glance && splice.is_loose))
+            [(gap, aside), (gap, -aside)]
+        };
+        starts.step_by(stride).flat_map(both_sides).collect()
+    }
+
+    /// Either line of a corner runs straight on. The nozzle slows there anyway.
+    fn tries_at_corners(&self, ring: &Measured) -> Vec<(Gap, Vector)> {
+        let (width, count) = ((SLANTED_GAP * self.pitch).min(ring.length() / 4.0), ring.points().len());
+        let headings = (0..count).map(|at| (ring.places[at], ring.heading(at + count - 1), ring.heading(at)));
+        let corners = headings.filter(|(_, before, after)| before.dot(*after) < CORNER);
+        corners
+            .flat_map(|(at, before, after)| {
+                [(ring.gap(at, at + width), before), (ring.gap(at - width, at), -after)]
             })
-        })
+            .collect()
     }
 
     /// The ring that a ray meets first, and the place.
@@ -163,11 +196,13 @@ impl<'a> Rings<'a> {
         }
         let [out, back] = links.map(|[from, to]| (to - from).unit());
         let lengths = gap.length + their_gap.length + links.iter().map(|[a, b]| a.distance(*b)).sum::<f64>();
-        let loose_ends = links.as_flattened().iter().filter(|&&end| self.loose.encloses(end)).count();
+        let loose_ends = links.as_flattened().iter().filter(|&&end| self.footing.is_loose(end)).count();
         let cost = self.cost_of_opening(ours, gap, [out, back])?
             + self.cost_of_opening(theirs, their_gap, [back, out])?
             + COST_OF_LENGTH * lengths / self.pitch
             + COST_OF_LOOSE_END * loose_ends as f64
+            + COST_WITHIN_INFILL
+                * f64::from([ours, theirs].iter().all(|ring| ring.feature() == Feature::Sparse))
             + PULL_ON_LINKS.dot(direction);
         let is_wall = |ring: &Measured| matches!(ring.feature(), Feature::OuterWall | Feature::InnerWall);
         let inner = if is_wall(ours) && theirs.feature() != Feature::OuterWall { theirs } else { ours };
@@ -188,7 +223,7 @@ impl<'a> Rings<'a> {
     /// the harm to a wall. `None` when a link would double back along the ring.
     fn cost_of_opening(&self, ring: &Measured, gap: Gap, [leaving, rejoining]: [Vector; 2]) -> Option<f64> {
         let step = SNAP * self.pitch;
-        let heading = |from: f64| (ring.at(from + step) - ring.at(from)).unit();
+        let heading = |from: f64| ring.course(from, step);
         let (before, after) = (heading(gap.start - step), heading(gap.end()));
         if before.dot(leaving).min(rejoining.dot(after)) < -0.95 {
             return None;
