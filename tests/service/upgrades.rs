@@ -67,36 +67,50 @@ fn the_postgres_database_of_the_first_release_opens_whole() {
     assert_opens_whole(&coordinator.api());
 }
 
+/// It packs a profile as its format's version, and a zstd frame of one raw block with the files' names and bytes.
+fn store_as_the_first_release(cluster: &Cluster, profile: &str, name: &str, text: &str) {
+    let block = [&[1, name.len() as u8], name.as_bytes(), &[text.len() as u8], text.as_bytes()].concat();
+    let head = [1, 0x28, 0xb5, 0x2f, 0xfd, 0x20, block.len() as u8];
+    let bytes = [&head[..], &(block.len() << 3 | 1).to_le_bytes()[..3], &block].concat();
+    let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+    cluster.sql(&format!("INSERT INTO profiles VALUES ('default', '{profile}', '\\x{hex}')"));
+}
+
 #[test]
 fn what_the_first_release_stored_stays_solid_until_it_is_stored_again() {
     const INI: &str = "fill_density = 20%";
     let cluster = released_cluster();
-    // As the first release packs one file: its version, a zstd frame of one raw block, the name and the bytes.
-    let file = format!("\x01\x05a.ini\x12{INI}");
-    let hex: String = file.bytes().map(|byte| format!("{byte:02x}")).collect();
-    cluster.sql(&format!("INSERT INTO profiles VALUES ('default', 'old', '\\x0128b52ffd201ad10000{hex}')"));
+    store_as_the_first_release(&cluster, "old", "a.ini", INI);
+    store_as_the_first_release(&cluster, "child", "a.json", r#"{"inherits": "Hollow", "wall_loops": "3"}"#);
+    let presets = tempfile::tempdir().unwrap();
+    fs::create_dir_all(presets.path().join("Acme/process")).unwrap();
+    let parent = r#"{"name": "Hollow", "sparse_infill_density": "15%"}"#;
+    fs::write(presets.path().join("Acme/process/hollow.json"), parent).unwrap();
     cluster.sql(
         r#"UPDATE jobs SET settings = jsonb_set(settings::jsonb, '{warnings}',
            '["fill_density \"20%\" is not honoured: there is no sparse infill, parts are solid"]')::text"#,
     );
-    let (coordinator, _worker) = (cluster.coordinator(&FOR_EVER), cluster.worker(&[]));
+    let flags = [&FOR_EVER[..], &["--profile-dir", presets.path().to_str().unwrap()]].concat();
+    let (coordinator, _worker) = (cluster.coordinator(&flags), cluster.worker(&[]));
     let api = coordinator.api();
     let report = |id| api.wait_for_state(id, JobState::Done).report.unwrap();
-    let with_profile = |settings| {
+    let with_profile = |name: &'static str, settings| {
         let order = Order::new(include_bytes!("released/part.stl").to_vec(), settings);
-        report(api.accept(order.form().text("profile", "old")).id)
+        report(api.accept(order.form().text("profile", name)).id)
     };
 
     let done = api.get("/v1/jobs").json::<JobList>().unwrap().jobs[1].id;
     let rerun = report(api.send(Verb::POST, &format!("/v1/jobs/{done}/rerun")).json::<Job>().unwrap().id);
     assert!(rerun.fill_density == Some(100.0) && rerun.warnings[0].contains("set fill_density"));
-    let kept = with_profile("");
+    let kept = with_profile("old", "");
     assert!(kept.fill_density == Some(100.0) && kept.warnings[0].contains("store the profile again"));
-    assert_eq!(with_profile("fill_density=30").fill_density, Some(30.0));
+    assert_eq!(with_profile("old", "fill_density=30").fill_density, Some(30.0));
+    let child = with_profile("child", "");
+    assert!(child.fill_density == Some(100.0) && child.warnings.concat().contains("store the profile again"));
 
     let again = Form::new().part("file", Part::text(INI).file_name("a.ini"));
     assert_eq!(api.with_form(Verb::PUT, "/v1/profiles/old", again).send().unwrap().status(), 200);
-    assert_eq!(with_profile("").fill_density, Some(20.0));
+    assert_eq!(with_profile("old", "").fill_density, Some(20.0));
 }
 
 #[test]

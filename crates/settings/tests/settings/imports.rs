@@ -191,3 +191,15 @@ fn mutated_profiles_are_read_or_refused() {
         assert!((1..400).contains(&read), "{read}");
     }
 }
+
+#[test]
+fn a_value_that_custom_code_reads_by_another_name_is_part_of_the_machine() {
+    let with = |start: &str, degrees: u32| {
+        let machine =
+            format!(r#"{{"machine_start_gcode": "G28\n{start}", "chamber_temperature": ["{degrees}"]}}"#);
+        from_text("a.json", &machine)
+    };
+    let reads = "M141 S{overall_chamber_temperature}";
+    assert_eq!(with(reads, 30).machine_difference(&with(reads, 90)).as_deref(), Some("chamber_temperature"));
+    assert_eq!(with("M141 S0", 30).machine_difference(&with("M141 S0", 90)), None);
+}
