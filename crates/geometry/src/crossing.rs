@@ -156,7 +156,8 @@ impl Loops {
         }
         while at < ours.count && behind < theirs.count {
             let (own, bounds) = edge(ours, at);
-            for next in behind..theirs.count {
+            let ahead = behind..theirs.count;
+            for next in ahead {
                 let (other, beside) = edge(theirs, next);
                 if beside.min.x > bounds.max.x {
                     break;

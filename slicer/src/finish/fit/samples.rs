@@ -227,7 +227,8 @@ mod tests {
         let rng = &mut StdRng::seed_from_u64(1);
         let spans: Vec<Span> = (10..200).map(|row| Span { row, columns: 10 + row % 7..190 }).collect();
         let line = |at: u32| {
-            let (sin, cos) = if at % 5 == 0 { (0.0, 1.0) } else { rng.random_range(0f32..6.3).sin_cos() };
+            let (sin, cos) =
+                if at.is_multiple_of(5) { (0.0, 1.0) } else { rng.random_range(0f32..6.3).sin_cos() };
             let (start, length) =
                 ([(); 2].map(|()| rng.random_range(50.0..150.0)), rng.random_range(0.1..24.0));
             Line {
@@ -235,7 +236,7 @@ mod tests {
                 heading: [cos, sin],
                 length,
                 half_width: 2.0,
-                is_firm: at % 3 == 0,
+                is_firm: at.is_multiple_of(3),
                 patches: 4 * at..4 * at + 4,
             }
         };
