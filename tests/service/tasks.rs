@@ -36,6 +36,16 @@ fn start() -> (Cluster, Api, [Process; 2]) {
 }
 
 #[test]
+fn postgres_does_not_compress_packed_columns_again() {
+    let (cluster, _api, _processes) = start();
+    let plain = cluster.sql(
+        "SELECT string_agg(attrelid::regclass || '.' || attname, ' ' ORDER BY attname)
+         FROM pg_attribute WHERE attstorage = 'e'",
+    );
+    assert_eq!(plain.trim(), "cells.answer chunks.data batches.tasks");
+}
+
+#[test]
 fn workers_do_every_kind_once_and_nothing_is_left_behind() {
     let (cluster, api, [_coordinator, worker]) = start();
     let order = Order::small(0, "");

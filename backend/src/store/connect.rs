@@ -22,6 +22,7 @@ const MIGRATIONS: &[(&str, &str)] = &[
     ("tasks", include_str!("../../../migrations/0006_tasks.sql")),
     ("profile folders", include_str!("../../../migrations/0007_profile_folders.sql")),
     ("solid profiles", include_str!("../../../migrations/0008_solid_profiles.sql")),
+    ("packed columns", include_str!("../../../migrations/0009_packed_columns.sql")),
 ];
 
 /// A frozen process must not keep its locks; and tables that swing between empty and full outgrow any
@@ -82,6 +83,8 @@ impl Store {
         let migrations = MIGRATIONS.iter().zip(1..).map(|(&(name, sql), version)| {
             let sql = match self.engine {
                 Engine::Postgres { .. } => sql.to_owned(),
+                // It compresses nothing, and so has no such choice.
+                Engine::Sqlite if sql.contains("SET STORAGE") => "SELECT 1".to_owned(),
                 Engine::Sqlite => sql.replace("BYTEA", "BLOB"),
             };
             let sql = AssertSqlSafe(sql).into_sql_str();
