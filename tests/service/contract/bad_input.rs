@@ -88,7 +88,8 @@ fn uploads_past_the_limits_are_cut_short(mode: Mode) {
 
 fn a_large_upload_is_never_held_whole(mode: Mode) {
     const MEGABYTES: usize = 96;
-    let service = mode.start(&[]);
+    // The allocator would keep freed pages for a second, which blurs what is held by tens of megabytes.
+    let service = mode.start_with(&[], &[("MIMALLOC_PURGE_DELAY", "0")]);
     let before = service.server.megabytes("VmHWM");
     // Noise, so that it is as large when compressed.
     let mut noise = vec![0; MEGABYTES << 20];
@@ -96,5 +97,5 @@ fn a_large_upload_is_never_held_whole(mode: Mode) {
     let id = service.upload(&Order::new(noise, ""));
     assert!(service.wait_for_state(id, JobState::Failed).error.unwrap().contains("not a mesh"));
     let growth = service.server.megabytes("VmHWM") - before;
-    assert!(growth < MEGABYTES as f64 * 0.75, "{growth} MB");
+    assert!(growth < MEGABYTES as f64 * 0.5, "{growth} MB");
 }

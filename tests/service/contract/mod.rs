@@ -50,20 +50,30 @@ pub struct Service {
 
 impl Mode {
     pub fn start(self, flags: &[&str]) -> Service {
+        self.start_with(flags, &[])
+    }
+
+    pub fn start_with(self, flags: &[&str], variables: &[(&str, &str)]) -> Service {
         let data = TempDir::new().unwrap();
-        let (server, workers, store) = match self {
+        let (mut serve, workers, store) = match self {
             Self::Embedded => {
                 let folder = data.path().join("a folder?").to_str().unwrap().to_owned();
                 let mut serve =
                     command(&["serve", "--listen", "127.0.0.1:0", "--jobs", "2", "--data-dir", &folder]);
-                (Process::start(serve.args(flags)), Vec::new(), ["--data-dir".to_owned(), folder])
+                serve.args(flags);
+                (serve, Vec::new(), ["--data-dir".to_owned(), folder])
             }
             Self::Cluster => {
                 let cluster = Cluster::new(Servers::shared());
                 let workers = vec![cluster.worker(&[]), cluster.worker(&[])];
-                (cluster.coordinator(flags), workers, ["--database-url".to_owned(), cluster.database_url])
+                (
+                    cluster.command("serve", flags),
+                    workers,
+                    ["--database-url".to_owned(), cluster.database_url],
+                )
             }
         };
+        let server = Process::start(serve.envs(variables.iter().copied()));
         Service { api: server.api(), server, workers, store, _data: data }
     }
 }
