@@ -83,9 +83,7 @@ impl Store {
         let migrations = MIGRATIONS.iter().zip(1..).map(|(&(name, sql), version)| {
             let sql = match self.engine {
                 Engine::Postgres { .. } => sql.to_owned(),
-                // It compresses nothing, and so has no such choice.
-                Engine::Sqlite if sql.contains("SET STORAGE") => "SELECT 1".to_owned(),
-                Engine::Sqlite => sql.replace("BYTEA", "BLOB"),
+                Engine::Sqlite => for_sqlite(sql),
             };
             let sql = AssertSqlSafe(sql).into_sql_str();
             Migration::new(version, name.into(), MigrationType::Simple, sql, false)
@@ -103,6 +101,12 @@ impl Store {
         })
         .await
     }
+}
+
+/// SQLite compresses nothing, so it has no choice of storage. Other lines keep their ends, and so their checksum.
+fn for_sqlite(migration: &str) -> String {
+    let lines = migration.split_inclusive('\n').filter(|line| !line.contains("SET STORAGE"));
+    lines.map(|line| line.replace("BYTEA", "BLOB")).collect()
 }
 
 fn pool(connections: u32, session: &'static str, wait: Duration) -> AnyPoolOptions {
