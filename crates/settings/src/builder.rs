@@ -108,6 +108,7 @@ impl SettingsBuilder {
         }
         settings.ignored_settings = self.imported.ignored();
         settings.imported = self.imported.variables();
+        settings.check_unlisted()?;
         Ok(settings)
     }
 

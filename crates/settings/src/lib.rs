@@ -13,6 +13,7 @@ mod inheritance;
 mod kind;
 mod profile;
 mod table;
+mod unlisted;
 mod upgrade;
 mod variables;
 

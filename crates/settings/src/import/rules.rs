@@ -233,7 +233,7 @@ pub const RULES: &[(&str, &[&str], Reading)] = &[
 /// Our keys that no foreign key states: their rules only presume.
 pub const PRESUMED: [&str; 4] = ["custom_margin", "homes_itself", "vendor", "wait_to_extrude"];
 
-/// Keys that only bear on how others are read.
+/// Keys that give none of our settings: they bear on how others are read, or are read in `unlisted`.
 pub const INPUTS: &[&[&str]] = &[
     &["brim_type"],
     &["chamber_temperature", "chamber_temperatures"],
@@ -250,6 +250,7 @@ pub const INPUTS: &[&[&str]] = &[
     &["overhang_fan_threshold"],
     &["pressure_advance"],
     &["support_material_auto"],
+    &["support_material_bottom_contact_distance", "support_bottom_z_distance"],
     &["thumbnails_format"],
 ];
 

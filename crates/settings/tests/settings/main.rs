@@ -4,6 +4,7 @@ mod motion;
 mod own;
 mod sparse;
 mod stock;
+mod unlisted;
 
 use sfcdecomp_settings::{ProfileFile, Settings, SettingsBuilder, SettingsError};
 
