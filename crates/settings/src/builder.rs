@@ -67,8 +67,9 @@ impl SettingsBuilder {
     /// One value, spelled as after `--set KEY=`.
     pub fn set(&mut self, key: &str, value: &str) -> Result<&mut Self, SettingsError> {
         let key = key.trim();
-        Settings::default().assign(key, value)?;
-        self.has_custom_gcode |= key.ends_with("_gcode") && may_command(value);
+        let mut alone = Settings::default();
+        alone.assign(key, value)?;
+        self.has_custom_gcode |= alone.all_gcode().any(|(_, source)| may_command(source));
         self.values.insert(key.to_owned(), value.to_owned());
         self.assumed.remove(key);
         Ok(self)

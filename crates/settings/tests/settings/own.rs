@@ -154,3 +154,11 @@ fn a_material_replaces_the_first_layer_of_an_earlier_one() {
     assert_eq!(first_layer(&[export.clone(), file("b", "temperature = 200")]), [235, 75]);
     assert_eq!(first_layer(&[pla, export]), [235, 75]);
 }
+
+#[test]
+fn a_switch_that_is_named_like_gcode_is_no_custom_gcode() {
+    let mut builder = SettingsBuilder::new();
+    builder.profiles(&[file("a.ini", "perimeters = 2\nbinary_gcode = 1")]).unwrap();
+    assert!(!builder.set("binary_gcode", "false").unwrap().has_custom_gcode());
+    assert!(builder.set("pause_gcode", "M0").unwrap().has_custom_gcode());
+}
