@@ -3,6 +3,8 @@
 //! Firmware skips the moves of a cancelled object. So a retraction and its return lie within one object's label,
 //! or, around a layer change, both outside all labels.
 
+use std::ops::RangeInclusive;
+
 use sfcdecomp_geometry::{Microns, Point, Vector, microns, millimetres};
 use sfcdecomp_settings::Settings;
 
@@ -38,6 +40,7 @@ pub struct Step {
 
 pub struct Planner<'a> {
     settings: &'a Settings,
+    hop_heights: RangeInclusive<f64>,
     /// None until the first stroke, to which the start sequence travels.
     position: Option<Point>,
     top: Microns,
@@ -52,6 +55,7 @@ impl<'a> Planner<'a> {
     pub fn new(settings: &'a Settings) -> Self {
         Self {
             settings,
+            hop_heights: settings.hop_heights(),
             position: None,
             top: 0,
             is_retracted: true,
@@ -113,7 +117,8 @@ impl<'a> Planner<'a> {
 
     fn approach(&mut self, stroke: &Stroke, leaves: bool) {
         let (settings, top) = (self.settings, self.top);
-        let hop = if leaves { microns(settings.z_hop).min(ceiling(settings) - top) } else { 0 };
+        let hops = leaves && self.hop_heights.contains(&millimetres(top + microns(settings.z_offset)));
+        let hop = if hops { microns(settings.z_hop).min(ceiling(settings) - top) } else { 0 };
         if leaves {
             self.retract(settings.wipe);
         }

@@ -4,6 +4,7 @@ mod exclusion;
 mod fitness;
 mod hosts;
 mod layer_changes;
+mod lifts;
 mod moves;
 mod paces;
 mod replay;
@@ -12,7 +13,7 @@ use std::io::Cursor;
 
 use sfcdecomp_gcode::{Approach, Feature, GcodeError, Layer, Move, Program, Scene, Stroke, Totals};
 use sfcdecomp_geometry::{Point, microns};
-use sfcdecomp_settings::{Settings, SettingsBuilder};
+use sfcdecomp_settings::{ProfileFile, Settings, SettingsBuilder};
 
 fn settings(pairs: &[(&str, &str)]) -> Settings {
     let mut builder = SettingsBuilder::new();
@@ -20,6 +21,11 @@ fn settings(pairs: &[(&str, &str)]) -> Settings {
         builder.set(key, value).unwrap();
     }
     builder.build().unwrap()
+}
+
+fn imported(name: &str, text: &str) -> Settings {
+    let file = ProfileFile { name: name.to_owned(), bytes: text.into() };
+    SettingsBuilder::new().profiles(&[file]).unwrap().build().unwrap()
 }
 
 /// Fill of the first object through points in millimetres, reached from outside the part.

@@ -42,6 +42,7 @@ const TELLING: &[(&[&str], &[&str], When)] = &[
     (&["wall_sequence", "wall_infill_order"], INNER_FIRST, Always),
     (&["external_perimeters_first", "infill_first", "is_infill_first"], &[], Always),
     (&["wall_generator", "perimeter_generator"], &["classic"], Always),
+    (&["retract_lift_enforce", "filament_retract_lift_enforce"], &["All Surfaces"], On("retract_lift")),
     (&["adaptive_pressure_advance", "slow_down_layers", "default_jerk"], &[], Always),
     (&["max_volumetric_extrusion_rate_slope", "max_volumetric_extrusion_rate_slope_positive"], &[], Always),
     (&["top_solid_infill_flow_ratio", "bottom_solid_infill_flow_ratio"], WHOLE, Always),
