@@ -7,6 +7,35 @@ use sfcdecomp_settings::Settings;
 
 use crate::plan::{Action, Step};
 
+/// The limits of Z or of the extruder, for a step that moves nothing else.
+struct Axis {
+    speed: Option<f64>,
+    /// Without one, it starts and stops at once.
+    acceleration: Option<f64>,
+    jerk: Option<f64>,
+}
+
+impl Axis {
+    fn of(step: &Step, settings: &Settings) -> Self {
+        if matches!(step.action, Action::Height(_) | Action::NextLayer) {
+            let acceleration = settings.max_acceleration_z.map(|limit| limit.min(step.pace.acceleration));
+            Self { speed: settings.max_speed_z, acceleration, jerk: settings.max_jerk_z }
+        } else {
+            let limits = [settings.max_acceleration_e, settings.max_retract_acceleration];
+            let acceleration = limits.into_iter().flatten().reduce(f64::min);
+            Self { speed: settings.max_speed_e, acceleration, jerk: settings.max_jerk_e }
+        }
+    }
+
+    /// It jumps to the jerk's speed, and stops from it.
+    fn seconds(&self, length: f64, speed: f64) -> f64 {
+        let Some(acceleration) = self.acceleration.filter(|_| length > 0.0) else { return length / speed };
+        let start = self.jerk.unwrap_or(0.0).min(speed);
+        let peak = (start * start + acceleration * length).sqrt().min(speed);
+        (length + (peak - start).powi(2) / acceleration) / peak
+    }
+}
+
 /// What is left of `asked` along `heading`, if neither axis may pass its limit.
 fn within(asked: f64, heading: Vector, limits: [Option<f64>; 2]) -> f64 {
     let cut = |asked: f64, share: f64, limit: Option<f64>| match limit {
@@ -20,9 +49,7 @@ fn within(asked: f64, heading: Vector, limits: [Option<f64>; 2]) -> f64 {
 fn allowed(step: &Step, cap: f64, settings: &Settings) -> (f64, f64) {
     let (speed, acceleration) = (step.pace.speed_under(cap), step.pace.acceleration);
     let Some(heading) = step.heading else {
-        let is_along_z = matches!(step.action, Action::Height(_) | Action::NextLayer);
-        let limit = if is_along_z { settings.max_speed_z } else { settings.max_speed_e };
-        return (limit.map_or(speed, |limit| speed.min(limit)), acceleration);
+        return (Axis::of(step, settings).speed.map_or(speed, |limit| speed.min(limit)), acceleration);
     };
     (
         within(speed, heading, [settings.max_speed_x, settings.max_speed_y]),
@@ -46,7 +73,7 @@ pub fn durations(steps: &[Step], cap: f64, settings: &Settings) -> Vec<f64> {
     let duration = |((step, exit), (speed, acceleration)): ((&Step, f64), (f64, f64))| {
         let from = entry;
         if step.heading.is_none() {
-            return step.length / speed;
+            return Axis::of(step, settings).seconds(step.length, speed);
         }
         let (start, gain) = (from * from, 2.0 * acceleration * step.length);
         let exit = exit.min(start + gain);

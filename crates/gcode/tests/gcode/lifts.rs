@@ -25,3 +25,22 @@ fn the_nozzle_hops_only_within_the_profiles_heights() {
         assert_eq!(settings.ignored_settings, [""; 0]);
     }
 }
+
+#[test]
+fn time_is_estimated_within_the_limits_of_z_and_of_the_extruder() {
+    let seconds = |limits: &[(&str, &str)]| {
+        let pairs = [&[("z_hop", "0.2"), ("min_layer_time", "0")], limits].concat();
+        let [few, more] = [2, 3].map(|layers| write_scene(&settings(&pairs), scene(""), &pins(layers)));
+        more.unwrap().1.print_seconds - few.unwrap().1.print_seconds
+    };
+    // A layer has five moves of Z, each of 0.2 mm at 12 mm/s, and four of the extruder, of 0.8 mm at 35 mm/s.
+    let (of_z, of_extruder) = (|each: f64| 5.0 * (each - 0.2 / 12.0), |each: f64| 4.0 * (each - 0.8 / 35.0));
+    for (limits, added) in [
+        ([("max_acceleration_z", "80")].as_slice(), of_z(0.1)),
+        (&[("max_acceleration_z", "80"), ("max_jerk_z", "3")], of_z(0.05)),
+        (&[("max_acceleration_z", "80"), ("max_speed_z", "2")], of_z(0.125)),
+        (&[("max_acceleration_e", "5000"), ("max_retract_acceleration", "320")], of_extruder(0.1)),
+    ] {
+        assert!((seconds(limits) - seconds(&[]) - added).abs() < 1e-6, "{limits:?}");
+    }
+}
