@@ -207,10 +207,7 @@ impl JobForm {
                 builder.profiles_keeping_solid(&selection.files, was_solid)?.json(&overrides)?.build()?;
             if trust == Trust::Untrusted
                 && !selection.trusted.is_empty()
-                && let Some(key) = SettingsBuilder::new()
-                    .profiles(&selection.trusted)?
-                    .build()?
-                    .machine_difference(&settings)
+                && let Some(key) = profiles::machine(&selection.trusted)?.machine_difference(&settings)
             {
                 return Err(ApiError::forbidden(format!(
                     "only an administrator's key may change `{key}` of a stored profile's printer"

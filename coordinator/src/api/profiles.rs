@@ -9,7 +9,7 @@ use sfcdecomp_backend::{Caller, Error};
 use sfcdecomp_presets::{Library, PresetError, Selection, Source, Trust};
 use sfcdecomp_proto::rest::{Profile, ProfileList};
 use sfcdecomp_slicer::settings::{
-    ProfileFile, Settings, SettingsBuilder, built_in_profile, built_in_profile_names,
+    ProfileFile, Settings, SettingsBuilder, SettingsError, built_in_profile, built_in_profile_names,
 };
 use tokio::task::block_in_place;
 use utoipa::ToSchema;
@@ -85,9 +85,13 @@ pub async fn printer_limits(
             }
             error => refusal(&error),
         })?;
-        let build = || SettingsBuilder::new().profiles(&selection.files)?.build();
-        build().map_err(|cause| refusal(&cause))
+        machine(&selection.files).map_err(|cause| refusal(&cause))
     }))
+}
+
+/// Settings of which only the printer counts. A job may bring another filament, so no plate is forbidden.
+pub fn machine(files: &[ProfileFile]) -> Result<Settings, SettingsError> {
+    SettingsBuilder::new().profiles(files)?.set("bed_temperature", "0")?.build()
 }
 
 pub fn check_name(name: &str) -> Result<(), ApiError> {

@@ -2,6 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Map, Value};
 
+use crate::choices::Vendor;
 use crate::error::{SettingsError, excerpt};
 use crate::import::{Config, DENSITY_KEYS, Dialect, Translated, Values};
 use crate::inheritance::inherit;
@@ -99,11 +100,21 @@ impl SettingsBuilder {
     pub fn build(&self) -> Result<Settings, SettingsError> {
         let mut settings =
             self.applied_to(Settings::of_preset(self.applied_to(Settings::default())?.preset))?;
+        let is_bed_cold = self.imported.has_cold_plate() && !self.values.contains_key("bed_temperature");
+        if is_bed_cold && settings.vendor == Vendor::Bambu {
+            let advice = self.imported.cold_plate_advice();
+            return Err(SettingsError::Conflict(format!("the build plate does not suit: {advice}")));
+        } else if is_bed_cold {
+            settings.bed_temperature = 0;
+        }
         settings.follow_unless(|key| self.values.contains_key(key));
         settings.check()?;
         let is_sparse = settings.fill_density > 0.0 && settings.fill_density < 100.0;
         let pattern = is_sparse.then(|| settings.sparse_pattern.name());
         settings.warnings = [self.imported.warnings(pattern), settings.doubts()].concat();
+        if is_bed_cold {
+            settings.warnings.insert(0, format!("the bed stays cold: {}", self.imported.cold_plate_advice()));
+        }
         if self.has_skipped_density && !self.values.contains_key("fill_density") {
             settings.warnings.insert(0, PROFILE_KEPT_SOLID.to_owned());
         }

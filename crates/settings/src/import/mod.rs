@@ -6,6 +6,7 @@ pub mod ini;
 mod machine;
 pub mod orca;
 mod overhangs;
+mod plates;
 mod readings;
 mod rules;
 mod unhonoured;
@@ -22,18 +23,6 @@ pub const MAX_BYTES: usize = 1 << 20;
 const MAX_ITEMS: usize = 20_000;
 const MAX_KEY_BYTES: usize = 100;
 
-/// The name and number of one of OrcaSlicer's plates, and how its temperatures' keys begin.
-type Plate = (&'static str, &'static str, &'static str);
-
-/// The first is assumed unless one is named.
-const PLATES: [Plate; 6] = [
-    ("High Temp Plate", "3", "hot"),
-    ("Textured PEI Plate", "4", "textured"),
-    ("Cool Plate", "1", "cool"),
-    ("Engineering Plate", "2", "eng"),
-    ("Textured Cool Plate", "5", "textured_cool"),
-    ("Supertack Plate", "6", "supertack"),
-];
 pub const DENSITY_KEYS: [&str; 2] = ["fill_density", "sparse_infill_density"];
 
 /// Each key's items: one for each extruder, mode or corner.
@@ -146,6 +135,7 @@ impl Config {
         }
         let mut values = under_both_names(dialect, values);
         let mut stated: BTreeSet<String> = values.keys().cloned().collect();
+        let plate = self.plate();
         self.values.append(&mut values);
         check_size(&self.values)?;
         self.assume_defaults(dialect, &stated);
@@ -155,8 +145,9 @@ impl Config {
             1 => under_both_names(dialect, defaults::of_presets(dialect, &self.values)),
             _ => Values::new(),
         };
-        if stated.iter().any(|key| key.contains("_plate_temp") || key.ends_with("_bed_type")) {
-            stated.extend(self.choose_plate()?);
+        let is_of_plates = |key: &String| key.contains("_plate_temp") || key.ends_with("_bed_type");
+        if self.plate() != plate || stated.iter().any(is_of_plates) {
+            stated.extend(self.heat_plate()?);
         }
         self.refuse_unsafe()?;
         Ok(stated)
@@ -180,7 +171,7 @@ impl Config {
     /// Without G-code, which is kept once, and scripts and a print host's passwords, which are not kept.
     pub fn variables(&self) -> Values {
         let is_private = |key: &str| key.contains("host") || key.ends_with("_gcode") || key == "post_process";
-        let plate = self.named_plate().map(|(name, ..)| ("curr_bed_type".to_owned(), vec![name.to_owned()]));
+        let plate = self.plate_for_macros().map(|name| ("curr_bed_type".to_owned(), vec![name.to_owned()]));
         let all = self.defaults.clone().into_iter().chain(self.values.clone()).chain(plate);
         all.filter(|(key, _)| !is_private(key)).collect()
     }
@@ -202,34 +193,6 @@ impl Config {
                 self.values.entry(key.to_owned()).or_insert_with(|| vec![default.to_owned()]);
             }
         }
-    }
-
-    fn named_plate(&self) -> Option<Plate> {
-        let name = self.text("curr_bed_type").or(self.text("default_bed_type"))?;
-        PLATES.into_iter().find(|&(plate, number, _)| [plate, number].contains(&name))
-    }
-
-    fn has_plates(&self) -> bool {
-        self.values.keys().any(|key| key.ends_with("_plate_temp"))
-    }
-
-    /// Makes one plate's temperatures the bed's, and returns their keys.
-    fn choose_plate(&mut self) -> Result<Vec<String>, String> {
-        if let Some(name) = self.text("curr_bed_type").filter(|_| self.named_plate().is_none()) {
-            return Err(format!("curr_bed_type {:?} is no plate that is known", excerpt(name)));
-        }
-        if !self.has_plates() {
-            return Ok(Vec::new());
-        }
-        let (plate, _, prefix) = self.named_plate().unwrap_or(PLATES[0]);
-        let key = format!("{prefix}_plate_temp");
-        let Some(later) = self.text(&key).map(str::to_owned) else {
-            return Err(format!("{key} is missing for the {plate}; name another in curr_bed_type"));
-        };
-        let initial = self.text(&format!("{key}_initial_layer")).unwrap_or(&later).to_owned();
-        let temperatures = [("bed_temperature", later), ("first_layer_bed_temperature", initial)];
-        self.values.extend(temperatures.clone().map(|(key, degrees)| (key.to_owned(), vec![degrees])));
-        Ok(temperatures.map(|(key, _)| key.to_owned()).into())
     }
 
     fn text(&self, key: &str) -> Option<&str> {

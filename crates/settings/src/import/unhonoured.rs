@@ -1,8 +1,8 @@
 //! What a profile asks for in vain: a refusal if the file would be unsafe, else a warning.
 
+use super::Config;
 use super::machine::PICTURE_FORMATS;
 use super::readings::{density, nearest_pattern};
-use super::{Config, PLATES};
 use crate::error::excerpt;
 
 const ONE_EXTRUDER: &str = "only the first extruder prints";
@@ -70,12 +70,7 @@ impl Config {
             warnings
                 .push("overhang_fan_threshold 0% is taken as 25%: only walls that hang get that fan".into());
         }
-        if self.has_plates() && self.named_plate().is_none() {
-            let (plate, _, prefix) = PLATES[0];
-            warnings.push(format!(
-                "no plate is named in curr_bed_type: {prefix}_plate_temp, of the {plate}, is used"
-            ));
-        }
+        warnings.extend(self.presumed_plate_warning());
         let is_drawn = |(size, format): &(String, String)| {
             PICTURE_FORMATS.contains(&&**format) && self.drawn(format).contains(size)
         };

@@ -2,6 +2,7 @@ mod imports;
 mod manual;
 mod motion;
 mod own;
+mod plates;
 mod sparse;
 mod stock;
 mod unlisted;
