@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::choices::Vendor;
 use crate::error::{SettingsError, excerpt};
-use crate::import::first;
+use crate::import::{first, supports_have_own_filament};
 use crate::table::Settings;
 
 const FOOT_GAP: &str = "support_material_bottom_contact_distance";
@@ -22,8 +22,9 @@ impl Settings {
         // In every slicer, supports that touch the part above them touch the part below too.
         let touches = self.imported_number("support_material_contact_distance") == Some(0.0);
         // Only OrcaSlicer takes 0 for no gap. PrusaSlicer and Bambu Studio take it for the top's.
-        let zero_is_none =
-            self.imported_number("support_bottom_z_distance") == Some(0.0) && self.vendor != Vendor::Bambu;
+        let zero_is_none = self.imported_number("support_bottom_z_distance") == Some(0.0)
+            && self.vendor != Vendor::Bambu
+            && !supports_have_own_filament(&self.imported);
         let stated = self.imported_number(FOOT_GAP).filter(|&gap| !touches && (gap > 0.0 || zero_is_none));
         stated.unwrap_or(self.support_z_gap)
     }

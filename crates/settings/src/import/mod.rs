@@ -16,6 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use defaults::for_macros;
 use rules::{INPUTS, PRESUMED, RULES, Reading};
+pub use unhonoured::supports_have_own_filament;
 
 use crate::error::excerpt;
 

@@ -159,7 +159,12 @@ pub fn support_angle(config: &Config, key: &str) -> Outcome {
 }
 
 pub fn support_gap(config: &Config, key: &str) -> Outcome {
-    some(config.amount(key, 1.125 * config.number("nozzle_diameter", USUAL_NOZZLE)?)?)
+    let gap = config.amount(key, 1.125 * config.number("nozzle_diameter", USUAL_NOZZLE)?)?;
+    Ok((!config.would_fuse(key)).then(|| gap.to_string()))
+}
+
+pub fn support_top_gap(config: &Config, key: &str) -> Outcome {
+    Ok(config.text(key).filter(|_| !config.would_fuse(key)).map(str::to_owned))
 }
 
 /// Their gap between lines may be less than any distance between ours.

@@ -69,7 +69,7 @@ pub const RULES: &[(&str, &[&str], Reading)] = &[
     ("supports", &["support_material", "enable_support"], By(read::supports)),
     ("support_angle", &["support_material_threshold", "support_threshold_angle"], By(read::support_angle)),
     ("support_xy_gap", &["support_material_xy_spacing", "support_object_xy_distance"], By(read::support_gap)),
-    ("support_z_gap", &["support_material_contact_distance", "support_top_z_distance"], Same),
+    ("support_z_gap", &["support_material_contact_distance", "support_top_z_distance"], By(read::support_top_gap)),
     ("support_interface_layers", &["support_material_interface_layers", "support_interface_top_layers"], Same),
     ("support_spacing", &["support_material_spacing", "support_base_pattern_spacing"], By(read::support_spacing)),
     ("support_placement", &["support_material_buildplate_only", "support_on_build_plate_only"], By(read::placement)),

@@ -1,11 +1,14 @@
 //! What a profile asks for in vain: a refusal if the file would be unsafe, else a warning.
 
-use super::Config;
 use super::machine::PICTURE_FORMATS;
 use super::readings::{density, nearest_pattern};
+use super::{Config, Values, first};
 use crate::error::excerpt;
 
 const ONE_EXTRUDER: &str = "only the first extruder prints";
+/// Which filament prints supports, and which their interface.
+const PRUSA_SUPPORT_SLOTS: [&str; 2] = ["support_material_extruder", "support_material_interface_extruder"];
+const ORCA_SUPPORT_SLOTS: [&str; 2] = ["support_filament", "support_interface_filament"];
 
 /// Keys with the only values that can be printed safely, and why.
 const UNSAFE: [(&str, &[&str], &str); 7] = [
@@ -19,7 +22,7 @@ const UNSAFE: [(&str, &[&str], &str); 7] = [
 ];
 
 /// Keys that change a print so much that each gets a warning of its own.
-const NOTABLE: [(&[&str], &str); 11] = [
+const NOTABLE: [(&[&str], &str); 13] = [
     (&["post_process"], "scripts are never run"),
     (&["gcode_substitutions"], "the G-code is not rewritten"),
     (&["spiral_vase", "spiral_mode"], "the part is printed in layers, with its walls and infill"),
@@ -30,12 +33,21 @@ const NOTABLE: [(&[&str], &str); 11] = [
     (&["use_firmware_retraction"], "retractions are written as moves, of retract_length"),
     (&["retract_restart_extra"], "as much is fed as was retracted"),
     (&["chamber_temperature"], "only custom G-code heats the chamber"),
-    (&["support_material_extruder", "support_material_interface_extruder"], ONE_EXTRUDER),
+    (&PRUSA_SUPPORT_SLOTS, "supports are printed in the part's filament"),
+    (&ORCA_SUPPORT_SLOTS, "supports are printed in the part's filament"),
+    (&["infill_extruder", "sparse_infill_filament"], "the infill is printed in the walls' filament"),
 ];
 
 pub fn is_notable(key: &str) -> bool {
     NOTABLE.iter().any(|(keys, _)| keys.contains(&key))
         || UNSAFE.iter().any(|&(unsafe_key, ..)| unsafe_key == key)
+}
+
+/// Such supports may be meant to touch the part, and to dissolve or peel off. In its own filament they would fuse.
+pub fn supports_have_own_filament(values: &Values) -> bool {
+    let slot = |key: &str| first(values, key).and_then(|slot| slot.parse::<u32>().ok()).unwrap_or(0);
+    // 1 is PrusaSlicer's default, but in OrcaSlicer a choice: the part may be in another slot.
+    PRUSA_SUPPORT_SLOTS.iter().any(|key| slot(key) > 1) || ORCA_SUPPORT_SLOTS.iter().any(|key| slot(key) > 0)
 }
 
 impl Config {
@@ -66,6 +78,12 @@ impl Config {
             let asked = keys.iter().filter(|key| self.asks_for(key));
             warnings.extend(asked.map(|key| format!("{key} is not honoured: {instead}")));
         }
+        if self.would_fuse("support_material_contact_distance") {
+            warnings.push(
+                "the profile's supports touch the part, but would fuse to it in one filament: they keep support_z_gap"
+                    .into(),
+            );
+        }
         if self.text("overhang_fan_threshold") == Some("0%") {
             warnings
                 .push("overhang_fan_threshold 0% is taken as 25%: only walls that hang get that fan".into());
@@ -90,6 +108,13 @@ impl Config {
         warnings
     }
 
+    /// Whether that gap is 0 for supports of another filament.
+    pub(super) fn would_fuse(&self, gap: &str) -> bool {
+        supports_have_own_filament(&self.values)
+            && self.text(gap).is_some()
+            && self.amount(gap, 1.0) == Ok(0.0)
+    }
+
     pub(super) fn is_sparse(&self) -> bool {
         self.text("fill_density").is_some()
             && density(self, "fill_density")
@@ -101,7 +126,7 @@ impl Config {
             (_, None | Some("" | "0" | "0%" | "none" | "disabled" | "no ironing" | "by layer")) => false,
             // PrusaSlicer states a type even when ironing is off.
             ("ironing_type", _) => self.text("ironing").is_none(),
-            (_, Some(value)) => !(key.ends_with("_extruder") && value == "1"),
+            (_, Some(value)) => !(value == "1" && (key.ends_with("_extruder") || key.ends_with("_filament"))),
         }
     }
 }

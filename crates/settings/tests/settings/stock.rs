@@ -111,3 +111,32 @@ fn supports_that_are_not_automatic_are_left_to_a_projects_marks() {
     assert!(!from_text("a.ini", "support_material = 1\nsupport_material_auto = 0").supports);
     assert!(!from_text("a.json", r#"{"enable_support": "1", "support_type": "normal(manual)"}"#).supports);
 }
+
+#[test]
+fn another_filament_for_supports_or_infill_is_named_and_supports_keep_a_gap() {
+    let orca = |key: &str, slot: u32| {
+        let gaps = r#""support_top_z_distance": "0", "support_bottom_z_distance": "0""#;
+        from_text("a.json", &format!(r#"{{{gaps}, "{key}": "{slot}"}}"#))
+    };
+    let prusa = |key: &str, slot: u32| {
+        from_text("a.ini", &format!("support_material_contact_distance = 0\n{key} = {slot}"))
+    };
+    for (key, settings, gap) in [
+        ("support_filament", orca("support_filament", 2), 0.2),
+        ("support_interface_filament", orca("support_interface_filament", 4), 0.2),
+        ("sparse_infill_filament", orca("sparse_infill_filament", 2), 0.0),
+        ("support_material_interface_extruder", prusa("support_material_interface_extruder", 5), 0.2),
+        ("infill_extruder", prusa("infill_extruder", 2), 0.0),
+    ] {
+        assert!(settings.warnings[0].starts_with(&format!("{key} is not honoured")), "{key}");
+        assert_eq!([settings.support_z_gap, settings.support_foot_gap()], [gap; 2], "{key}");
+    }
+    assert_eq!(orca("support_interface_filament", 1).support_z_gap, 0.2);
+    for settings in [
+        orca("support_filament", 0),
+        orca("sparse_infill_filament", 1),
+        prusa("support_material_extruder", 1),
+    ] {
+        assert_eq!((settings.support_z_gap, settings.warnings.len()), (0.0, 0));
+    }
+}
