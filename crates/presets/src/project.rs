@@ -14,10 +14,8 @@ pub fn project_profile(name: &str, model: &mut dyn Source) -> Result<ProfileFile
     } else {
         // PrusaSlicer writes them as G-code comments, after a line that names the program.
         let lines = text.lines().map(|line| line.trim_start_matches([';', ' ']));
-        (
-            "project_settings.ini",
-            lines.filter(|line| line.contains('=')).flat_map(|line| [line, "\n"]).collect(),
-        )
+        let ini = lines.flat_map(|line| [if line.contains('=') { "" } else { "# " }, line, "\n"]);
+        ("project_settings.ini", ini.collect())
     };
     Ok(ProfileFile { name: name.to_owned(), bytes: text.into_bytes() })
 }

@@ -1,6 +1,6 @@
 //! PrusaSlicer's flat export. INI libraries would take the `;` in its G-code for a comment.
 
-use super::Values;
+use super::{Values, superslicer};
 use crate::error::excerpt;
 
 pub fn keys(text: &str) -> impl Iterator<Item = &str> + Clone {
@@ -11,6 +11,9 @@ pub fn read(text: &str) -> Result<Values, String> {
     let mut values = Values::new();
     for (number, line) in (1..).zip(text.lines().map(str::trim)) {
         if line.is_empty() || line.starts_with(['#', ';']) {
+            if superslicer::is_heading(line) {
+                values.insert(superslicer::HEADING.to_owned(), Vec::new());
+            }
             continue;
         }
         if line.starts_with('[') {

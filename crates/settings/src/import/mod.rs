@@ -9,6 +9,7 @@ mod overhangs;
 mod plates;
 mod readings;
 mod rules;
+mod superslicer;
 mod unhonoured;
 mod unread;
 
@@ -16,6 +17,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use defaults::for_macros;
 use rules::{INPUTS, PRESUMED, RULES, Reading};
+use superslicer::NozzleShares;
 pub use unhonoured::supports_have_own_filament;
 
 use crate::error::excerpt;
@@ -42,6 +44,7 @@ pub struct Config {
     /// For the keys that `values` lacks.
     defaults: Values,
     dialects: BTreeSet<Dialect>,
+    nozzle_shares: NozzleShares,
 }
 
 #[derive(Debug, PartialEq)]
@@ -137,7 +140,10 @@ impl Config {
         let mut values = under_both_names(dialect, values);
         let mut stated: BTreeSet<String> = values.keys().cloned().collect();
         let plate = self.plate();
+        self.nozzle_shares.read(&mut values);
         self.values.append(&mut values);
+        let nozzle = self.nozzle()?;
+        self.values.extend(self.nozzle_shares.lengths(nozzle));
         check_size(&self.values)?;
         self.assume_defaults(dialect, &stated);
         self.dialects.insert(dialect);

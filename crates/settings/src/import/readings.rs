@@ -45,6 +45,10 @@ impl Config {
         self.amount(key, whole).map(|speed| if speed == 0.0 { automatic } else { speed })
     }
 
+    pub(super) fn nozzle(&self) -> Result<f64, String> {
+        self.number("nozzle_diameter", USUAL_NOZZLE)
+    }
+
     pub(super) fn outer_wall_speed(&self) -> Result<f64, String> {
         self.speed("external_perimeter_speed", &["perimeter_speed"])
     }
@@ -78,8 +82,14 @@ pub fn first_layer_height(config: &Config, key: &str) -> Outcome {
 
 /// A percentage is of the nozzle in OrcaSlicer, and of the layer's height in PrusaSlicer.
 fn stated_width(config: &Config, key: &str, height: f64) -> Result<f64, String> {
+    // SuperSlicer leaves a width blank where its spacing is given.
+    let spacing = key.replace("_width", "_spacing");
+    if config.text(key) == Some("") && config.text(&spacing).is_some() {
+        let spacing = config.number(&spacing, 0.0)?;
+        return Ok(if spacing == 0.0 { 0.0 } else { spacing - spacing_of(0.0, height) });
+    }
     let is_orcas = key.ends_with("line_width");
-    config.amount(key, if is_orcas { config.number("nozzle_diameter", USUAL_NOZZLE)? } else { height })
+    config.amount(key, if is_orcas { config.nozzle()? } else { height })
 }
 
 pub fn spacing(config: &Config, key: &str) -> Outcome {
@@ -159,7 +169,7 @@ pub fn support_angle(config: &Config, key: &str) -> Outcome {
 }
 
 pub fn support_gap(config: &Config, key: &str) -> Outcome {
-    let gap = config.amount(key, 1.125 * config.number("nozzle_diameter", USUAL_NOZZLE)?)?;
+    let gap = config.amount(key, 1.125 * config.nozzle()?)?;
     Ok((!config.would_fuse(key)).then(|| gap.to_string()))
 }
 
