@@ -24,7 +24,11 @@ impl Settings {
 
     /// Where on the bed the nozzle must not go.
     pub fn excluded_region(&self) -> Region {
-        Region::oddly_enclosed_by([&contour(&self.exclude_area)])
+        let corners = contour(&self.exclude_area);
+        match listed_rectangles(&corners) {
+            Some(rectangles) => Region::enclosed_by(&rectangles),
+            None => Region::oddly_enclosed_by([&corners]),
+        }
     }
 
     /// The bed without what is excluded.
@@ -86,6 +90,23 @@ impl Settings {
 
 fn contour(corners: &[[f64; 2]]) -> Contour {
     corners.iter().map(|&[x, y]| Point::new(microns(x), microns(y))).collect()
+}
+
+/// Bambu Studio and its forks list upright rectangles, four corners each. As one polygon, the lines between them
+/// may enclose the middle of the bed. A rectangle within another is that one's hole, so those are no such list.
+fn listed_rectangles(corners: &[Point]) -> Option<Vec<Contour>> {
+    let rectangle = |four: &[Point]| {
+        let is_upright = edges(four).all(|[a, b]| a.x == b.x || a.y == b.y);
+        let bounds = Bounds::around(four.iter().copied())?;
+        (four.len() == 4 && is_upright && bounds.contour().iter().all(|it| four.contains(it)))
+            .then_some(bounds)
+    };
+    let all: Vec<Bounds> = corners.chunks(4).map(rectangle).collect::<Option<_>>()?;
+    let is_hole = |inner: &Bounds| {
+        let holds = |outer: &Bounds| outer != inner && outer.contains(inner.min) && outer.contains(inner.max);
+        area(inner) > 0 && all.iter().any(holds)
+    };
+    (!all.iter().any(is_hole)).then(|| all.iter().filter(|it| area(it) > 0).map(|it| it.contour()).collect())
 }
 
 fn area(Bounds { min, max }: &Bounds) -> i64 {

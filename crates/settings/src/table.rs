@@ -285,7 +285,7 @@ settings! {
         printer_model: String where 0..=200;
         /// The corners of the convex area that can be printed on, mm.
         bed_shape: Vec<[f64; 2]> where -5000..=5000 = vec![[0.0, 0.0], [250.0, 0.0], [250.0, 210.0], [0.0, 210.0]];
-        /// The corners of one polygon on the bed that nothing may enter, mm. Lines with no area may join several patches.
+        /// The corners of one polygon on the bed that nothing may enter, mm. Lines with no area may join several patches. Or upright rectangles, four corners each.
         exclude_area: Vec<[f64; 2]> where -5000..=5000;
         /// A point on the bed is the G-code's X plus this, mm.
         extruder_offset_x: f64 where -500..=500;

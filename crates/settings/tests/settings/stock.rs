@@ -140,3 +140,16 @@ fn another_filament_for_supports_or_infill_is_named_and_supports_keep_a_gap() {
         assert_eq!((settings.support_z_gap, settings.warnings.len()), (0.0, 0));
     }
 }
+
+#[test]
+fn an_exclude_area_of_four_strips_leaves_the_middle_free() {
+    let [left, back] = ["0x0,3x0,3x90,0x90", "0x90,90x90,90x87,0x87"];
+    let [right, front] = ["90x90,87x90,87x0,90x0", "0x0,0x3,90x3,90x0"];
+    for strips in [[left, back, right, front], [front, back, left, right], [right, left, front, back]] {
+        let it = from_pairs(&format!("bed_shape=0x0,90x0,90x90,0x90 exclude_area={}", strips.join(",")));
+        let middle = Bounds { min: Point::new(3000, 3000), max: Point::new(87000, 87000) };
+        assert_eq!(it.unwrap().clear_rectangles(), [middle]);
+    }
+    let notched = from_pairs("exclude_area=0x0,0x30,30x30,30x0,20x0,20x20,10x20,10x0").unwrap();
+    assert_eq!(notched.excluded_region().area(), 30e3 * 30e3 - 10e3 * 20e3);
+}
