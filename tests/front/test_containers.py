@@ -82,6 +82,21 @@ def commands(gcode: str) -> list[str]:
     return [code for line in gcode.splitlines() if (code := line.split(";")[0].strip())]
 
 
+def test_a_plate_for_two_nozzles_says_which_prints(tmp_path: Path) -> None:
+    profile, packed = tmp_path / "printer.json", tmp_path / "a.gcode.3mf"
+    nozzles = {"nozzle_diameter": ["0.4", "0.6"], "physical_extruder_map": ["1", "0"]}
+    profile.write_text(json.dumps(BAMBU | nozzles | {"filament_map": ["2"]}))
+    run("slice", BAR, "--profile", profile, "-o", packed)
+    with ZipFile(packed) as archive:
+        settings = json.loads(archive.read("Metadata/project_settings.config"))
+        info = ElementTree.fromstring(archive.read("Metadata/slice_info.config"))
+    assert {key: settings[key] for key in nozzles} == nozzles
+    assert settings["filament_map"][0] == "1"
+    facts = {each.get("key"): each.get("value") for each in info.iter("metadata")}
+    assert (facts["nozzle_diameters"], facts["filament_maps"]) == ("0.4,0.6", "1")
+    assert next(info.iter("filament")).get("group_id") == "0"
+
+
 def test_a_bambu_plate_passes_bambox_and_tells_the_truth(tmp_path: Path) -> None:
     profile = tmp_path / "printer.json"
     profile.write_text(json.dumps(BAMBU))

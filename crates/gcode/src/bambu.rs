@@ -51,11 +51,11 @@ pub fn header(
 
 fn config(settings: &Settings, text: &mut Text) {
     let variables = settings.variables();
-    let spelled = |key: &str| match variables.get(key).map(Value::first) {
-        Some(Value::Boolean(flag)) => u8::from(*flag).to_string(),
-        Some(value) => tamed(&value.to_string(), " .-+@#"),
-        None => String::new(),
+    let spell = |value: &Value| match value {
+        Value::Boolean(flag) => u8::from(*flag).to_string(),
+        value => tamed(&value.to_string(), " .-+@#"),
     };
+    let spelled = |key: &str| variables.get(key).map(|value| spell(value.first())).unwrap_or_default();
     text.line("; CONFIG_BLOCK_START");
     let corner = |Point { x, y }| format!("{}x{}", millimetres(x), millimetres(y));
     let corners: Vec<String> = settings.bed_extent().contour().into_iter().map(corner).collect();
@@ -65,7 +65,17 @@ fn config(settings: &Settings, text: &mut Text) {
         ("printable_area", corners.join(",")),
         ("sparse_infill_density", format!("{}%", settings.fill_density)),
     ];
-    for (key, value) in CONFIG_KEYS.split_whitespace().map(|key| (key, spelled(key))).chain(worked_out) {
+    let listed = |key: &str| match variables.get(key) {
+        Some(Value::List(items)) => items.iter().map(spell).collect::<Vec<_>>().join(","),
+        _ => spelled(key),
+    };
+    let stated = CONFIG_KEYS.split_whitespace().map(|key| match key {
+        "nozzle_diameter" => (key, listed(key)),
+        _ => (key, spelled(key)),
+    });
+    // Which side each nozzle is on, for a dashboard to pick a tray that feeds the first.
+    let sides = Some(("physical_extruder_map", listed("physical_extruder_map")));
+    for (key, value) in stated.chain(worked_out).chain(sides.filter(|(_, sides)| sides.contains(','))) {
         if !value.is_empty() {
             text.line(format_args!("; {key} = {value}"));
         }

@@ -114,6 +114,8 @@ impl Settings {
             }
         }
         variables.extend(NEVER_ON.map(|name| (name.to_owned(), Value::Boolean(false))));
+        // Whichever nozzle a project gave its filament, the first prints.
+        variables.insert("filament_map".to_owned(), Value::List(vec![Value::Integer(1)]));
         variables.entry("curr_bed_type".to_owned()).or_insert(Value::Text("High Temp Plate".to_owned()));
         let derived = self.derived(&variables);
         variables.extend(derived.into_iter().map(|(name, value)| (name.to_owned(), value)));

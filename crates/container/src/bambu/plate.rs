@@ -54,10 +54,13 @@ impl<'a> Plate<'a> {
         let survey = self.survey;
         let (model, grams) = (survey.value("printer_model"), survey.value("filament used [g]"));
         let model_id = MODEL_IDS.iter().find(|(name, _)| model.ends_with(name)).map_or("", |(_, id)| id);
+        // The footer has only the nozzle that prints.
+        let diameters = survey.config.get("nozzle_diameter").map_or("", String::as_str);
+        let has_several_nozzles = diameters.contains(',');
         let metadata = [
             ("index", "1"),
             ("printer_model_id", model_id),
-            ("nozzle_diameters", survey.value("nozzle_diameter")),
+            ("nozzle_diameters", diameters),
             ("timelapse_type", &survey.number("timelapse_type").to_string()),
             ("prediction", &seconds(survey.value("estimated printing time (normal mode)")).to_string()),
             ("weight", grams),
@@ -66,7 +69,12 @@ impl<'a> Plate<'a> {
             ("label_object_enabled", &(!survey.objects.is_empty()).to_string()),
         ];
         let mut xml = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<config>\n  <plate>\n".to_owned();
-        for (key, value) in metadata {
+        // The first nozzle prints. The map counts from 1, and groups from 0.
+        let map = has_several_nozzles.then_some(("filament_maps", "1"));
+        let group =
+            [("group_id", "0"), ("nozzle_diameter", &format!("{:.2}", survey.number("nozzle_diameter")))];
+        let group = if has_several_nozzles { &group[..] } else { &[] };
+        for (key, value) in metadata.into_iter().chain(map) {
             xml += &element("metadata", &[("key", key), ("value", value)]);
         }
         for (id, name, _) in self.objects() {
@@ -81,7 +89,7 @@ impl<'a> Plate<'a> {
             ("used_m", &format!("{:.2}", survey.number("filament used [mm]") / 1000.0)),
             ("used_g", grams),
         ];
-        xml + &element("filament", &filament) + "  </plate>\n</config>\n"
+        xml + &element("filament", &[&filament, group].concat()) + "  </plate>\n</config>\n"
     }
 
     pub fn layout(&self) -> String {
@@ -111,7 +119,9 @@ impl<'a> Plate<'a> {
             _ if key.starts_with("filament_") || key.starts_with("nozzle_temperature") => {
                 json!(vec![value; FILAMENT_SLOTS])
             }
-            "extruder_offset" | "nozzle_diameter" | "printable_area" => value.split(',').collect(),
+            "extruder_offset" | "nozzle_diameter" | "physical_extruder_map" | "printable_area" => {
+                value.split(',').collect()
+            }
             _ => json!(value),
         };
         let mut settings: Map<String, Value> =

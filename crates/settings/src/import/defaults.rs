@@ -67,7 +67,7 @@ const FOR_MACROS: &str = "
     eng_plate_temp_initial_layer=45 exclude_object=0 external_perimeter_extrusion_width=0 extra_loading_move=-2
     extruder_colour= extruder_offset=0x0 extrusion_width=0 fan_max_speed=100 fan_min_speed=20
     filament_abrasive=0 filament_colour=#F2754E filament_flush_temp=0 filament_flush_volumetric_speed=0
-    filament_id= filament_ids= filament_is_support=0 filament_map=1 filament_max_volumetric_speed=0
+    filament_id= filament_ids= filament_is_support=0 filament_max_volumetric_speed=0
     filament_minimal_purge_on_wipe_tower=15 filament_multitool_ramming=0 filament_notes= filament_soluble=0
     filament_vendor= first_layer_acceleration=0 first_layer_extrusion_width=0 high_current_on_filament_swap=0
     hot_plate_temp=45 hot_plate_temp_initial_layer=45 idle_temperature=nil infill_jerk=9

@@ -22,7 +22,7 @@ const UNSAFE: [(&str, &[&str], &str); 7] = [
 ];
 
 /// Keys that change a print so much that each gets a warning of its own.
-const NOTABLE: [(&[&str], &str); 13] = [
+const NOTABLE: [(&[&str], &str); 14] = [
     (&["post_process"], "scripts are never run"),
     (&["gcode_substitutions"], "the G-code is not rewritten"),
     (&["spiral_vase", "spiral_mode"], "the part is printed in layers, with its walls and infill"),
@@ -35,6 +35,7 @@ const NOTABLE: [(&[&str], &str); 13] = [
     (&["chamber_temperature"], "only custom G-code heats the chamber"),
     (&PRUSA_SUPPORT_SLOTS, "supports are printed in the part's filament"),
     (&ORCA_SUPPORT_SLOTS, "supports are printed in the part's filament"),
+    (&["filament_map"], "the first nozzle prints, which on an H2D is the left"),
     (&["infill_extruder", "sparse_infill_filament"], "the infill is printed in the walls' filament"),
 ];
 
@@ -126,7 +127,10 @@ impl Config {
             (_, None | Some("" | "0" | "0%" | "none" | "disabled" | "no ironing" | "by layer")) => false,
             // PrusaSlicer states a type even when ironing is off.
             ("ironing_type", _) => self.text("ironing").is_none(),
-            (_, Some(value)) => !(value == "1" && (key.ends_with("_extruder") || key.ends_with("_filament"))),
+            (_, Some(value)) => {
+                value != "1"
+                    || !["_extruder", "_filament", "filament_map"].iter().any(|end| key.ends_with(end))
+            }
         }
     }
 }
