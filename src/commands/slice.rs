@@ -88,7 +88,7 @@ fn settings(job: &JobArgs, library: &Library) -> Result<Settings> {
     let mut builder = SettingsBuilder::new();
     job.overrides.apply_to(builder.profiles(&selection.files)?)?;
     let mut settings = builder.build()?;
-    settings.warnings.splice(..0, selection.warnings);
+    settings.warnings.splice(..0, [&selection.warnings, builder.dropped_filaments()].concat());
     settings.is_from_project = job.project_settings;
     Ok(settings)
 }

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 use sfcdecomp_backend::{Caller, Role, SpooledFile};
 use sfcdecomp_presets::{Kind, Library, Source, Trust, project_profile};
 use sfcdecomp_proto::rest::PRIORITIES;
-use sfcdecomp_slicer::settings::{ProfileFile, Settings, SettingsBuilder};
+use sfcdecomp_slicer::settings::{ProfileFile, Settings, SettingsBuilder, built_in_profile};
 use tokio::task::block_in_place;
 use utoipa::ToSchema;
 
@@ -207,7 +207,7 @@ impl JobForm {
                 builder.profiles_keeping_solid(&selection.files, was_solid)?.json(&overrides)?.build()?;
             if trust == Trust::Untrusted
                 && !selection.trusted.is_empty()
-                && let Some(key) = profiles::machine(&selection.trusted)?.machine_difference(&settings)
+                && let Some(key) = changed_key(&selection.trusted, &builder, &settings)?
             {
                 return Err(ApiError::forbidden(format!(
                     "only an administrator's key may change `{key}` of a stored profile's printer"
@@ -224,11 +224,26 @@ impl JobForm {
                     settings.warnings.extend(std::mem::take(is_on).then_some(warning));
                 }
             }
-            settings.warnings.splice(..0, selection.warnings);
+            settings.warnings.splice(..0, [&selection.warnings, builder.dropped_filaments()].concat());
             settings.is_from_project = project.is_some();
             Ok(settings)
         })
     }
+}
+
+/// The first key in which a job's printer is not the one that the `trusted` files describe.
+fn changed_key(
+    trusted: &[ProfileFile],
+    builder: &SettingsBuilder,
+    job: &Settings,
+) -> Result<Option<String>, ApiError> {
+    // A filament that the job replaces takes its G-code and its values with it, as under any built-in material.
+    let differs_only_by_filament = || {
+        let files: Vec<_> = trusted.iter().cloned().chain(built_in_profile("pla")).collect();
+        !builder.dropped_filaments().is_empty()
+            && profiles::machine(&files).is_ok_and(|machine| machine.machine_difference(job).is_none())
+    };
+    Ok(profiles::machine(trusted)?.machine_difference(job).filter(|_| !differs_only_by_filament()))
 }
 
 fn flag(text: &str) -> Result<bool, ApiError> {

@@ -8,6 +8,7 @@ use crate::import::{Config, DENSITY_KEYS, Dialect, Translated, Values};
 use crate::inheritance::inherit;
 use crate::kind::text_of;
 use crate::profile::{self, Profile, ProfileFile};
+use crate::replacement::drop_replaced;
 use crate::table::Settings;
 use crate::upgrade::PROFILE_KEPT_SOLID;
 
@@ -23,6 +24,7 @@ pub struct SettingsBuilder {
     assumed: BTreeSet<String>,
     has_custom_gcode: bool,
     has_skipped_density: bool,
+    dropped_filaments: Vec<String>,
 }
 
 impl SettingsBuilder {
@@ -31,7 +33,7 @@ impl SettingsBuilder {
     }
 
     /// Our TOML, PrusaSlicer's INI or OrcaSlicer's JSON, told by content. The parent that a JSON file inherits
-    /// from must be in the same call.
+    /// from must be in the same call, and so must the filament or printer that a whole one is to replace.
     pub fn profiles(&mut self, files: &[ProfileFile]) -> Result<&mut Self, SettingsError> {
         self.profiles_keeping_solid(files, |_| false)
     }
@@ -50,7 +52,9 @@ impl SettingsBuilder {
                 next.has_skipped_density |= densities.filter(|(_, items)| *items != ["100%"]).count() > 0;
             }
         }
-        for (file, profile) in inherit(profiles)? {
+        let mut profiles = inherit(profiles)?;
+        next.dropped_filaments.extend(drop_replaced(&mut profiles));
+        for (file, profile) in profiles {
             match profile {
                 Profile::Own(object) => {
                     next.forget_replaced_material(&object);
@@ -95,6 +99,12 @@ impl SettingsBuilder {
     /// Whether any source so far could put commands of its own in the G-code.
     pub fn has_custom_gcode(&self) -> bool {
         self.has_custom_gcode
+    }
+
+    /// A warning for each filament that a later one has replaced.
+    #[doc(hidden)]
+    pub fn dropped_filaments(&self) -> &[String] {
+        &self.dropped_filaments
     }
 
     pub fn build(&self) -> Result<Settings, SettingsError> {

@@ -12,6 +12,7 @@ mod import;
 mod inheritance;
 mod kind;
 mod profile;
+mod replacement;
 mod table;
 mod unlisted;
 mod upgrade;

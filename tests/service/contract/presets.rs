@@ -14,6 +14,7 @@ use super::Mode;
 in_both_modes!(
     presets_are_the_administrators_and_a_submit_key_cannot_bend_them,
     a_projects_settings_are_used_on_request,
+    a_submit_key_may_change_the_filament_and_the_format_of_a_stored_profile,
     a_density_field_is_part_of_its_job,
 );
 
@@ -155,6 +156,34 @@ fn a_projects_settings_are_used_on_request(mode: Mode) {
             .contains("; layer_height = 0.25\n")
     );
     assert!(refusal(user.post(asking(&Order::small(0, ""))), 400).contains("no print settings"));
+}
+
+fn a_submit_key_may_change_the_filament_and_the_format_of_a_stored_profile(mode: Mode) {
+    let service = mode.start(&[]);
+    let [admin, user] = ["admin", "submit"].map(|role| service.new_key("north", role));
+    let stored = json!({"printer_model": "Bambu Lab Z9", "curr_bed_type": "Cool Plate", "cool_plate_temp": ["0"],
+        "hot_plate_temp": ["70"], "filament_settings_id": ["Clear"], "filament_type": ["PETG"],
+        "filament_start_gcode": ["M117 clear"], "machine_end_gcode": "M117 bye"});
+    let form = Form::new().part("file", Part::text(stored.to_string()).file_name("bay.json"));
+    assert_eq!(admin.with_form(Method::PUT, "/v1/profiles/bay", form).send().unwrap().status(), 200);
+    let on_bay = |settings: &str| Order::small(0, settings).form().text("profile", "bay");
+
+    assert!(refusal(user.post(on_bay("")), 400).contains("High Temp Plate"));
+    let gcode = user.gcode(user.accept(on_bay("bed_temperature=45 binary_gcode=false")).id);
+    assert!(gcode.contains("\nM190 S45\n") && gcode.contains("\nM117 clear\n"));
+
+    let id = user.accept(on_bay("").text("profile", "tpu")).id;
+    assert!(!user.gcode(id).contains("M117 clear"));
+    assert!(
+        user.wait_for_state(id, JobState::Done)
+            .report
+            .unwrap()
+            .warnings
+            .join(" ")
+            .contains("\"Clear\" is dropped")
+    );
+    refusal(user.post(on_bay("max_height=900").text("profile", "tpu")), 403);
+    refusal(user.post(on_bay("bed_temperature=45 filament_start_gcode=")), 403);
 }
 
 fn a_density_field_is_part_of_its_job(mode: Mode) {

@@ -87,6 +87,12 @@ pub fn aliases() -> impl Iterator<Item = (&'static str, &'static str)> {
     alike.flat_map(|&(key, names, _)| names.iter().map(move |&name| (key, name)))
 }
 
+/// The foreign keys that give one of ours.
+pub fn foreign_names(key: &str) -> Vec<String> {
+    let rules = RULES.iter().filter(|&&(ours, ..)| ours == key);
+    rules.flat_map(|&(_, names, _)| names).map(|&name| name.to_owned()).collect()
+}
+
 fn under_both_names(dialect: Dialect, mut values: Values) -> Values {
     for [prusa, orca] in names().filter(|_| dialect == Dialect::Orca) {
         values.get(orca).cloned().and_then(|items| values.insert(prusa.to_owned(), items));

@@ -3,6 +3,7 @@ mod manual;
 mod motion;
 mod own;
 mod plates;
+mod replacement;
 mod sparse;
 mod stock;
 mod unlisted;
