@@ -3,7 +3,7 @@
 use crate::error::quoted;
 use crate::library::{Library, prefer};
 use crate::lineage::Lineage;
-use crate::preset::Kind;
+use crate::preset::{Kind, family};
 use crate::suit::Judge;
 
 const USUAL_PROCESSES: [&str; 3] = ["standard", "normal", "quality"];
@@ -12,8 +12,7 @@ impl Library {
     /// Its own default if that is there and suits it. Otherwise the plainest that suits, and a note.
     pub(crate) fn default_for(&self, printer: &Judge, kind: Kind) -> (Option<Lineage<'_>>, Option<String>) {
         let key = if kind == Kind::Process { "default_print_profile" } else { "default_filament_profile" };
-        let (wanted, vendor) = (printer.lineage.items(key), printer.lineage.system());
-        let suitable = |preset| self.lineage(preset, vendor).ok().filter(|lineage| printer.accepts(lineage));
+        let (wanted, suitable) = (printer.lineage.items(key), |preset| self.suiting(preset, printer));
         for name in wanted {
             let mut found = self.meanings(&format!("{}:{name}", kind.name()));
             found.retain(|preset| suitable(preset).is_some());
@@ -42,7 +41,6 @@ impl Library {
 /// The least is best: PLA, layers of half the nozzle, the printer's own vendor, and no special purpose.
 fn rank(candidate: &Lineage, printer: &Lineage, wanted: Option<&String>) -> impl Ord + use<> {
     let name = candidate.leaf().name.to_lowercase();
-    let family = |name: &str| name.split('@').next().unwrap_or_default().trim().to_lowercase();
     let number = |lineage: &Lineage, key, usual| {
         lineage.first(key).and_then(|text| text.parse().ok()).unwrap_or(usual)
     };

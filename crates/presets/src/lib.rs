@@ -15,6 +15,7 @@ mod project;
 mod search;
 mod select;
 mod suit;
+mod variants;
 
 pub use error::PresetError;
 pub use files::{Files, unzip};

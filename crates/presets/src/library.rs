@@ -49,11 +49,21 @@ impl Library {
 
     /// All that `[kind:][vendor/]name` may mean.
     pub(crate) fn meanings(&self, reference: &str) -> Vec<&Preset> {
+        self.meanings_by(reference, |name| self.named(name, |_| true))
+    }
+
+    /// The same among the presets that `look_up` finds for a bare name.
+    pub(crate) fn meanings_by<'a>(
+        &'a self,
+        reference: &str,
+        look_up: impl Fn(&str) -> Vec<&'a Preset>,
+    ) -> Vec<&'a Preset> {
         let prefix = reference.split_once(':').and_then(|(kind, rest)| Some((Kind::named(kind)?, rest)));
         let (kind, rest) = prefix.map_or((None, reference), |(kind, rest)| (Some(kind), rest));
         let readings = [("", rest)].into_iter().chain(rest.split_once('/'));
         let meanings = readings.map(|(vendor, name)| {
-            let mut found = self.named(name.trim(), |preset| {
+            let mut found = look_up(name.trim());
+            found.retain(|preset| {
                 !preset.is_base
                     && kind.is_none_or(|kind| preset.kind == Some(kind))
                     && (vendor.is_empty() || preset.shelf.vendor.eq_ignore_ascii_case(vendor))
@@ -146,7 +156,7 @@ impl Library {
     ) -> Result<Option<&Preset>, PresetError> {
         let is_same_vendor = |preset: &Preset| preset.shelf.vendor == child.shelf.vendor;
         let mut found = self.named(name, |preset| {
-            let is_twin = preset.is(child) || is_stub(child) && is_stub(preset);
+            let is_twin = preset.is(child) || child.is_stub() && preset.is_stub();
             !is_twin
                 && preset.format == child.format
                 && preset.kind.zip(child.kind).is_none_or(|(a, b)| a == b)
@@ -171,11 +181,6 @@ impl Library {
             )),
         }
     }
-}
-
-/// Dashboards send a stock preset as a file that inherits from its own name.
-fn is_stub(preset: &Preset) -> bool {
-    preset.parents().any(|parent| *parent == preset.name)
 }
 
 /// Of one vendor's preset, in several folders.

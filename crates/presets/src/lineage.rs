@@ -19,6 +19,11 @@ impl<'a> Lineage<'a> {
         self.0[self.0.len() - 1]
     }
 
+    /// A stub goes by the name of what it stands for.
+    pub fn name(&self) -> &'a str {
+        &self.0.iter().copied().rfind(|preset| !preset.is_stub()).unwrap_or(self.leaf()).name
+    }
+
     pub fn kind(&self) -> Option<Kind> {
         self.0.iter().rev().find_map(|preset| preset.kind)
     }
@@ -51,12 +56,12 @@ impl<'a> Lineage<'a> {
         if !self.0.iter().any(|preset| counts(preset)) {
             return Ok(None);
         }
-        let (mut values, name) = (self.merged(counts)?, &self.leaf().name);
+        let (mut values, name) = (self.merged(counts)?, self.name());
         let (ending, text) = match self.leaf().format {
             Format::Json => {
                 let word = |kind: Kind| if kind == Kind::Printer { "machine" } else { kind.name() };
                 values.extend(self.kind().map(|kind| ("type".to_owned(), word(kind).into())));
-                values.insert("name".to_owned(), name.as_str().into());
+                values.insert("name".to_owned(), name.into());
                 ("json", Value::from(values).to_string())
             }
             Format::Ini => {

@@ -140,10 +140,20 @@ impl Preset {
         ["inherits", "include"].into_iter().filter_map(|key| self.head.items(key)).flatten()
     }
 
+    /// Dashboards send a stock preset as a file that inherits from its own name.
+    pub fn is_stub(&self) -> bool {
+        self.parents().any(|parent| *parent == self.name)
+    }
+
     /// PrusaSlicer saves a user's preset whole, and names its parent only to show the differences.
     pub fn is_whole(&self) -> bool {
         self.format == Format::Ini && !self.is_system && !self.head.kinds().is_empty()
     }
+}
+
+/// What the variants of a preset for several printers share: their name up to the `@`, in lower case.
+pub fn family(name: &str) -> String {
+    name.split('@').next().unwrap_or_default().trim().to_lowercase()
 }
 
 /// A list such as `one; "two words"`.

@@ -38,7 +38,7 @@ pub struct Selection {
     pub trusted: Vec<ProfileFile>,
     /// What is untrusted, without what it inherits from trusted presets.
     pub untrusted: Vec<ProfileFile>,
-    /// The presets that were not named, but came with a printer or a bundle.
+    /// The presets that were not named, but came with a printer or a bundle, or are the variant of a name.
     pub implied: Vec<(Kind, String)>,
     pub warnings: Vec<String>,
 }
@@ -125,7 +125,8 @@ impl<'a> Selecting<'a> {
     fn is_printer(&self, at: usize) -> bool {
         match self.sources[at] {
             (Source::Name(name), _) => {
-                self.library.meanings(name).iter().all(|it| it.kind == Some(Kind::Printer))
+                let found = self.library.meanings(name);
+                !found.is_empty() && found.iter().all(|it| it.kind == Some(Kind::Printer))
             }
             (_, Some(&Given::Preset(preset))) => (self.library.lineage(&self.lone.presets[preset], None))
                 .is_ok_and(|lineage| lineage.kind() == Some(Kind::Printer)),
@@ -138,11 +139,20 @@ impl<'a> Selecting<'a> {
         self.slots[at] =
             match self.sources[at] {
                 (Source::Name(name), _) => {
-                    Slot { file: None, presets: vec![library.choose(name, library.meanings(name), printer)?] }
+                    let variants = printer.map(|printer| library.variants(name, printer)).unwrap_or_default();
+                    let is_variant = !variants.is_empty();
+                    let found = if is_variant { variants } else { library.meanings(name) };
+                    let lineage = library.choose(name, found, printer)?;
+                    if let Some(kind) = lineage.kind().filter(|_| is_variant) {
+                        self.selection.implied.push((kind, lineage.name().to_owned()));
+                    }
+                    Slot { file: None, presets: vec![lineage] }
                 }
                 (Source::File(file, trust), Some(&Given::Preset(preset))) => {
                     let (preset, file) = (&self.lone.presets[preset], Some((file, *trust)));
-                    match library.lineage(preset, printer.and_then(|printer| printer.lineage.system())) {
+                    let vendor = printer.and_then(|printer| printer.lineage.system());
+                    let variant = printer.and_then(|printer| library.stub_over_variant(preset, printer));
+                    match variant.map_or_else(|| library.lineage(preset, vendor), Ok) {
                         Ok(lineage) => {
                             // The builder joins JSON files that came together.
                             let is_for_builder =
@@ -178,7 +188,7 @@ impl<'a> Selecting<'a> {
     }
 
     fn imply(&mut self, at: usize, kind: Kind, lineage: Lineage<'a>) {
-        self.selection.implied.push((kind, lineage.leaf().name.clone()));
+        self.selection.implied.push((kind, lineage.name().to_owned()));
         self.slots[at].presets.push(lineage);
     }
 

@@ -1,6 +1,7 @@
 mod bundles;
 mod folders;
 mod names;
+mod printers;
 
 use std::io::{Cursor, Write};
 
