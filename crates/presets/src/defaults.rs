@@ -8,6 +8,20 @@ use crate::suit::Judge;
 
 const USUAL_PROCESSES: [&str; 3] = ["standard", "normal", "quality"];
 
+/// What a process or a filament should be like.
+pub struct Wish<'a> {
+    pub name: Option<&'a String>,
+    pub layer_height: f64,
+    pub material: &'a str,
+}
+
+impl Wish<'_> {
+    /// PLA, in layers of half the nozzle.
+    pub fn plain(printer: &Judge) -> Self {
+        Self { name: None, layer_height: printer.lineage.nozzle() / 2.0, material: "PLA" }
+    }
+}
+
 impl Library {
     /// Its own default if that is there and suits it. Otherwise the plainest that suits, and a note.
     pub(crate) fn default_for(&self, printer: &Judge, kind: Kind) -> (Option<Lineage<'_>>, Option<String>) {
@@ -21,8 +35,7 @@ impl Library {
                 return (suitable(preset), None);
             }
         }
-        let candidates = self.presets().filter(|preset| preset.kind == Some(kind)).filter_map(suitable);
-        let best = candidates.min_by_key(|candidate| rank(candidate, &printer.lineage, wanted.first()));
+        let best = self.nearest(printer, kind, &Wish { name: wanted.first(), ..Wish::plain(printer) });
         let kind = kind.name();
         let lack = match wanted.first() {
             Some(name) => {
@@ -36,24 +49,26 @@ impl Library {
         };
         (best, Some(format!("{lack}: {remedy}")))
     }
+
+    /// Among those that suit the printer.
+    pub(crate) fn nearest(&self, printer: &Judge, kind: Kind, wish: &Wish) -> Option<Lineage<'_>> {
+        let of_kind = self.presets().filter(|preset| preset.kind == Some(kind));
+        let candidates = of_kind.filter_map(|preset| self.suiting(preset, printer));
+        candidates.min_by_key(|candidate| rank(candidate, &printer.lineage, wish))
+    }
 }
 
-/// The least is best: PLA, layers of half the nozzle, the printer's own vendor, and no special purpose.
-fn rank(candidate: &Lineage, printer: &Lineage, wanted: Option<&String>) -> impl Ord + use<> {
+/// The least is best: what is wished for, the printer's own vendor, and no special purpose.
+fn rank(candidate: &Lineage, printer: &Lineage, wish: &Wish) -> impl Ord + use<> {
     let name = candidate.leaf().name.to_lowercase();
-    let number = |lineage: &Lineage, key, usual| {
-        lineage.first(key).and_then(|text| text.parse().ok()).unwrap_or(usual)
-    };
     let (misfit, is_usual) = if candidate.kind() == Some(Kind::Process) {
-        let off: f64 = number(candidate, "layer_height", 0.2) - number(printer, "nozzle_diameter", 0.4) / 2.0;
+        let off = candidate.number("layer_height").unwrap_or(0.2) - wish.layer_height;
         ((off.abs() * 1000.0).round() as u64, USUAL_PROCESSES.iter().any(|word| name.contains(word)))
     } else {
-        (
-            u64::from(candidate.first("filament_type").is_some_and(|kind| kind != "PLA")),
-            name.contains("generic"),
-        )
+        let is_other = candidate.first("filament_type").is_some_and(|kind| kind != wish.material);
+        (u64::from(is_other), name.contains("generic"))
     };
-    let is_namesake = wanted.is_some_and(|wanted| name.starts_with(&family(wanted)));
+    let is_namesake = wish.name.is_some_and(|wanted| name.starts_with(&family(wanted)));
     let is_own = printer.0.iter().any(|own| own.is_beside(candidate.leaf()));
     (!is_namesake, misfit, !is_usual, family(&name).len(), !is_own, name)
 }

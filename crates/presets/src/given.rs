@@ -39,8 +39,12 @@ impl Lone {
             text.contains(&format!("\"{key}\""))
                 || text.lines().filter_map(ini::pair).any(|pair| pair.0 == key)
         };
-        let covered = [(Kind::Process, "print_settings_id"), (Kind::Filament, "filament_type")];
-        let covered = covered.into_iter().filter(|(_, key)| states(key)).map(|(kind, _)| kind).collect();
+        let covers = |kind: &Kind| match kind {
+            Kind::Printer => states("firmware") && states("bed_shape"),
+            Kind::Process => states("print_settings_id"),
+            Kind::Filament => states("filament_type"),
+        };
+        let covered = Kind::ALL.into_iter().filter(covers).collect();
         let preset = match json::read(text.clone(), stem(&file.name), None, shelf) {
             Ok(preset) => preset,
             Err(_) => Some(ini::read(text, stem(&file.name), None, shelf)).filter(|preset| {

@@ -12,6 +12,7 @@ mod library;
 mod lineage;
 mod preset;
 mod project;
+mod saved;
 mod search;
 mod select;
 mod suit;

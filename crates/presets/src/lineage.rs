@@ -42,13 +42,19 @@ impl<'a> Lineage<'a> {
         self.items(key).first().map(String::as_str)
     }
 
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.first(key)?.parse().ok()
+    }
+
+    /// A printer's first, mm.
+    pub fn nozzle(&self) -> f64 {
+        self.number("nozzle_diameter").unwrap_or(0.4)
+    }
+
     /// Each key's items.
     pub fn values(&self) -> Result<Vec<(String, Vec<String>)>, PresetError> {
-        let items = |value: &Value| match self.leaf().format {
-            Format::Json => json::items(value),
-            Format::Ini => ini::items(value.as_str().unwrap_or_default()),
-        };
-        Ok(self.merged(|_| true)?.iter().map(|(key, value)| (key.clone(), items(value))).collect())
+        let format = self.leaf().format;
+        Ok(self.merged(|_| true)?.iter().map(|(key, value)| (key.clone(), items(format, value))).collect())
     }
 
     /// With the values of the presets that count, if any does.
@@ -57,27 +63,29 @@ impl<'a> Lineage<'a> {
             return Ok(None);
         }
         let (mut values, name) = (self.merged(counts)?, self.name());
-        let (ending, text) = match self.leaf().format {
+        let ending = match self.leaf().format {
             Format::Json => {
                 let word = |kind: Kind| if kind == Kind::Printer { "machine" } else { kind.name() };
                 values.extend(self.kind().map(|kind| ("type".to_owned(), word(kind).into())));
                 values.insert("name".to_owned(), name.into());
-                ("json", Value::from(values).to_string())
+                "json"
             }
             Format::Ini => {
                 values.extend(self.kind().map(|kind| (kind.id_key().to_owned(), quoted_in_ini(name).into())));
-                let line = |(key, value): (&String, &Value)| Some(format!("{key} = {}\n", value.as_str()?));
-                ("ini", values.iter().filter_map(line).collect())
+                "ini"
             }
         };
-        Ok(Some(ProfileFile { name: format!("{name}.{ending}"), bytes: text.into_bytes() }))
+        let bytes = written(self.leaf().format, values).into_bytes();
+        Ok(Some(ProfileFile { name: format!("{name}.{ending}"), bytes }))
     }
 
     /// An INI file's values stay as they are spelled.
     fn merged(&self, counts: impl Fn(&Preset) -> bool) -> Result<Map<String, Value>, PresetError> {
         let mut merged = Map::new();
         for preset in self.0.iter().filter(|preset| counts(preset)) {
-            for (key, mut value) in stated(preset).map_err(|cause| unusable(&preset.name, cause))? {
+            for (key, mut value) in
+                stated(preset.format, &preset.body).map_err(|cause| unusable(&preset.name, cause))?
+            {
                 if let (Value::Array(items), Some(Value::Array(inherited))) = (&mut value, merged.get(&key)) {
                     fill_gaps(items, inherited);
                 }
@@ -89,14 +97,29 @@ impl<'a> Lineage<'a> {
     }
 }
 
-fn stated(preset: &Preset) -> Result<Map<String, Value>, String> {
+pub fn stated(format: Format, body: &str) -> Result<Map<String, Value>, String> {
     let pair = |line| match ini::pair(line) {
         Some((key, value)) => Ok((key.to_lowercase(), value.into())),
         None => Err(format!("{} is not `key = value`", quoted(line))),
     };
-    match preset.format {
-        Format::Json => serde_json::from_str(&preset.body).map_err(|cause| format!("not JSON: {cause}")),
-        Format::Ini => preset.body.lines().filter(|line| !ini::is_blank(line)).map(pair).collect(),
+    match format {
+        Format::Json => serde_json::from_str(body).map_err(|cause| format!("not JSON: {cause}")),
+        Format::Ini => body.lines().filter(|line| !ini::is_blank(line)).map(pair).collect(),
+    }
+}
+
+pub fn items(format: Format, value: &Value) -> Vec<String> {
+    match format {
+        Format::Json => json::items(value),
+        Format::Ini => ini::items(value.as_str().unwrap_or_default()),
+    }
+}
+
+pub fn written(format: Format, values: Map<String, Value>) -> String {
+    let line = |(key, value): (&String, &Value)| Some(format!("{key} = {}\n", value.as_str()?));
+    match format {
+        Format::Json => Value::from(values).to_string(),
+        Format::Ini => values.iter().filter_map(line).collect(),
     }
 }
 

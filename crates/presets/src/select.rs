@@ -10,6 +10,7 @@ use crate::given::{Given, Lone};
 use crate::library::{Library, prefer};
 use crate::lineage::Lineage;
 use crate::preset::{Format, Kind, Preset};
+use crate::saved::Saved;
 use crate::suit::Judge;
 
 #[derive(Debug, Clone)]
@@ -56,6 +57,8 @@ struct Selecting<'a> {
     lone: &'a Folder,
     sources: Vec<(&'a Source, Option<&'a Given>)>,
     slots: Vec<Slot<'a>>,
+    /// The last whole configuration, and its slot.
+    saved: Option<(usize, &'a Saved)>,
     printer: Option<Judge<'a>>,
     selection: Selection,
 }
@@ -74,11 +77,18 @@ impl Library {
         }
         let lone = Arc::new(Folder::of_presets(lone.presets));
         library.add(lone.clone());
+        let saved = sources.iter().zip(&given).enumerate().rev().find_map(|(at, source)| match source {
+            (Source::File(file, trust), Some(Given::Other(_))) => {
+                Some((at, Saved::read(file, *trust != Trust::Untrusted, &library)?))
+            }
+            _ => None,
+        });
         let selecting = Selecting {
             library: &library,
             lone: &lone,
             sources: sources.iter().zip(given.iter().map(Option::as_ref)).collect(),
             slots: sources.iter().map(|_| Slot::default()).collect(),
+            saved: saved.as_ref().map(|(at, saved)| (*at, saved)),
             printer: None,
             selection: Selection::default(),
         };
@@ -111,13 +121,17 @@ impl<'a> Selecting<'a> {
             (0..self.sources.len()).partition(|&at| self.is_printer(at));
         printers.into_iter().try_for_each(|at| self.resolve(at))?;
         self.take_from_bundles(Kind::Printer)?;
-        self.printer =
-            self.last(Kind::Printer).map(|(_, printer)| Judge::new(printer.clone())).transpose()?;
+        self.printer = match self.saved.filter(|_| self.new_printer().is_none()) {
+            Some((_, saved)) => saved.judge(self.library),
+            None => self.last(Kind::Printer).map(|(_, printer)| Judge::new(printer.clone())).transpose()?,
+        };
         others.into_iter().try_for_each(|at| self.resolve(at))?;
         for kind in [Kind::Process, Kind::Filament] {
             self.take_from_bundles(kind)?;
+            self.move_saved(kind);
             self.take_default(kind);
         }
+        self.check_own_printer();
         self.check_suitability()?;
         self.finish()
     }
@@ -224,12 +238,59 @@ impl<'a> Selecting<'a> {
         lineage.0.iter().any(|preset| !self.is_lone(preset))
     }
 
+    /// The last file from slot `from` on that stands in for a preset.
+    fn stand_in(&self, kind: Kind, from: usize) -> Option<&'a ProfileFile> {
+        self.sources[from..].iter().rev().find_map(|source| match *source {
+            (Source::File(file, _), Some(Given::Other(kinds))) if kinds.contains(&kind) => Some(file),
+            _ => None,
+        })
+    }
+
+    /// The slot of a whole printer that comes after the saved configuration.
+    fn new_printer(&self) -> Option<usize> {
+        let (at, printer) = self.last(Kind::Printer)?;
+        (at > self.saved?.0 && printer.first("nozzle_diameter").is_some()).then_some(at)
+    }
+
+    /// A saved process or filament that is for another printer gives way to the new printer's nearest.
+    fn move_saved(&mut self, kind: Kind) {
+        let (Some((from, saved)), Some(at), Some(printer)) = (self.saved, self.new_printer(), &self.printer)
+        else {
+            return;
+        };
+        let is_replaced =
+            self.last(kind).is_some_and(|(at, _)| at > from) || self.stand_in(kind, from + 1).is_some();
+        if is_replaced || saved.suits(kind, printer, self.library) {
+            return;
+        }
+        let moved = saved.moved(kind, printer, self.library);
+        let remedy = match &moved {
+            Some(moved) => format!("{} is used, with the changes that were saved", quoted(moved.name())),
+            None => format!("it may not suit {}, so name one that does", quoted(printer.lineage.name())),
+        };
+        let [name, old] = [kind, Kind::Printer].map(|kind| quoted(&saved.name(kind)));
+        let warning = format!("the {} {name} was saved for the printer {old}: {remedy}", kind.name());
+        self.selection.warnings.push(warning);
+        self.slots[at].presets.extend(moved);
+    }
+
+    /// A printer in our own format has no presets to move to, and may state no G-code.
+    fn check_own_printer(&mut self) {
+        if let Some((from, saved)) = self.saved.filter(|_| self.new_printer().is_none())
+            && let Some(file) = self.stand_in(Kind::Printer, from + 1)
+        {
+            let [old, new] = [&saved.name(Kind::Printer), &file.name].map(|name| quoted(name));
+            let warning =
+                format!("all that {new} does not state, G-code too, is as saved for the printer {old}");
+            self.selection.warnings.push(warning);
+        }
+    }
+
     fn take_default(&mut self, kind: Kind) {
-        let is_covered = |&(_, given): &(_, Option<&Given>)| matches!(given, Some(Given::Other(kinds)) if kinds.contains(&kind));
         if let (Some(printer), Some((at, _)), None) =
             (&self.printer, self.last(Kind::Printer), self.last(kind))
             && self.uses_library(&printer.lineage)
-            && !self.sources.iter().any(is_covered)
+            && self.stand_in(kind, 0).is_none()
         {
             let (default, note) = self.library.default_for(printer, kind);
             self.selection.warnings.extend(note);
@@ -240,11 +301,15 @@ impl<'a> Selecting<'a> {
     fn check_suitability(&mut self) -> Result<(), PresetError> {
         use Kind::{Filament, Printer, Process};
         for (kind, base_kind) in [(Process, Printer), (Filament, Printer), (Filament, Process)] {
-            if let (Some((_, preset)), Some((_, base))) = (self.last(kind), self.last(base_kind))
+            let base = match base_kind {
+                Printer => self.printer.as_ref().map(|printer| &printer.lineage),
+                _ => self.last(base_kind).map(|(_, base)| base),
+            };
+            if let (Some((_, preset)), Some(base)) = (self.last(kind), base)
                 && (self.uses_library(preset) || self.uses_library(base))
                 && !Judge::new(base.clone())?.accepts(preset)
             {
-                let [name, base] = [preset, base].map(|lineage| quoted(&lineage.leaf().name));
+                let [name, base] = [preset, base].map(|lineage| quoted(lineage.name()));
                 let warning =
                     format!("the {} {name} does not suit the {} {base}", kind.name(), base_kind.name());
                 self.selection.warnings.push(warning);

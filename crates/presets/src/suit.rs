@@ -53,7 +53,7 @@ impl<'a> Judge<'a> {
     }
 
     /// A user's preset also goes by the name of the vendor's that it was made from.
-    fn names(&self) -> impl Iterator<Item = &String> {
+    pub fn names(&self) -> impl Iterator<Item = &String> {
         let own = self.lineage.0.iter().copied().filter(|preset| !preset.is_system);
         let inherited = own.clone().flat_map(Preset::parents);
         let old = self.lineage.system().and_then(|preset| preset.head.items("renamed_from"));

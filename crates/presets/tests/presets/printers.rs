@@ -99,3 +99,59 @@ fn a_stub_stands_for_the_variant_too() {
     let settings = build(&library().select(&sources).unwrap().files);
     assert_eq!((settings.temperature, settings.filament_name.as_str()), (256, "Generic PETG @Slinger"));
 }
+
+fn orca_project() -> Source {
+    let saved = json!({"name": "project_settings", "from": "project", "printer_settings_id": "Cube",
+        "print_settings_id": "Mine", "filament_settings_id": ["Generic PETG"], "inherits_group": ["Fine @Cube", "", ""],
+        "different_settings_to_system": ["wall_loops;line_width", "filament_flow_ratio", ""],
+        "nozzle_diameter": ["0.4"], "layer_height": "0.12", "default_acceleration": "10000", "wall_loops": "5",
+        "line_width": "0.5", "filament_type": ["PETG"], "nozzle_temperature": ["255"], "filament_flow_ratio": ["0.9"]});
+    file("project_settings.json", saved.to_string(), Trust::Untrusted)
+}
+
+fn prusa_project() -> Source {
+    let saved = "printer_settings_id = Slow\nprint_settings_id = 0.20mm @SLOW\nfilament_settings_id = \"Generic PETG\"\n\
+        nozzle_diameter = 0.4\nprinter_notes = SLOW\nlayer_height = 0.2\nperimeters = 5\ndefault_acceleration = 1000.0\n\
+        filament_type = PETG\ntemperature = 240";
+    file("project_settings.ini", saved, Trust::Untrusted)
+}
+
+#[test]
+fn a_project_takes_the_new_printers_nearest_presets_and_keeps_its_changes() {
+    for (project, printer, expected, warnings) in [
+        (orca_project(), "Cube Pro", "10000 0.12 5 255 0.9", 0),
+        (orca_project(), "Slinger", "6000 0.12 5 256 0.9", 2),
+        (orca_project(), "Slinger Wide", "5000 0.4 5 258 0.9", 2),
+        (prusa_project(), "Slow", "1000 0.2 5 240 1", 0),
+        (prusa_project(), "Fast HF", "4000 0.2 5 250 1", 2),
+    ] {
+        let selection = library().select(&[vec![project], names(&[printer])].concat()).unwrap();
+        let it = build(&selection.files);
+        let found = [it.acceleration, it.layer_height, it.walls.into(), it.temperature.into(), it.flow_ratio];
+        assert_eq!(found.map(|value| value.to_string()).join(" "), expected);
+        assert_eq!(selection.warnings.len(), warnings, "{:?}", selection.warnings);
+        assert_eq!(build(&selection.trusted).walls, 2, "the changes are the project's word");
+    }
+}
+
+#[test]
+fn a_project_that_cannot_be_moved_to_the_new_printer_is_warned_of() {
+    let lone = json!({"type": "machine", "name": "Mine", "nozzle_diameter": ["0.4"]}).to_string();
+    let built_in = Source::File(sfcdecomp_settings::built_in_profile("klipper-300").unwrap(), Trust::BuiltIn);
+    for (library, printer) in [
+        (library(), names(&["Fast"]).remove(0)),
+        (Library::default(), file("mine.json", lone, Trust::Trusted)),
+        (Library::default(), built_in),
+    ] {
+        let warnings = library.select(&[orca_project(), printer]).unwrap().warnings;
+        assert!(warnings[0].contains("saved for the printer \"Cube\""), "{warnings:?}");
+    }
+}
+
+#[test]
+fn a_projects_printer_tells_which_variant_a_name_means() {
+    for (project, degrees) in [(prusa_project(), 240), (orca_project(), 255)] {
+        let selection = library().select(&[vec![project], names(&["Generic PETG"])].concat()).unwrap();
+        assert_eq!((build(&selection.files).temperature, selection.warnings.len()), (degrees, 0));
+    }
+}
