@@ -113,3 +113,12 @@ fn submit_says_when_no_service_listens() {
         .assert_fails_with("cannot reach");
     assert_eq!(file_names(folder.path()), [Order::FILE_NAME]);
 }
+
+#[test]
+fn an_order_shares_one_plate_within_an_exclude_area_that_frames_the_bed() {
+    let frame =
+        "0x0,3x0,3x210,0x210,0x210,250x210,250x207,0x207,250x210,247x210,247x0,250x0,0x0,0x3,250x3,250x0";
+    let (_, report) =
+        Order::small(0, &format!("exclude_area={frame}")).through("slice", &["--quantities", "3"]);
+    assert_eq!(report.plates.iter().map(|plate| plate.objects.len()).collect::<Vec<_>>(), [3]);
+}

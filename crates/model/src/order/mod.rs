@@ -213,7 +213,7 @@ fn arranged(
     placement: &Placement,
     check: Check,
 ) -> Result<Plates, ModelError> {
-    let room = room::clear(printer.bed, printer.excluded, &layout.priming, layout.skirt);
+    let room = room::clear(printer, &layout.priming, layout.skirt);
     // Each turn of a group is a mesh of its own.
     let triangles: usize = groups.iter().map(|group| group.posed.triangles()).sum();
     let packer = Packer::new(room, layout.reach, MAX_TRIANGLES / triangles.max(1));

@@ -2,13 +2,25 @@
 
 use sfcdecomp_geometry::{Contour, Microns, Point, Region, Vector, edges, signed_area};
 
+use crate::placement::Printer;
+
 /// Between the skirt and what it must keep clear of.
 const CLEARANCE: f64 = 1_000.0;
 /// Cuts are tried across every vector of whole numbers up to this.
 const SLOPES: i32 = 4;
 
+/// No straight line cuts off an exclude area that frames the bed, so the largest clear rectangle may leave more.
+pub fn clear(printer: &Printer, priming: &[Contour], skirt: Microns) -> Contour {
+    let whole = cut(printer.bed, printer.excluded, priming, skirt);
+    let rectangle = printer.rooms.first().filter(|_| !printer.excluded.is_empty());
+    let inner = rectangle.map(|it| it.grown(-skirt - CLEARANCE as Microns));
+    let inner = inner.filter(|it| it.min.x < it.max.x && it.min.y < it.max.y);
+    let inner = inner.map(|it| cut(&it.contour(), &Region::default(), priming, skirt));
+    inner.filter(|inner| signed_area(inner) > signed_area(&whole)).unwrap_or(whole)
+}
+
 /// The `bed`, with each obstacle cut off by the straight line that leaves the most.
-pub fn clear(bed: &[Point], excluded: &Region, priming: &[Contour], skirt: Microns) -> Contour {
+fn cut(bed: &[Point], excluded: &Region, priming: &[Contour], skirt: Microns) -> Contour {
     let slopes =
         (-SLOPES..=SLOPES).flat_map(|x| (-SLOPES..=SLOPES).map(move |y| Vector::new(x.into(), y.into())));
     let obstacles = excluded.islands.iter().map(|island| &island.contours[0]).chain(priming);
