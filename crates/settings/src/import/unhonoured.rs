@@ -22,7 +22,7 @@ const UNSAFE: [(&str, &[&str], &str); 7] = [
 ];
 
 /// Keys that change a print so much that each gets a warning of its own.
-const NOTABLE: [(&[&str], &str); 14] = [
+const NOTABLE: [(&[&str], &str); 15] = [
     (&["post_process"], "scripts are never run"),
     (&["gcode_substitutions"], "the G-code is not rewritten"),
     (&["spiral_vase", "spiral_mode"], "the part is printed in layers, with its walls and infill"),
@@ -33,6 +33,10 @@ const NOTABLE: [(&[&str], &str); 14] = [
     (&["use_firmware_retraction"], "retractions are written as moves, of retract_length"),
     (&["retract_restart_extra"], "as much is fed as was retracted"),
     (&["chamber_temperature"], "only custom G-code heats the chamber"),
+    (
+        &["extruder_temperature_offset", "print_temperature"],
+        "the filament's temperatures are used as they stand",
+    ),
     (&PRUSA_SUPPORT_SLOTS, "supports are printed in the part's filament"),
     (&ORCA_SUPPORT_SLOTS, "supports are printed in the part's filament"),
     (&["filament_map"], "the first nozzle prints, which on an H2D is the left"),

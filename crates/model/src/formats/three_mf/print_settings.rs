@@ -1,5 +1,7 @@
 //! The little of a project's print settings that gives its pauses and enforcers their meaning.
 
+use std::collections::BTreeSet;
+
 use super::package::{Package, is_true};
 use crate::error::ModelError;
 use crate::formats::words::parse_number;
@@ -9,9 +11,20 @@ pub const SUPPORT_KEYS: [&str; 2] = ["support_material", "enable_support"];
 
 const PRUSA: &str = "Metadata/Slic3r_PE.config";
 const ORCA: &str = "Metadata/project_settings.config";
+const SUPERSLICER: &str = "Metadata/SuperSlicer.config";
 
 pub fn saved_settings(package: &mut Package) -> Result<Option<String>, ModelError> {
-    Ok([package.text(PRUSA)?, package.text(ORCA)?].into_iter().find(|text| !text.is_empty()))
+    let ini = with_own_keys(&package.text(PRUSA)?, &package.text(SUPERSLICER)?);
+    Ok([ini, package.text(ORCA)?].into_iter().find(|text| !text.is_empty()))
+}
+
+/// SuperSlicer saves a copy in PrusaSlicer's terms, which lacks keys that its custom G-code may read.
+fn with_own_keys(copy: &str, own: &str) -> String {
+    let key = |line: &str| line.split_once('=').map(|(key, _)| key.trim().to_owned());
+    let stated: BTreeSet<String> = copy.lines().filter_map(key).collect();
+    let more =
+        own.lines().filter(|line| !copy.is_empty() && key(line).is_some_and(|key| !stated.contains(&key)));
+    more.fold(copy.to_owned(), |text, line| text + "\n" + line)
 }
 
 #[derive(Default)]
