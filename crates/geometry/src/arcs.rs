@@ -2,7 +2,8 @@
 //! crossings, and an arc stays if just one of its sides is kept.
 
 use crate::crossing::{Crossing, Loops, side};
-use crate::point::{Bounds, Contour, Point, edges, signed_area, surrounds};
+use crate::point::{Bounds, Contour, Point, signed_area};
+use crate::winding::Probes;
 
 /// Two crossings this near on one edge, as a share of it, have no sure order.
 const TIE: f64 = 1e-12;
@@ -35,18 +36,19 @@ pub fn shapes(
 ) -> Option<Vec<Vec<Contour>>> {
     let mut nodes = nodes(loops, crossings)?;
     let points = |contour: usize| &loops.points[loops.contours[contour].clone()];
-    let boxes: Vec<Bounds> = (0..loops.contours.len())
-        .map(|own| Bounds::around(points(own).iter().copied()))
-        .collect::<Option<_>>()?;
     let kind = |contour: usize| usize::from(contour >= loops.subjects);
-    let (mut borders, mut first) = (Vec::new(), 0);
-    for own in 0..boxes.len() {
-        let contour = points(own);
-        // At first these are the windings just past its rightmost point, and then those on its right.
-        let mut windings = [0; 2];
-        for other in (0..boxes.len()).filter(|&other| other != own && boxes[other].contains(contour[0])) {
-            windings[kind(other)] += winding(points(other), contour[0]);
+    let all = 0..loops.contours.len();
+    let mut rightmost = Probes::new(all.clone().map(|own| points(own)[0]));
+    let mut outside = vec![Windings::default(); all.len()];
+    for other in all.filter(|_| loops.contours.len() > 1) {
+        for probe in rightmost.wound_by(points(other), |own| own != other) {
+            outside[probe.id][kind(other)] += probe.winding;
         }
+    }
+    let (mut borders, mut first) = (Vec::new(), 0);
+    // At first these are the windings just past a contour's rightmost point, and then those on its right.
+    for (own, mut windings) in outside.into_iter().enumerate() {
+        let contour = points(own);
         windings[kind(own)] -= i32::from(side(contour[contour.len() - 1], contour[0], contour[1]) < 0);
         let sense = |right: Windings| {
             let mut left = right;
@@ -107,17 +109,6 @@ fn turn(loops: &Loops, from: usize, to: usize) -> i32 {
     side(loops.points[from], loops.points[from + 1], loops.points[to + 1]).signum() as i32
 }
 
-fn winding(contour: &[Point], point: Point) -> i32 {
-    let level = edges(contour).filter(|[a, b]| (a.y <= point.y) != (b.y <= point.y));
-    level
-        .map(
-            |[a, b]| {
-                if b.y > a.y { i32::from(side(a, b, point) > 0) } else { -i32::from(side(a, b, point) < 0) }
-            },
-        )
-        .sum()
-}
-
 /// Follows kept arcs round, with what is kept on the left.
 fn trace(loops: &Loops, nodes: &[Node], mut at: usize, is_traced: &mut [bool]) -> Contour {
     let mut border = Vec::new();
@@ -156,20 +147,27 @@ fn nested(borders: Vec<Contour>) -> Option<Vec<Vec<Contour>>> {
     let mut by_size: Vec<(f64, Contour)> =
         borders.into_iter().map(|border| (signed_area(&border), border)).collect();
     by_size.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
-    let (mut shapes, mut boxes): (Vec<Vec<Contour>>, Vec<Bounds>) = Default::default();
+    let (mut shapes, mut holes) = (Vec::new(), Vec::new());
+    // For each outline, how many holes are larger.
+    let mut too_large = Vec::new();
     for (area, border) in by_size {
         if area > 0.0 {
-            boxes.extend(Bounds::around(border.iter().copied()));
+            too_large.push(holes.len());
             shapes.push(vec![border]);
-            continue;
+        } else {
+            holes.push(border);
         }
-        // A corner may be one of the outline's too.
-        let inside = border[0].towards(border[1], 0.5);
-        let holds = |&at: &usize| {
-            boxes[at].contains(inside) && (shapes.len() == 1 || surrounds(&shapes[at][0], inside))
-        };
-        let around = (0..shapes.len()).rev().find(holds)?;
-        shapes[around].push(border);
+    }
+    // A corner may be one of the outline's too.
+    let mut probes = Probes::new(holes.iter().map(|hole| hole[0].towards(hole[1], 0.5)));
+    let mut owners = vec![None; holes.len()];
+    for (at, shape) in shapes.iter().enumerate().filter(|_| !holes.is_empty()) {
+        for probe in probes.wound_by(&shape[0], |hole| hole >= too_large[at]) {
+            owners[probe.id] = Some(at);
+        }
+    }
+    for (hole, owner) in holes.into_iter().zip(owners) {
+        shapes[owner?].push(hole);
     }
     Some(shapes)
 }

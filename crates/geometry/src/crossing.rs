@@ -29,9 +29,14 @@ struct Found {
     touching: Vec<usize>,
 }
 
+const STRIDE: i32 = 16;
 const NUDGES: [[i32; 2]; 2] = [[1, 1], [-1, 0]];
 
+/// So many chains are searched in one sweep. More are dealt into bands, from south to north.
+const MOST_IN_ONE_SWEEP: usize = 200;
+
 /// Edges in a row that all head into one quadrant, and so cannot meet each other.
+#[derive(Clone, Copy)]
 struct Chain {
     bounds: Bounds,
     /// Its leftmost edge, and the step to the next on the right.
@@ -46,6 +51,29 @@ struct Chain {
 pub fn side(a: Point, b: Point, c: Point) -> i64 {
     let [ab_x, ab_y] = [i64::from(b.x) - i64::from(a.x), i64::from(b.y) - i64::from(a.y)];
     ab_x * (i64::from(c.y) - i64::from(a.y)) - ab_y * (i64::from(c.x) - i64::from(a.x))
+}
+
+/// The chains that reach into a strip, from `south` to the next band's.
+struct Band {
+    south: i32,
+    chains: Vec<Chain>,
+}
+
+/// They keep the chains' order, and are so high that most chains lie in just one.
+fn bands(chains: &[Chain]) -> Vec<Band> {
+    let Some(all) = chains.iter().map(|chain| chain.bounds).reduce(Bounds::union) else { return Vec::new() };
+    let height = |bounds: Bounds| u64::from(bounds.max.y.abs_diff(bounds.min.y));
+    let count = chains.len() as u64;
+    let usual = chains.iter().map(|chain| height(chain.bounds)).sum::<u64>() / count;
+    let step = (4 * usual).max(height(all) / count.isqrt()).next_power_of_two();
+    let band_of = |y: i32| (u64::from(y.abs_diff(all.min.y)) >> step.ilog2()) as usize;
+    let souths = (all.min.y..=all.max.y).step_by(step as usize);
+    let mut bands: Vec<Band> = souths.map(|south| Band { south, chains: Vec::new() }).collect();
+    for chain in chains {
+        let met = &mut bands[band_of(chain.bounds.min.y)..=band_of(chain.bounds.max.y)];
+        met.iter_mut().for_each(|band| band.chains.push(*chain));
+    }
+    bands
 }
 
 impl Loops {
@@ -106,15 +134,26 @@ impl Loops {
         let mut chains = self.chains();
         chains.sort_unstable_by_key(|chain| chain.bounds.min.x);
         let mut found = Found::default();
+        if chains.len() <= MOST_IN_ONE_SWEEP {
+            self.sweep(&chains, i32::MIN, &mut found)?;
+        } else {
+            bands(&chains).iter().try_for_each(|band| self.sweep(&band.chains, band.south, &mut found))?;
+        }
+        Some(found)
+    }
+
+    /// From west to east. Two chains that both reach further `south` have met in an earlier band.
+    fn sweep(&self, chains: &[Chain], south: i32, found: &mut Found) -> Option<()> {
         for (at, chain) in chains.iter().enumerate() {
             let Bounds { min, max } = chain.bounds;
+            let least = if min.y < south { south } else { i32::MIN };
             for other in chains[at + 1..].iter().take_while(|other| other.bounds.min.x <= max.x) {
-                if (other.bounds.min.y <= max.y) & (min.y <= other.bounds.max.y) {
-                    self.cross_chains(chain, other, &mut found)?;
+                if (least..=max.y).contains(&other.bounds.min.y) & (min.y <= other.bounds.max.y) {
+                    self.cross_chains(chain, other, found)?;
                 }
             }
         }
-        Some(found)
+        Some(())
     }
 
     fn chains(&self) -> Vec<Chain> {
@@ -151,6 +190,10 @@ impl Loops {
             (edge, Bounds::between(self.points[edge], self.points[edge + 1]))
         };
         let (mut at, mut behind) = (0, 0);
+        // A long chain may pass many short ones.
+        while at + STRIDE < ours.count && edge(ours, at + STRIDE).1.max.x < theirs.bounds.min.x {
+            at += STRIDE;
+        }
         while at < ours.count && edge(ours, at).1.max.x < theirs.bounds.min.x {
             at += 1;
         }

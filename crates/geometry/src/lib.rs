@@ -9,7 +9,9 @@ mod offset;
 mod overlay;
 mod point;
 mod region;
+mod region_index;
 mod simplify;
+mod winding;
 
 pub use hull::convex_hull;
 pub use index::{Hit, SegmentIndex};
@@ -19,4 +21,6 @@ pub use point::{
     segments_cross, signed_area,
 };
 pub use region::{Island, Region};
+#[doc(hidden)]
+pub use region_index::RegionIndex;
 pub use simplify::{simplify_contour, simplify_line};

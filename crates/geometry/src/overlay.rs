@@ -10,9 +10,6 @@ use crate::arcs::{Windings, shapes};
 use crate::crossing::Loops;
 use crate::point::{Contour, Point};
 
-/// Past this many contours, comparing them in pairs is no quicker than the library.
-const MOST_TRACED: usize = 1_500;
-
 /// Each shape of the result: its outline, and then its holes.
 pub fn overlay<'a>(
     subject: impl IntoIterator<Item = &'a Contour>,
@@ -21,8 +18,7 @@ pub fn overlay<'a>(
     fill: FillRule,
 ) -> Vec<Vec<Contour>> {
     let loops = Loops::of(subject.into_iter().map(Vec::as_slice), clip.into_iter().map(Vec::as_slice));
-    if loops.contours.len() <= MOST_TRACED
-        && let Some((loops, crossings)) = loops.crossings()
+    if let Some((loops, crossings)) = loops.crossings()
         && let Some(shapes) = shapes(&loops, &crossings, |windings| is_kept(windings, rule, fill))
     {
         return shapes;

@@ -163,7 +163,7 @@ impl Region {
     }
 }
 
-fn overlay<'a>(
+pub(crate) fn overlay<'a>(
     subject: impl IntoIterator<Item = &'a Contour>,
     clip: impl IntoIterator<Item = &'a Contour>,
     rule: OverlayRule,

@@ -1,6 +1,6 @@
 //! Areas over air that straight lines can span, and the direction to lay them in.
 
-use sfcdecomp_geometry::{Bounds, Contour, Island, Region, Vector, edges};
+use sfcdecomp_geometry::{Bounds, Contour, Island, Region, RegionIndex, Vector, edges};
 
 use crate::Rules;
 use crate::scan::{Run, Scan};
@@ -29,7 +29,8 @@ pub struct Bridge {
 /// cover are left out.
 pub fn bridges(section: &Region, below: &Region, rules: &Rules) -> Vec<Bridge> {
     let patches = section.minus(below).islands.into_iter().filter(|air| is_wide(air, rules));
-    let spans = patches.flat_map(|air| Spans::all(air.into(), section, below, rules));
+    let [section, below] = [section, below].map(RegionIndex::new);
+    let spans = patches.flat_map(|air| Spans::all(air.into(), &section, &below, rules));
     spans.map(|spans| Bridge { area: spans.area(f64::INFINITY), direction: spans.scan.direction }).collect()
 }
 
@@ -49,7 +50,7 @@ pub struct Spans {
 
 impl Spans {
     /// The best direction, and then the best for each part that it leaves, as in a frame on posts.
-    pub fn all(air: Region, section: &Region, below: &Region, rules: &Rules) -> Vec<Self> {
+    pub fn all(air: Region, section: &RegionIndex, below: &RegionIndex, rules: &Rules) -> Vec<Self> {
         let Some(first) = Self::best(air, section, below, rules) else { return Vec::new() };
         let rest = first.air.minus(&first.area(f64::INFINITY)).opened(rules.line_spacing);
         let rest = rest.islands.into_iter().filter(|air| is_wide(air, rules));
@@ -60,11 +61,9 @@ impl Spans {
     }
 
     /// In the direction that spans the most, and then in the one whose longest line is shortest.
-    fn best(air: Region, section: &Region, below: &Region, rules: &Rules) -> Option<Self> {
+    fn best(air: Region, section: &RegionIndex, below: &RegionIndex, rules: &Rules) -> Option<Self> {
         let reach = air.bounds()?.grown(2 * rules.line_spacing);
-        let anchors = Region::from(Island { contours: vec![reach.contour()] })
-            .intersection(below)
-            .intersection(section);
+        let anchors = section.intersection(&below.within(reach));
         let pitch = f64::from(rules.line_spacing.max(1)) / 2.0;
         let scanned = |direction: Vector, apart: f64| {
             // Off the centre, so that no line runs along the edge of a shape with round measures.

@@ -1,6 +1,8 @@
 //! What a layer cannot carry by itself.
 
-use sfcdecomp_geometry::{Island, Microns, Region};
+use std::cell::LazyCell;
+
+use sfcdecomp_geometry::{Island, Microns, Region, RegionIndex};
 
 use crate::Rules;
 use crate::bridge::Spans;
@@ -23,9 +25,9 @@ pub fn overhangs(section: &Region, below: &Region, rules: &Rules) -> Region {
     let mut hanging = without_specks(section.minus(&below.offset(step)));
     if !hanging.is_empty() && rules.longest_bridge > 0 {
         let patches = section.minus(below).islands.into_iter().filter(|air| air.area() >= square);
-        let patches =
-            patches.filter(|air| air.bounds().is_some_and(|bounds| !hanging.near(bounds).is_empty()));
-        let spans = patches.flat_map(|air| Spans::all(air.into(), section, below, rules));
+        let [section, below, hangs] = [section, below, &hanging].map(RegionIndex::new);
+        let patches = patches.filter(|air| air.bounds().is_some_and(|bounds| hangs.is_near(bounds)));
+        let spans = patches.flat_map(|air| Spans::all(air.into(), &section, &below, rules));
         let islands = spans.flat_map(|spans| spans.area(rules.longest_bridge.into()).islands).collect();
         hanging = without_specks(hanging.minus(&Region { islands }));
     }
@@ -35,10 +37,11 @@ pub fn overhangs(section: &Region, below: &Region, rules: &Rules) -> Region {
 
 /// The small islands of `section` that have nothing at all under them.
 pub fn tips(section: &Region, below: &Region, rules: &Rules) -> Region {
+    let below = LazyCell::new(|| RegionIndex::new(below));
     let is_tip = |island: &&Island| {
         island.area() < (TIP_SIZE * f64::from(rules.line_spacing)).powi(2)
             && !below.contains(island.contours[0][0])
-            && Region::from((*island).clone()).intersection(below).is_empty()
+            && below.intersection(&(*island).clone().into()).is_empty()
     };
     Region { islands: section.islands.iter().filter(is_tip).cloned().collect() }
 }

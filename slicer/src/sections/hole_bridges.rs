@@ -7,11 +7,17 @@
 //!   ========        ||||||||
 //! ```
 
-use sfcdecomp_geometry::{Contour, Point, Region, Vector};
-use sfcdecomp_support::{Rules, bridges};
+use sfcdecomp_geometry::{Bounds, Contour, Island, Microns, Point, Region, RegionIndex, Vector};
+use sfcdecomp_support::{Bridge, Rules, bridges};
 
 /// The layers that are opened. The hole must go on above them, or the roof would be lost.
 pub const OPENED_LAYERS: usize = 3;
+/// In micrometres: rounding would leave crumbs along the hole's edge.
+const OVERCUT: Microns = 5;
+/// Holes whose slots run together share one, unless it gets this many times as wide as any of them.
+const WIDEST_SLOT: f64 = 2.0;
+/// So much of a slot's sides must be bridges, for the square to rest on.
+const BRIDGED_SHARE: f64 = 0.8;
 
 /// What to take out of `layers[1]` and the next two. `layers[0]` lies below them, and the last above.
 /// Spans of over `longest` micrometres are left alone.
@@ -19,58 +25,154 @@ pub fn openings(
     layers: [&Region; OPENED_LAYERS + 2],
     longest: f64,
     rules: &Rules,
-) -> Vec<[Region; OPENED_LAYERS]> {
+) -> Option<[Region; OPENED_LAYERS]> {
     let [below, here, .., above] = layers;
-    if here == below {
-        return Vec::new();
+    if here == below || here.islands.iter().all(|island| island.contours.len() == 1) {
+        return None;
     }
-    let clearance = f64::from(rules.line_spacing) / 2.0;
-    let is_clear = |point: Point| {
-        !below.contains(point) && below.edges().all(|edge| point.distance_to(edge) > clearance)
+    let (ground, clearance) = (RegionIndex::new(below), f64::from(rules.line_spacing) / 2.0);
+    let hangs = |hole: &&Contour| hole.iter().all(|&point| ground.is_clear_of(point, clearance));
+    here.islands.iter().flat_map(|island| &island.contours[1..]).find(hangs)?;
+
+    let [section, above] = [here, above].map(RegionIndex::new);
+    let open = |patch: &Island| {
+        let holes: Vec<&Contour> = patch.contours[1..].iter().filter(hangs).collect();
+        let bounds = patch.bounds().filter(|_| !holes.is_empty())?;
+        let (patch, below) =
+            (Region::from(patch.clone()), ground.within(bounds.grown(3 * rules.line_spacing)));
+        let bridge =
+            bridges(&patch.union(&section.intersection(&below)), &below, rules).into_iter().next()?;
+        let frame = Frame::of(bounds, &bridge);
+        let slots = frame.slots(&holes, clearance);
+        let sound = frame.sound(slots, &patch, &bridge, &above, Limits { longest, clearance });
+        Some(frame.cuts(&sound).map(|cuts| patch.intersection(&Region::enclosed_by(&cuts)).offset(OVERCUT)))
     };
-    let holes = here.islands.iter().flat_map(|island| &island.contours[1..]);
-    let hanging: Vec<&Contour> = holes.filter(|hole| hole.iter().all(|&point| is_clear(point))).collect();
-    if hanging.is_empty() {
-        return Vec::new();
+    let mut all = <[Region; OPENED_LAYERS]>::default();
+    for opened in here.minus(below).islands.iter().filter_map(open) {
+        all.iter_mut().zip(opened).for_each(|(all, own)| all.islands.extend(own.islands));
     }
-    let air = here.minus(below);
-    let opening = |hole: &Contour| {
-        let round_it = hole[0] + (hole[1] - hole[0]).unit().left() * 5.0 + (hole[1] - hole[0]) * 0.5;
-        let patch = Region::from(air.islands.iter().find(|patch| patch.contains(round_it))?.clone());
-        let bridge = bridges(&patch.union(&here.intersection(below)), below, rules).into_iter().next()?;
-        let reach = patch.bounds().map(|bounds| bounds.min.distance(bounds.max))?;
-        let cut = |from: &Region, heading: Vector| from.intersection(&slab(hole, heading, reach));
-        let along = bridge.direction;
-        let slot = cut(&patch, along);
-        let square = cut(&slot, along.left());
-        let octagon = cut(&cut(&square, (along + along.left()).unit()), (along + -along.left()).unit());
-        let [from, to] = extent(slot.contours().flatten(), hole[0], along);
-        // The slot's sides must be bridges, for the square to rest on.
-        let sides = patch.intersection(&slab_grown(hole, along, reach, clearance)).minus(&slot);
-        let is_sound = to - from <= longest
-            && sides.intersection(&bridge.area).area() > 0.8 * sides.area()
-            && sides.islands.len() >= 2
-            && slot.minus(above).area() < slot.area() / 2.0;
-        is_sound.then_some([slot, square, octagon])
-    };
-    hanging.into_iter().filter_map(opening).collect()
+    Some(all)
 }
 
-fn extent<'a>(points: impl Iterator<Item = &'a Point>, origin: Point, along: Vector) -> [f64; 2] {
-    let places = points.map(|&point| along.dot(point - origin));
-    places.fold([f64::MAX, f64::MIN], |[low, high], place| [low.min(place), high.max(place)])
+struct Limits {
+    longest: f64,
+    /// The width of a slot's side.
+    clearance: f64,
 }
 
-/// The band that just holds `hole`, and runs `reach` each way along `heading`.
-fn slab(hole: &[Point], heading: Vector, reach: f64) -> Region {
-    slab_grown(hole, heading, reach, 0.0)
+/// Measures along a bridge, and across it to the left.
+struct Frame {
+    origin: Point,
+    along: Vector,
+    across: Vector,
+    /// From before the patch to past it.
+    length: [f64; 2],
 }
 
-fn slab_grown(hole: &[Point], heading: Vector, reach: f64, margin: f64) -> Region {
-    let [right, left] = extent(hole.iter(), hole[0], heading.left());
-    let corners =
-        [(-reach, right - margin), (reach, right - margin), (reach, left + margin), (-reach, left + margin)];
-    Region::enclosed_by([&corners
-        .map(|(on, aside)| hole[0] + (heading * on + heading.left() * aside))
-        .to_vec()])
+/// A band from side to side of a patch.
+struct Slot<'a> {
+    across: [f64; 2],
+    holes: Vec<&'a Contour>,
+}
+
+impl Frame {
+    fn of(patch: Bounds, bridge: &Bridge) -> Self {
+        let (along, reach) = (bridge.direction, patch.min.distance(patch.max));
+        Self { origin: patch.centre(), along, across: along.left(), length: [-reach, reach] }
+    }
+
+    /// From right to left, and so far apart that each has its own sides.
+    fn slots<'a>(&self, holes: &[&'a Contour], clearance: f64) -> Vec<Slot<'a>> {
+        let own = |&hole: &&'a Contour| Slot { across: self.extent(hole, self.across), holes: vec![hole] };
+        let mut slots: Vec<Slot> = holes.iter().map(own).collect();
+        slots.sort_by(|a, b| a.across[0].total_cmp(&b.across[0]));
+        slots.dedup_by(|next, slot| {
+            let joins = next.across[0] < slot.across[1] + 2.0 * clearance;
+            if joins {
+                slot.across[1] = slot.across[1].max(next.across[1]);
+                slot.holes.append(&mut next.holes);
+            }
+            joins
+        });
+        let is_needed_by =
+            |slot: &Slot, hole| width(slot.across) < WIDEST_SLOT * width(self.extent(hole, self.across));
+        slots.retain(|slot| slot.holes.iter().any(|&hole| is_needed_by(slot, hole)));
+        slots
+    }
+
+    /// The slots that are short enough, have a bridge on each side, and are roofed over.
+    fn sound<'a>(
+        &self,
+        slots: Vec<Slot<'a>>,
+        patch: &Region,
+        bridge: &Bridge,
+        above: &RegionIndex,
+        Limits { longest, clearance }: Limits,
+    ) -> Vec<Slot<'a>> {
+        // All slots are cut at once, since the patch may be large, and the pieces are then dealt out.
+        let cut = |band: &dyn Fn([f64; 2]) -> [f64; 2]| {
+            let bands = slots.iter().map(|slot| self.rectangle(self.length, band(slot.across)));
+            patch.intersection(&Region::enclosed_by(&Vec::from_iter(bands)))
+        };
+        let dealt = |pieces: &Region| {
+            let mut shares = vec![Region::default(); slots.len()];
+            for piece in &pieces.islands {
+                let [from, to] = self.extent(&piece.contours[0], self.across);
+                let at = slots.partition_point(|slot| slot.across[0] - clearance < from.midpoint(to));
+                shares[at.saturating_sub(1)].islands.push(piece.clone());
+            }
+            shares
+        };
+        let gaps = cut(&|across| across);
+        let sides =
+            [cut(&|[right, _]| [right - clearance, right]), cut(&|[_, left]| [left, left + clearance])];
+        let bridged = sides.each_ref().map(|side| dealt(&side.intersection(&bridge.area)));
+        let (sides, roofed, gaps) =
+            (sides.each_ref().map(dealt), dealt(&above.intersection(&gaps)), dealt(&gaps));
+        let is_sound = |at: usize| {
+            let area = |[right, left]: &[Vec<Region>; 2]| right[at].area() + left[at].area();
+            width(self.extent(gaps[at].contours().flatten(), self.along)) <= longest
+                && sides.iter().all(|side| !side[at].is_empty())
+                && area(&bridged) > BRIDGED_SHARE * area(&sides)
+                && roofed[at].area() > gaps[at].area() / 2.0
+        };
+        slots.into_iter().enumerate().filter(|&(at, _)| is_sound(at)).map(|(_, slot)| slot).collect()
+    }
+
+    /// The slots, the squares and the octagons.
+    fn cuts(&self, slots: &[Slot]) -> [Vec<Contour>; OPENED_LAYERS] {
+        let holes = || slots.iter().flat_map(|slot| slot.holes.iter().map(move |&hole| (slot, hole)));
+        [
+            slots.iter().map(|slot| self.rectangle(self.length, slot.across)).collect(),
+            holes().map(|(slot, hole)| self.rectangle(self.extent(hole, self.along), slot.across)).collect(),
+            holes().map(|(_, hole)| self.octagon(hole)).collect(),
+        ]
+    }
+
+    fn extent<'a>(&self, points: impl IntoIterator<Item = &'a Point>, heading: Vector) -> [f64; 2] {
+        let places = points.into_iter().map(|&point| heading.dot(point - self.origin));
+        places.fold([f64::MAX, f64::MIN], |[low, high], place| [low.min(place), high.max(place)])
+    }
+
+    fn rectangle(&self, [from, to]: [f64; 2], [right, left]: [f64; 2]) -> Contour {
+        let corners = [(from, right), (to, right), (to, left), (from, left)];
+        corners.map(|(on, aside)| self.origin + (self.along * on + self.across * aside)).to_vec()
+    }
+
+    /// The one that just holds `hole`.
+    fn octagon(&self, hole: &Contour) -> Contour {
+        let reach = |outward: Vector| self.extent(hole, outward)[1];
+        let corner = |a: Vector, b: Vector| {
+            self.origin + (a * reach(a) + a.left() * ((reach(b) - reach(a) * a.dot(b)) / a.cross(b)))
+        };
+        let corners = |side: Vector| {
+            let slant = (side + side.left()).unit();
+            [corner(side, slant), corner(slant, side.left())]
+        };
+        [self.along, self.across, -self.along, -self.across].into_iter().flat_map(corners).collect()
+    }
+}
+
+fn width([from, to]: [f64; 2]) -> f64 {
+    to - from
 }

@@ -2,7 +2,9 @@
 
 use std::cell::OnceCell;
 
-use sfcdecomp_geometry::{Microns, Point, Region, SegmentIndex, edges, simplify_contour};
+use sfcdecomp_geometry::{Bounds, Microns, Point, Region, SegmentIndex, edges, simplify_contour};
+
+use super::within;
 
 /// A way inside may be this many times the straight distance, and this many micrometres more.
 /// Past that, retracting and going straight is quicker.
@@ -48,6 +50,7 @@ impl<'a> Comb<'a> {
                     );
                 }
             }
+            waypoints.sort_unstable();
             waypoints
         })
     }
@@ -59,8 +62,10 @@ impl<'a> Comb<'a> {
         }
         let limit = from.distance(to) * LONGEST_DETOUR.0 + LONGEST_DETOUR.1;
         let through = |point: &Point| from.distance(*point) + point.distance(to);
+        let middle = from.towards(to, 0.5);
+        let reach = Bounds { min: middle, max: middle }.grown((limit / 2.0) as Microns + 1);
         let mut points: Vec<Point> =
-            self.waypoints().iter().copied().filter(|point| through(point) < limit).collect();
+            within(self.waypoints(), reach).filter(|point| through(point) < limit).collect();
         points.sort_by_key(|point| through(point) as u64);
         points.truncate(MOST_WAYPOINTS);
         points.extend([to, from]);

@@ -77,22 +77,19 @@ pub fn take_in(
             None => others.push(wall),
         }
     }
-    // From the end backwards, so that the places of the rest still hold.
-    detours.sort_by(|a, b| {
-        (b.step, b.share).partial_cmp(&(a.step, a.share)).unwrap_or(std::cmp::Ordering::Equal)
-    });
-    let places: Vec<Point> = detours
-        .iter()
-        .map(|d| hosts[d.host].point(d.step).towards(hosts[d.host].point(d.step + 1), d.share))
-        .collect();
-    for (Detour { host, step, wall, .. }, from) in detours.into_iter().zip(places) {
-        let onward = hosts[host].moves[step];
-        let lead = Move { to: wall.start, width: (LEAD_WIDTH * pitch) as Microns, ..onward };
-        let hop = Move { to: from, width: 0, ..onward };
-        hosts[host].moves.splice(
-            step..step,
-            [Move { to: from, ..onward }, lead].into_iter().chain(wall.moves).chain([hop]),
-        );
+    detours.sort_by(|a, b| (a.host, a.step).cmp(&(b.host, b.step)).then(a.share.total_cmp(&b.share)));
+    for detours in detours.chunk_by(|a, b| a.host == b.host) {
+        let host = &mut hosts[detours[0].host];
+        let (mut moves, mut copied) = (Vec::new(), 0);
+        for &Detour { step, share, ref wall, .. } in detours {
+            let (from, onward) = (host.point(step).towards(host.point(step + 1), share), host.moves[step]);
+            let lead = Move { to: wall.start, width: (LEAD_WIDTH * pitch) as Microns, ..onward };
+            moves.extend(&host.moves[std::mem::replace(&mut copied, step)..step]);
+            moves.extend([Move { to: from, ..onward }, lead]);
+            moves.extend(&wall.moves);
+            moves.push(Move { to: from, width: 0, ..onward });
+        }
+        host.moves.splice(..copied, moves);
     }
     for host in hosts {
         let mut end = host.start;

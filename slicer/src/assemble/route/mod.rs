@@ -7,7 +7,7 @@ mod seam;
 mod tour;
 
 use sfcdecomp_gcode::{Approach, Move, Stroke};
-use sfcdecomp_geometry::{Microns, Point, Region, microns};
+use sfcdecomp_geometry::{Bounds, Microns, Point, Region, microns};
 use sfcdecomp_settings::Settings;
 
 use crate::common::Trail;
@@ -75,6 +75,7 @@ impl Router {
         self.place_seams(&mut legs, from, Trail::is_outer_wall);
         self.place_seams(&mut legs, from, |trail| !trail.is_outer_wall());
         seams.extend(legs.iter().filter(|leg| leg.trail.is_outer_wall()).map(|leg| leg.visit.enter));
+        seams.sort_unstable();
         (self.seamer.below, self.seamer.layer) = (seams, self.seamer.layer + 1);
 
         let over_the_bed = self.printable.as_ref().map(|bed| Comb::new(bed, 2.0 * HAIR));
@@ -130,12 +131,15 @@ impl Router {
     }
 
     fn place_seams(&self, legs: &mut [Leg], mut from: Point, is_due: impl Fn(&Trail) -> bool) {
+        let mut target = 0;
         for at in 0..legs.len() {
             // The tour's points on other loops are rough, so a seam looks ahead past those of its part.
-            let is_target = |later: &&Leg| {
-                later.part != legs[at].part || later.seam.is_some() || !later.trail.is_closed()
-            };
-            let to = legs[at + 1..].iter().find(is_target).map(|next| next.visit.enter);
+            let is_rough =
+                |later: &Leg| later.part == legs[at].part && later.seam.is_none() && later.trail.is_closed();
+            while target <= at || legs.get(target).is_some_and(is_rough) {
+                target += 1;
+            }
+            let to = legs.get(target).map(|next| next.visit.enter);
             let leg = &mut legs[at];
             if leg.trail.is_closed() && is_due(leg.trail) {
                 let seam = match (self.continuous, at) {
@@ -162,4 +166,10 @@ fn legs_in_order<'a>(order: &[(usize, Visit)], stages: &'a [Vec<Stage>], mut fro
         }
     }
     legs
+}
+
+/// Those of the sorted `points` that lie in `bounds`.
+fn within(points: &[Point], bounds: Bounds) -> impl Iterator<Item = Point> {
+    let [first, end] = [bounds.min.x, bounds.max.x + 1].map(|x| points.partition_point(|point| point.x < x));
+    points[first..end].iter().copied().filter(move |&point| bounds.contains(point))
 }

@@ -4,6 +4,7 @@ use sfcdecomp_gcode::{Feature, Move};
 use sfcdecomp_geometry::{Bounds, Point, Vector, nearest_on_segment};
 use sfcdecomp_settings::SeamPosition;
 
+use super::within;
 use crate::common::{Trail, is_on_air, is_outer};
 
 // What a tidy seam is worth, in micrometres of travel. Each outweighs all that follow it.
@@ -35,7 +36,7 @@ pub struct Seamer {
     pub position: SeamPosition,
     pub pitch: f64,
     pub layer: u32,
-    /// Where the outer walls of the layer below began.
+    /// Where the outer walls of the layer below began, from left to right.
     pub below: Vec<Point>,
 }
 
@@ -108,11 +109,9 @@ impl Seamer {
 
     /// The seams below that `wall` could line up with.
     fn beneath(&self, wall: &Trail) -> Vec<Point> {
-        let bounds =
-            Bounds::around(wall.moves.iter().map(|step| step.to)).map(|all| all.grown(IN_LINE as i32));
-        let is_near = |below: &Point| bounds.is_some_and(|bounds| bounds.contains(*below));
         let is_wanted = self.position == SeamPosition::Aligned;
-        self.below.iter().copied().filter(|below| is_wanted && is_near(below)).collect()
+        let bounds = Bounds::around(wall.moves.iter().map(|step| step.to)).filter(|_| is_wanted);
+        bounds.map(|all| within(&self.below, all.grown(IN_LINE as i32)).collect()).unwrap_or_default()
     }
 }
 

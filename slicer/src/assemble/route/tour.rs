@@ -1,5 +1,9 @@
 //! A short way through stops that can each be visited in several ways.
 
+use std::cmp::Ordering;
+
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 use sfcdecomp_geometry::{Bounds, Point};
 
 const PASSES: usize = 6;
@@ -88,17 +92,28 @@ impl Tour<'_> {
     }
 
     fn add_nearest_first(&mut self) {
-        let mut waiting: Vec<usize> = (0..self.stops.len()).collect();
+        let place = |Point { x, y }: Point| [x, y].map(f64::from);
+        let entry = |(stop, visits): (usize, &Vec<Visit>)| {
+            let Bounds { min, max } = Bounds::around(visits.iter().map(|visit| visit.enter))?;
+            Some(GeomWithData::new(Rectangle::from_corners(place(min), place(max)), stop))
+        };
+        let mut waiting = RTree::bulk_load(self.stops.iter().enumerate().filter_map(entry).collect());
         loop {
             let (from, _) = self.hop_to(self.order.len());
-            let (mut limit, mut nearest) = (f64::INFINITY, None);
-            for (at, &stop) in waiting.iter().enumerate() {
-                if let Some((cost, visit)) = self.best_visit(stop, (from, None), limit) {
-                    (limit, nearest) = (cost, Some((at, visit)));
+            let (mut least, mut nearest) = ((f64::INFINITY, 0), None);
+            for (entry, squared) in waiting.nearest_neighbor_iter_with_distance_2(place(from)) {
+                if squared.sqrt() > least.0 {
+                    break;
+                }
+                if let Some((cost, visit)) = self.best_visit(entry.data, (from, None), f64::INFINITY)
+                    && (cost, entry.data) < least
+                {
+                    (least, nearest) = ((cost, entry.data), Some((*entry, visit)));
                 }
             }
-            let Some((at, visit)) = nearest else { return };
-            self.order.push((waiting.remove(at), visit));
+            let Some((entry, visit)) = nearest else { return };
+            waiting.remove(&entry);
+            self.order.push((entry.data, visit));
         }
     }
 
@@ -106,15 +121,26 @@ impl Tour<'_> {
     fn move_stops(&mut self) -> bool {
         let mut improved = false;
         for place in 0..self.order.len() {
-            let (stop, visit) = self.order.remove(place);
-            let (from, to) = self.hop_to(place);
+            let (stop, visit) = self.order[place];
+            let hop_without_it = |other: usize| match other.cmp(&place) {
+                Ordering::Less => self.hop_to(other),
+                Ordering::Equal => (self.hop_to(place).0, self.hop_to(place + 1).1),
+                Ordering::Greater => self.hop_to(other + 1),
+            };
+            let (from, to) = hop_without_it(place);
             let mut best = (detour(from, visit, to) - 1.0, visit, place);
-            for other in place.saturating_sub(HORIZON)..=(place + HORIZON).min(self.order.len()) {
-                if let Some((cost, visit)) = self.best_visit(stop, self.hop_to(other), best.0) {
+            for other in place.saturating_sub(HORIZON)..self.order.len().min(place + HORIZON + 1) {
+                if let Some((cost, visit)) = self.best_visit(stop, hop_without_it(other), best.0) {
                     (best, improved) = ((cost, visit, other), true);
                 }
             }
-            self.order.insert(best.2, (stop, best.1));
+            let (_, visit, other) = best;
+            self.order[place].1 = visit;
+            if other < place {
+                self.order[other..=place].rotate_right(1);
+            } else {
+                self.order[place..=other].rotate_left(1);
+            }
         }
         improved
     }
