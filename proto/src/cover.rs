@@ -17,7 +17,8 @@ pub struct Stop {
     pub at: Pixel,
     /// What it costs to leave the point out. `None` forbids that.
     pub prize: Option<u32>,
-    /// Whether a route may turn here between Y and the edge towards -X, and towards +X.
+    /// Whether a route may turn here between Y and the edge towards -X, and towards +X. Where it may do
+    /// neither, it may pass only along X.
     pub turns: [bool; 2],
 }
 
@@ -41,7 +42,11 @@ impl Cover {
                     return Err(RouteError::Jump(point, after));
                 }
                 let turns = before[0] != after[0] && before[1] != after[1];
-                if turns && !stop.turns[usize::from(before[0].max(after[0]) > point[0])] {
+                let is_barred = match turns {
+                    true => !stop.turns[usize::from(before[0].max(after[0]) > point[0])],
+                    false => before[0] == after[0] && stop.turns == [false; 2],
+                };
+                if is_barred {
                     return Err(RouteError::Turn(point));
                 }
                 cost += f64::from(self.edge_cost + u32::from(turns) * self.turn_cost);

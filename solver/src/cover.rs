@@ -51,7 +51,9 @@ pub fn solve(cover: &Cover, effort: u32, solver: &mut dyn MipSolver) -> Result<A
     edges.into_values().for_each(|terms| mip.exactly(terms, 0.0));
     let unsolved = Answer { solution: Solution::NotFound, cost: 0.0, bound: 0.0, solver: SolvedBy::Fallback };
     if ways.is_empty() {
-        return Ok(unsolved);
+        let empty =
+            |cost| Answer { solution: Solution::Loops(Vec::new()), cost, bound: cost, solver: SolvedBy::Cbc };
+        return Ok(cover.cost_of(&[]).map_or(unsolved, empty));
     }
     let outcome = solver.solve(&mip)?;
     let Some(values) = outcome.values else { return Ok(unsolved) };

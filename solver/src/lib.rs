@@ -16,7 +16,7 @@ use sfcdecomp_proto::{Answer, CellError, CellJob, Problem, RouteError};
 pub use mip::{Cbc, Mip, MipFailure, MipOutcome, MipSolver};
 
 /// Raise this with any change that can alter an answer: stored answers are keyed by it.
-const REVISION: u32 = 1;
+const REVISION: u32 = 2;
 
 #[derive(Debug, thiserror::Error)]
 pub enum SolveError {

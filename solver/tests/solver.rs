@@ -2,7 +2,8 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use sfcdecomp_proto::{
-    Answer, Axis, Block, Cell, CellError, CellJob, Edge, Method, Pixel, Problem, Solution, SolvedBy, Strips,
+    Answer, Axis, Block, Cell, CellError, CellJob, Cover, Edge, Method, Pixel, Problem, Solution, SolvedBy,
+    Stop, Strips,
 };
 use sfcdecomp_solver::{Cbc, Mip, MipFailure, MipOutcome, MipSolver, SolveError, solve};
 
@@ -172,4 +173,60 @@ fn the_minimum_cut_and_cbc_agree_with_brute_force_on_strips() {
             assert_eq!((found.cost, found.bound), (optimum, optimum), "{method:?} {strips:?}");
         }
     }
+}
+
+fn random_cover(rng: &mut StdRng) -> Cover {
+    let mut places = rectangle(rng.random_range(1..=5), rng.random_range(2..=4));
+    places.retain(|&place| place == [0, 0] || rng.random_bool(0.93));
+    let needed = *[0.0, 0.1, 0.5].choose(rng).unwrap();
+    let stop = |at| Stop {
+        at,
+        prize: (!rng.random_bool(needed)).then(|| rng.random_range(0..30)),
+        turns: [(); 2].map(|()| rng.random_bool(0.85)),
+    };
+    let stops = places.into_iter().map(stop).collect();
+    Cover { stops, edge_cost: rng.random_range(0..12), turn_cost: rng.random_range(0..12) }
+}
+
+/// Any set of loops is the border of some of the lattice's squares, so this tries every set of those.
+fn cheapest_cover(cover: &Cover) -> Option<u32> {
+    let squares = rectangle(4, 3);
+    let cost_of = |chosen: usize| {
+        let is_inside =
+            |square| squares.iter().position(|&own| own == square).is_some_and(|k| chosen >> k & 1 == 1);
+        let cost_at = |at @ [x, y]: Pixel| {
+            let [sw, se, nw, ne] = [[x - 1, y - 1], [x, y - 1], [x - 1, y], [x, y]].map(is_inside);
+            let used @ [west, east, south, north] = [sw != nw, se != ne, sw != se, nw != ne];
+            let edges = used.into_iter().filter(|&is_used| is_used).count();
+            let Some(stop) = cover.stops.iter().find(|stop| stop.at == at) else {
+                return (edges == 0).then_some(0);
+            };
+            match edges {
+                0 => stop.prize,
+                2 if west && east => Some(cover.edge_cost),
+                2 if south && north => stop.turns.contains(&true).then_some(cover.edge_cost),
+                2 => stop.turns[usize::from(east)].then_some(cover.edge_cost + cover.turn_cost),
+                _ => None,
+            }
+        };
+        rectangle(5, 4).into_iter().map(cost_at).sum::<Option<u32>>()
+    };
+    (0..1 << squares.len()).filter_map(cost_of).min()
+}
+
+#[test]
+fn a_cover_costs_what_brute_force_finds() {
+    let mut rng = StdRng::seed_from_u64(4);
+    let (mut with_loops, mut impossible) = (0, 0);
+    for _ in 0..300 {
+        let cover = random_cover(&mut rng);
+        let found = solve(&job(Problem::Cover(cover.clone()), Method::Auto), &mut Cbc).unwrap();
+        match cheapest_cover(&cover).map(f64::from) {
+            Some(optimum) => assert_eq!((found.cost, found.bound), (optimum, optimum), "{found:?} {cover:?}"),
+            None => assert_eq!(found.solution, Solution::NotFound, "{cover:?}"),
+        }
+        with_loops += usize::from(matches!(&found.solution, Solution::Loops(loops) if !loops.is_empty()));
+        impossible += usize::from(found.solution == Solution::NotFound);
+    }
+    assert!(with_loops > 60 && impossible > 20, "{with_loops} with loops, {impossible} impossible");
 }
