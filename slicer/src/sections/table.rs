@@ -26,47 +26,52 @@ pub fn rows<const N: usize>(
     if bytes.len() > MAX_FIELD_BYTES {
         return Err(FieldError::TooLarge);
     }
-    let text = decode_text(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
+    let text = decode_text(bytes)?;
+    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
     let lines: Vec<&str> = text.lines().collect();
-    let layout = Layout::find(&lines, names).ok_or(if N == 6 {
+    let mut layout = Layout::find(&lines, names).ok_or(if N == 6 {
         FieldError::NoColumns
     } else {
         FieldError::NoDensityColumns
     })?;
-    let mut mark = None;
-    let (mut rows, mut units) = (Vec::new(), layout.units);
+    let mut splitter = Splitter::new(layout.delimiter);
+    let (mut rows, mut mark) = (Vec::new(), None);
+    let (mut first_row, mut is_unused) = (0, [false; N]);
     for (row, line) in (1..).zip(&lines).skip(layout.first_row) {
-        let cells = cells(line, layout.delimiter);
+        let cells = splitter.cells(line);
+        let found = filled(&cells);
         // A comment needs its space, since a spreadsheet's error, such as #N/A, begins with the same mark.
-        if cells.is_empty() || line.starts_with("# ") || line.starts_with("% ") {
+        if found == 0 || line.starts_with("# ") || line.starts_with("% ") {
             continue;
         }
-        if rows.is_empty()
-            && let Some(named) = row_of_units(&cells, &layout.columns)
-        {
-            units = named;
+        if rows.is_empty() && layout.take_units(&cells) {
             continue;
         }
-        if cells.len() > layout.width || layout.columns.iter().any(|&column| column >= cells.len()) {
-            return Err(FieldError::Width { row, found: cells.len(), expected: layout.width });
+        if found > layout.width || layout.columns.iter().any(|&column| column >= cells.len()) {
+            return Err(FieldError::Width { row, found, expected: layout.width });
+        }
+        let cells = layout.columns.map(|column| cells[column]);
+        if rows.is_empty() {
+            (first_row, is_unused) = (row, unused(cells));
         }
         let mut values = [0.0; N];
-        for ((value, at), column) in values.iter_mut().zip(layout.columns).zip(names) {
-            let text = || cells[at].chars().take(40).collect();
-            *value =
-                number(&cells[at]).ok_or_else(|| FieldError::NotANumber { row, column, text: text() })?;
+        for (at, (cell, column)) in cells.into_iter().zip(names).enumerate() {
+            if is_unused[at] && cell.is_empty() {
+                continue;
+            } else if is_unused[at] {
+                return Err(FieldError::NotANumber { row: first_row, column, text: String::new() });
+            }
+            let text = || cell.chars().take(40).collect();
+            values[at] = number(cell).ok_or_else(|| FieldError::NotANumber { row, column, text: text() })?;
             // With both marks about, one of them may be grouping thousands.
-            if cells[at]
-                .chars()
-                .find(|c| ".,".contains(*c))
-                .is_some_and(|own| own != *mark.get_or_insert(own))
-            {
+            let own = cell.bytes().find(|byte| matches!(byte, b'.' | b','));
+            if own.is_some_and(|own| own != *mark.get_or_insert(own)) {
                 return Err(FieldError::MixedMarks { row, text: text() });
             }
         }
         // A model is in millimetres, unless its scale says that it is in the field's unit.
         for (value, unit) in
-            values.iter_mut().zip(units).filter(|(_, unit)| (unit / scale - 1.0).abs() > 1e-6)
+            values.iter_mut().zip(layout.units).filter(|(_, unit)| (unit / scale - 1.0).abs() > 1e-6)
         {
             *value *= unit;
         }
@@ -74,6 +79,16 @@ pub fn rows<const N: usize>(
     }
     if rows.is_empty() { Err(FieldError::Empty) } else { Ok(rows) }
 }
+
+/// The columns that are 0 throughout, by the first row: an analysis in the plane leaves z and dz empty.
+/// There must be an x, a y and some value.
+fn unused<const N: usize>(cells: [&str; N]) -> [bool; N] {
+    let has_value = cells[3..].iter().any(|cell| !cell.is_empty());
+    std::array::from_fn(|at| at >= 2 && has_value && cells[at].is_empty())
+}
+
+/// Given a row's number, the delimiter and the cells.
+type ReadRow<'a, T> = dyn Fn(usize, u8, &[&str]) -> Option<T> + 'a;
 
 struct Layout<const N: usize> {
     delimiter: u8,
@@ -89,62 +104,94 @@ impl<const N: usize> Layout<N> {
 
     /// From the header, or from the first row that is mostly numbers. What comes before is a title.
     fn find(lines: &[&str], names: [&str; N]) -> Option<Self> {
-        let ways = || {
-            let written = lines
-                .iter()
-                .enumerate()
-                .filter(|(_, line)| !line.trim().is_empty())
-                .take(Self::LONGEST_TITLE);
-            written
-                .flat_map(|(row, line)| DELIMITERS.map(|delimiter| (row, delimiter, cells(line, delimiter))))
+        let mut splitters = DELIMITERS.map(Splitter::new);
+        let mut first = |read: &ReadRow<Self>| {
+            let written = lines.iter().enumerate().filter(|(_, line)| !line.trim().is_empty());
+            written.take(Self::LONGEST_TITLE).find_map(|(row, line)| {
+                splitters.iter_mut().find_map(|splitter| read(row, splitter.delimiter, &splitter.cells(line)))
+            })
         };
-        let header = ways().find_map(|(row, delimiter, cells)| {
-            let found = names.iter().map(|name| cells.iter().position(|cell| column_name(cell) == *name));
-            let columns: [usize; N] = found.collect::<Option<Vec<_>>>()?.try_into().ok()?;
-            let units = [0, 1, 2].map(|axis| {
-                cells[columns[axis]].split_once(['(', '[']).and_then(|(_, rest)| unit(rest)).unwrap_or(1.0)
-            });
-            Some(Self { delimiter, first_row: row + 1, columns, width: cells.len(), units })
-        });
-        header.or_else(|| {
-            let (first_row, delimiter, _) =
-                ways().find(|(_, _, cells)| cells.iter().filter_map(|cell| number(cell)).count() > N / 2)?;
-            let columns = std::array::from_fn(|column| column);
-            let mut title = lines[..first_row].iter().map(|line| cells(line, delimiter));
-            let units = title.find_map(|cells| row_of_units(&cells, &columns)).unwrap_or([1.0; 3]);
-            Some(Self { delimiter, first_row, columns, width: N, units })
+        first(&|row, delimiter, cells| Self::of_header(row, delimiter, cells, names)).or_else(|| {
+            let mut layout = first(&Self::of_numbers)?;
+            let mut splitter = Splitter::new(layout.delimiter);
+            for line in &lines[..layout.first_row] {
+                layout.take_units(&splitter.cells(line));
+            }
+            Some(layout)
         })
+    }
+
+    fn of_header(row: usize, delimiter: u8, cells: &[&str], names: [&str; N]) -> Option<Self> {
+        let found = names.iter().map(|name| cells.iter().position(|cell| column_name(cell) == *name));
+        let columns: [usize; N] = found.collect::<Option<Vec<_>>>()?.try_into().ok()?;
+        let units = [0, 1, 2].map(|axis| {
+            cells[columns[axis]].split_once(['(', '[']).and_then(|(_, rest)| unit(rest)).unwrap_or(1.0)
+        });
+        Some(Self { delimiter, first_row: row + 1, columns, width: filled(cells), units })
+    }
+
+    /// Empty columns are passed over if the others are just enough.
+    fn of_numbers(first_row: usize, delimiter: u8, cells: &[&str]) -> Option<Self> {
+        let written: Vec<usize> = (0..cells.len()).filter(|&column| !cells[column].is_empty()).collect();
+        let columns = written.try_into().unwrap_or(std::array::from_fn(|column| column));
+        let is_mostly_numbers = cells.iter().filter_map(|cell| number(cell)).count() > N / 2;
+        let width = columns[N - 1] + 1;
+        is_mostly_numbers.then_some(Self { delimiter, first_row, columns, width, units: [1.0; 3] })
+    }
+
+    /// Whether this is a row of units. Only those of x, y and z matter, and a dash names none.
+    fn take_units(&mut self, cells: &[&str]) -> bool {
+        let cells = self.columns.map(|column| cells.get(column).copied().unwrap_or_default());
+        let has_numbers = cells.iter().any(|cell| number(cell).is_some());
+        let is_dash = |cell: &str| !has_numbers && !cell.contains(char::is_alphanumeric);
+        let named = |axis: usize| unit(cells[axis]).or(is_dash(cells[axis]).then_some(self.units[axis]));
+        let [Some(x), Some(y), Some(z)] = [0, 1, 2].map(named) else { return false };
+        self.units = [x, y, z];
+        true
     }
 }
 
-/// Trimmed, and without empty cells at the end.
-fn cells(line: &str, delimiter: u8) -> Vec<String> {
-    let mut reader = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
-    let (mut rest, mut cells) = (line.as_bytes(), Vec::new());
-    let mut cell = vec![0; line.len() + 1];
-    while !rest.is_empty() {
-        let (_, read, written) = reader.read_field(rest, &mut cell);
-        cells.push(
-            String::from_utf8_lossy(&cell[..written])
-                .trim_matches(|c: char| c.is_whitespace() || c == '"')
-                .to_owned(),
-        );
-        rest = &rest[read..];
+/// Cuts lines into cells. Its reader takes far longer to build than a line to read.
+struct Splitter {
+    delimiter: u8,
+    reader: csv_core::Reader,
+    unquoted: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Splitter {
+    fn new(delimiter: u8) -> Self {
+        let reader = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
+        Self { delimiter, reader, unquoted: Vec::new(), ends: Vec::new() }
     }
-    cells.retain(|cell| delimiter != b' ' || !cell.is_empty());
-    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-    cells
+
+    /// Trimmed.
+    fn cells(&mut self, line: &str) -> Vec<&str> {
+        let Self { delimiter, reader, unquoted, ends } = self;
+        unquoted.resize(line.len() + 1, 0);
+        ends.resize(line.bytes().filter(|byte| byte == delimiter).count() + 1, 0);
+        reader.reset();
+        let (_, _, written, ended) = reader.read_record(line.as_bytes(), unquoted, ends);
+        // The reader still waits for the end of the last cell.
+        ends.truncate(ended);
+        ends.push(written);
+        // Only ASCII is taken out, so the text stays whole.
+        let (text, mut start) = (str::from_utf8(&unquoted[..written]).unwrap_or_default(), 0);
+        let cells =
+            ends.iter().map(|&end| text.get(std::mem::replace(&mut start, end)..end).unwrap_or_default());
+        let trimmed = cells.map(|cell| cell.trim_matches(|c: char| c.is_whitespace() || c == '"'));
+        trimmed.filter(|cell| *delimiter != b' ' || !cell.is_empty()).collect()
+    }
+}
+
+/// How many cells there are, without the empty ones at the end.
+fn filled(cells: &[&str]) -> usize {
+    cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
 }
 
 /// `X (mm)` and `# x` name the column x.
 fn column_name(cell: &str) -> String {
     cell.split(['(', '[']).next().unwrap_or(cell).trim_matches(|c: char| !c.is_alphanumeric()).to_lowercase()
-}
-
-/// Those of x, y and z. The other columns' units do not matter.
-fn row_of_units(cells: &[String], columns: &[usize]) -> Option<[f64; 3]> {
-    let of = |column: usize| unit(cells.get(column)?);
-    Some([of(columns[0])?, of(columns[1])?, of(columns[2])?])
 }
 
 /// `mm`, `[mm]` and `(Millimetres)` all name one.
@@ -156,10 +203,6 @@ fn unit(cell: &str) -> Option<f64> {
 }
 
 fn number(cell: &str) -> Option<f64> {
-    cell.trim_end_matches(['%', ' '])
-        .replace(',', ".")
-        .replace('\u{2212}', "-")
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.abs() < LARGEST_NUMBER)
+    let tidied = || cell.trim_end_matches(['%', ' ']).replace(',', ".").replace('\u{2212}', "-").parse();
+    cell.parse().or_else(|_| tidied()).ok().filter(|value: &f64| value.abs() < LARGEST_NUMBER)
 }
