@@ -64,7 +64,9 @@ def test_a_webhook_of_the_first_release_keeps_its_signatures_until_it_is_stored_
     receiver: Receiver, tmp_path: Path
 ) -> None:
     (tmp_path / "data").mkdir()
-    file = shutil.copy(ROOT / "tests/service/released/sfcdecomp.db", tmp_path / "data")
+    file = shutil.copy(
+        ROOT / "tests/service/released/first/sfcdecomp.db", tmp_path / "data"
+    )
     config = json.dumps({"url": f"{receiver.url}/old", "secret": SECRET})
     with closing(sqlite3.connect(file)) as database, database:
         row = "INSERT INTO destinations VALUES ('default', 'webhook', 'farm', ?, 0)"

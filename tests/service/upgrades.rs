@@ -1,7 +1,8 @@
 //! Releases that follow or overlap one another.
 //!
-//! `released/` holds what the first release stored, with migrations 0001 and 0002: the profile `bay-3`, a job that
-//! is done, and one that was running when the service was killed. Both slice `part.stl`.
+//! `released/` holds what releases stored: the profile `bay-3`, a job that is done, and one that was running when the
+//! service was killed. Both slice `part.stl`. `first/` has migrations 0001 and 0002. `083b809/` has nine, and also
+//! a printer, a profile folder and that job's batches.
 
 use std::fs;
 
@@ -10,15 +11,19 @@ use reqwest::blocking::multipart::{Form, Part};
 use sfcdecomp_backend::{MAX_ATTEMPTS, Message, NewBatch, Queue, Store};
 use sfcdecomp_harness::{Api, Cluster, Order, Process, Servers, command, run, wait_for, wait_until};
 use sfcdecomp_proto::rest::{Job, JobList, JobState};
-use sfcdecomp_proto::{Batch, Cell, CellJob, LayerView, Method, Problem, Ticket};
+use sfcdecomp_proto::{Batch, Cell, CellJob, LayerView, Method, Problem, Report, Ticket};
 use sfcdecomp_worker::solver_version;
 use uuid::Uuid;
 
 use crate::store::claimed_job;
 
 const FOR_EVER: [&str; 2] = ["--retention", "99years"];
+const FIRST_DUMP: &str = include_str!("released/first/postgres.sql");
 
-fn assert_opens_whole(api: &Api) {
+type AssertWhole = fn(&Api);
+
+/// Returns the report of the job that was done.
+fn assert_opens_whole(api: &Api) -> Report {
     let model = include_bytes!("released/part.stl").to_vec();
     let [interrupted, done] = &api.get("/v1/jobs").json::<JobList>().unwrap().jobs[..] else { panic!() };
 
@@ -29,42 +34,66 @@ fn assert_opens_whole(api: &Api) {
     assert!(gcode.contains("\nM117 farewell\n"));
     let report = api.job(done.id).report.unwrap();
     assert_eq!(report.per_layer.len(), 2);
-    assert_eq!((report.printed_overlap_ratio, report.per_layer[1].printed_overlap_ratio), (None, None));
     let layer: LayerView = api.get(&format!("/v1/jobs/{}/layers/2.json", done.id)).json().unwrap();
     assert!(layer.z == 400 && !layer.lines.is_empty());
 
     api.assert_undisturbed(interrupted.id, &Order::new(model.clone(), "preset=paper solver=cbc"));
     let with_profile = api.accept(Order::new(model, "").form().text("profile", "bay-3"));
     assert!(api.gcode(with_profile.id).contains("\nM117 farewell\n"));
+    report
+}
+
+fn assert_first_opens_whole(api: &Api) {
+    let report = assert_opens_whole(api);
+    assert_eq!((report.printed_overlap_ratio, report.per_layer[1].printed_overlap_ratio), (None, None));
+}
+
+fn assert_083b809_opens_whole(api: &Api) {
+    let done = api.get("/v1/jobs").json::<JobList>().unwrap().jobs[1].id;
+    let stored = assert_opens_whole(api);
+    assert!(api.get(&format!("/v1/jobs/{done}/thumbnail")).bytes().unwrap().starts_with(b"\x89PNG"));
+    let rerun = api.send(Verb::POST, &format!("/v1/jobs/{done}/rerun")).json::<Job>().unwrap().id;
+    for report in [stored, api.wait_for_state(rerun, JobState::Done).report.unwrap()] {
+        assert_eq!((report.fill_density, report.islands), (Some(20.0), 4));
+    }
+    assert!(api.get("/v1/printers").text().unwrap().contains(r#""profile":"bay-3""#));
+    assert!(api.get("/v1/presets").text().unwrap().contains("Hollow"));
 }
 
 #[test]
-fn the_sqlite_file_of_the_first_release_opens_whole() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("sfcdecomp.db"), include_bytes!("released/sfcdecomp.db")).unwrap();
-    let mut serve = command(&["serve", "--listen", "127.0.0.1:0", "--data-dir"]);
-    let service = Process::start(serve.arg(folder.path()).args(FOR_EVER));
-    assert_opens_whole(&service.api());
+fn the_sqlite_files_of_releases_open_whole() {
+    let releases: [(&[u8], AssertWhole); 2] = [
+        (include_bytes!("released/first/sfcdecomp.db"), assert_first_opens_whole),
+        (include_bytes!("released/083b809/sfcdecomp.db"), assert_083b809_opens_whole),
+    ];
+    for (file, assert_whole) in releases {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("sfcdecomp.db"), file).unwrap();
+        let mut serve = command(&["serve", "--listen", "127.0.0.1:0", "--data-dir"]);
+        assert_whole(&Process::start(serve.arg(folder.path()).args(FOR_EVER)).api());
+    }
 }
 
-fn released_cluster() -> Cluster {
+fn restored_cluster(dump: &str) -> Cluster {
     let cluster = Cluster::new(Servers::shared());
     let mut psql = std::process::Command::new("psql");
-    run(
-        psql.args([&cluster.database_url, "-Xq", "-v", "ON_ERROR_STOP=1"]),
-        include_str!("released/postgres.sql"),
-    )
-    .success();
+    run(psql.args([&cluster.database_url, "-Xq", "-v", "ON_ERROR_STOP=1"]), dump).success();
     // A lease is a time of day, and this machine's clock may be behind that of the dump.
     cluster.sql("UPDATE jobs SET leased_until = 0");
     cluster
 }
 
 #[test]
-fn the_postgres_database_of_the_first_release_opens_whole() {
-    let cluster = released_cluster();
-    let (coordinator, _worker) = (cluster.coordinator(&FOR_EVER), cluster.worker(&[]));
-    assert_opens_whole(&coordinator.api());
+fn the_postgres_databases_of_releases_open_whole() {
+    let releases: [(&str, AssertWhole); 2] = [
+        (FIRST_DUMP, assert_first_opens_whole),
+        (include_str!("released/083b809/postgres.sql"), assert_083b809_opens_whole),
+    ];
+    for (dump, assert_whole) in releases {
+        let cluster = restored_cluster(dump);
+        let (coordinator, _worker) = (cluster.coordinator(&FOR_EVER), cluster.worker(&[]));
+        assert_whole(&coordinator.api());
+    }
 }
 
 /// It packs a profile as its format's version, and a zstd frame of one raw block with the files' names and bytes.
@@ -79,7 +108,7 @@ fn store_as_the_first_release(cluster: &Cluster, profile: &str, name: &str, text
 #[test]
 fn what_the_first_release_stored_stays_solid_until_it_is_stored_again() {
     const INI: &str = "fill_density = 20%";
-    let cluster = released_cluster();
+    let cluster = restored_cluster(FIRST_DUMP);
     store_as_the_first_release(&cluster, "old", "a.ini", INI);
     store_as_the_first_release(&cluster, "child", "a.json", r#"{"inherits": "Hollow", "wall_loops": "3"}"#);
     let presets = tempfile::tempdir().unwrap();
