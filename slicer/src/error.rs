@@ -27,7 +27,7 @@ pub enum SliceError {
     #[error("the model has more than {MAX_LAYERS} layers; set a greater layer_height")]
     TooManyLayers,
     #[error(
-        "the model has more than {MAX_PIXELS} pixels, or {MAX_PIXELS_A_LAYER} in a layer; set a greater line_spacing or layer_height"
+        "the model has more than {MAX_PIXELS} pixels, or {MAX_PIXELS_A_LAYER} in a layer, where supports count the whole box round the objects; set a greater line_spacing or layer_height, or move the objects together"
     )]
     TooManyPixels,
     #[error("the answer for cell {0} is wrong: {1}")]

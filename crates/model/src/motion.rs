@@ -4,7 +4,7 @@ use crate::mesh::{Position, dot, minus};
 use crate::turn::Turn;
 
 /// Polygon operations need coordinates within 2^30 micrometres, which a negative volume may exceed.
-const FARTHEST: f64 = 5e8;
+pub const FARTHEST: f64 = 5e8;
 
 /// The way from a file's coordinates to the bed's.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,12 +1,15 @@
 //! Scales and turns a model, checks its size, and lays its copies out on the bed.
 
-use sfcdecomp_geometry::{Bounds, Microns, Point, Region, Vector, convex_hull, millimetres, signed_area};
+use sfcdecomp_geometry::{
+    Bounds, Contour, Microns, Point, Region, Vector, convex_hull, millimetres, signed_area,
+};
 
 use crate::MAX_OBJECTS;
 use crate::bed::{Fitting, describe};
 use crate::error::{ModelError, within};
 use crate::mesh::{Model, Position};
 use crate::motion::Motion;
+use crate::order::{Layout, priming};
 use crate::plate::Plate;
 use crate::posed::Posed;
 use crate::solid::Check;
@@ -74,7 +77,8 @@ impl Model {
         go_on: &mut dyn FnMut() -> bool,
     ) -> Result<Plate, ModelError> {
         let mut check = || go_on().then_some(()).ok_or(ModelError::Stopped);
-        Posed::new(self, placement)?.place(&Printer { bed, excluded, rooms }, placement, &mut check)
+        let printer = Printer { bed, excluded, rooms };
+        Posed::new(self, placement)?.place(&Layout::default(), &printer, placement, &mut check)
     }
 }
 
@@ -92,13 +96,15 @@ impl Posed {
     /// As one whole, with its copies in a grid.
     pub fn place(
         mut self,
+        layout: &Layout,
         printer: &Printer,
         placement: &Placement,
         check: Check,
     ) -> Result<Plate, ModelError> {
         let size = self.centre()?;
         check()?;
-        let copies = self.shifts(size, printer, placement)?.into_iter().map(|shift| (0, shift)).collect();
+        let copies =
+            self.shifts(size, layout, printer, placement)?.into_iter().map(|shift| (0, shift)).collect();
         let mut warnings = std::mem::take(&mut self.warnings);
         warnings.extend(placement.unit_warning(size));
         let piece = self.into_piece(&mut warnings, check)?;
@@ -109,14 +115,25 @@ impl Posed {
     pub fn shifts(
         &self,
         size: Position,
+        layout: &Layout,
         printer: &Printer,
         placement: &Placement,
     ) -> Result<Vec<Vector>, ModelError> {
         let Printer { bed, excluded, rooms } = printer;
         let shifts = placement.lay_out(bed, size, self.corners_from_origin())?;
-        let is_clear = excluded.is_empty()
-            || placement.shadow(self.corners_from_origin(), &shifts).intersection(excluded).is_empty();
-        if is_clear { Ok(shifts) } else { placement.lay_out_in(rooms, size) }
+        if excluded.is_empty() && layout.priming.is_empty() {
+            return Ok(shifts);
+        }
+        let centre = placement.bed.centre();
+        let hull =
+            convex_hull(self.corners_from_origin().map(|[x, y, _]| centre + Vector::new(x, y) * 1000.0));
+        let is_clear = Region::enclosed_by([&shadow(&hull, &shifts)]).intersection(excluded).is_empty();
+        let shifts = if is_clear { shifts } else { placement.lay_out_in(rooms, size)? };
+        let in_rows = |room: &[Point]| {
+            let fitting = Fitting::new(room, centre, self.corners_from_origin(), longest(size));
+            fitting.arrange(placement.copies as usize, pitch(size)).ok()
+        };
+        Ok(priming::moved_clear(&hull, shifts, in_rows, layout, printer))
     }
 }
 
@@ -143,18 +160,10 @@ impl Placement {
             fitting.slack().min((max_height + 0.0005) / size[2]),
             describe(bed, max_height),
         )?;
-        let pitch = Vector::new(size[0] + COPY_GAP, size[1] + COPY_GAP) * 1000.0;
-        fitting.arrange(self.copies as usize, pitch).map_err(|room| {
+        fitting.arrange(self.copies as usize, pitch(size)).map_err(|room| {
             let in_grid = if let Err(ModelError::TooManyCopies { room, .. }) = in_grid { room } else { 0 };
             ModelError::TooManyCopies { copies: self.copies, room: in_grid.max(room as u64) }
         })
-    }
-
-    /// The convex hull of all copies, within which travels stay too.
-    fn shadow(&self, corners: impl Iterator<Item = Position>, shifts: &[Vector]) -> Region {
-        let own = convex_hull(corners.map(|[x, y, _]| self.bed.centre() + Vector::new(x, y) * 1000.0));
-        let all = shifts.iter().flat_map(|&shift| own.iter().map(move |&corner| corner + shift));
-        Region::enclosed_by([&convex_hull(all)])
     }
 
     /// Like [`Placement::lay_out`], in the middle of the first of `rooms` that is large enough.
@@ -254,6 +263,16 @@ impl Placement {
             (0..copies).map(|at| Vector::new(shift(0, at % columns, columns), shift(1, at / columns, rows)));
         Ok(shifts.collect())
     }
+}
+
+/// The convex hull of all copies of `hull`, within which travels stay too.
+pub fn shadow(hull: &[Point], shifts: &[Vector]) -> Contour {
+    convex_hull(shifts.iter().flat_map(|&shift| hull.iter().map(move |&corner| corner + shift)))
+}
+
+/// From one copy to the next, in micrometres.
+fn pitch(size: Position) -> Vector {
+    Vector::new(size[0] + COPY_GAP, size[1] + COPY_GAP) * 1000.0
 }
 
 fn longest(size: Position) -> f64 {

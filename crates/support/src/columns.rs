@@ -49,7 +49,7 @@ enum Fate {
 }
 
 impl Descent {
-    fn enter(&mut self, layer: usize, zone: Zone, rules: &Rules) -> Fate {
+    fn enter(&mut self, layer: usize, zone: Zone, rules: &Rules, foot_gap_layers: u32) -> Fate {
         let longest = (LANDING_DROP / rules.layer_height.max(1)) as usize;
         match zone {
             Zone::Free if self.layers_in_gap > 0 => return Fate::Dropped,
@@ -57,7 +57,7 @@ impl Descent {
             _ if !rules.everywhere || self.layers_in_gap > longest => return Fate::Dropped,
             Zone::Gap | Zone::Beside => self.layers_in_gap += 1,
             Zone::Model => {
-                self.column.bottom = self.column.bottom.max(layer + 1 + rules.z_gap_layers as usize);
+                self.column.bottom = self.column.bottom.max(layer + 1 + foot_gap_layers as usize);
                 return if self.column.bottom <= self.column.top { Fate::Stands } else { Fate::Dropped };
             }
         }
@@ -76,6 +76,7 @@ pub fn grow<E>(
     needs: &[Vec<Need>],
     lattice: &Lattice,
     rules: &Rules,
+    foot_gap_layers: u32,
     go_on: &mut impl FnMut() -> Result<(), E>,
 ) -> Result<Vec<Column>, E> {
     let z_gap = rules.z_gap_layers as usize;
@@ -112,7 +113,7 @@ pub fn grow<E>(
             }
             descents.retain_mut(|descent| {
                 let node = descent.column.node;
-                match descent.enter(layer, zones[node], rules) {
+                match descent.enter(layer, zones[node], rules, foot_gap_layers) {
                     Fate::Descends => return true,
                     Fate::Stands => columns.push(Column { ..descent.column }),
                     Fate::Dropped => {}

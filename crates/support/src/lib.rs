@@ -9,11 +9,10 @@ mod footing;
 mod lattice;
 mod overhang;
 mod pattern;
+mod released;
 mod scan;
 mod site;
 mod trace;
-
-use std::convert::Infallible;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -21,6 +20,7 @@ use sfcdecomp_geometry::{Microns, Point, Region, Vector, simplify_line};
 
 pub use bridge::{Bridge, bridges};
 pub use overhang::overhangs;
+pub use released::{plan, plan_site, try_plan};
 pub use site::{Marks, Site};
 
 /// The way that the dense lines at the top of every support run.
@@ -69,32 +69,13 @@ pub struct Supports {
     pub objects: Vec<Vec<usize>>,
 }
 
-/// `sections[i]` is all of the model in layer i. Lines stay within two line spacings of its bounding box.
-pub fn plan(sections: &[Region], rules: &Rules) -> Vec<SupportLayer> {
-    let Ok(layers) = try_plan(sections, rules, || Ok::<_, Infallible>(()));
-    layers
-}
-
-/// Like [`plan`]. `go_on` is asked now and then, and stops the work with its error.
-pub fn try_plan<E>(
-    sections: &[Region],
-    rules: &Rules,
-    go_on: impl FnMut() -> Result<(), E>,
-) -> Result<Vec<SupportLayer>, E> {
-    let site = Site {
-        layers: sections.iter().map(std::slice::from_ref).collect(),
-        marks: Vec::new(),
-        only_enforced: false,
-        bed: None,
-        line_spacing: rules.line_spacing,
-    };
-    Ok(plan_site(&site, rules, go_on)?.layers)
-}
-
-/// Like [`try_plan`], for several objects on a bed.
-pub fn plan_site<E>(
+/// `foot_gap_layers` stay empty where a support stands on the model. `go_on` is asked now and then, and stops the
+/// work with its error.
+#[doc(hidden)]
+pub fn supports<E>(
     site: &Site,
     rules: &Rules,
+    foot_gap_layers: u32,
     mut go_on: impl FnMut() -> Result<(), E>,
 ) -> Result<Supports, E> {
     let together = |objects: &&[Region]| Region {
@@ -111,7 +92,7 @@ pub fn plan_site<E>(
             objects: vec![Vec::new(); count],
         });
     };
-    let columns = columns::grow(site, &sections, &needs, &lattice, rules, &mut go_on)?;
+    let columns = columns::grow(site, &sections, &needs, &lattice, rules, foot_gap_layers, &mut go_on)?;
     let draw = |layer: usize| pattern::draw(layer, &columns, &lattice, rules);
     let mut layers = each_layer(count, draw, &mut go_on)?;
     footing::cut_what_hangs(&mut layers, &columns, &lattice);

@@ -19,7 +19,7 @@ use crate::common::Trail;
 use crate::error::SliceError;
 use crate::finish::Finished;
 use crate::sections::Context;
-use adhesion::skirt_and_brim;
+use adhesion::Adhesion;
 use route::{Part, Router};
 use warnings::Concerns;
 
@@ -35,6 +35,7 @@ pub struct Assembler<'a> {
     context: &'a Context<'a>,
     program: Program<'a>,
     router: Router,
+    adhesion: Adhesion,
     /// Stands for the nozzle's place before anything is printed.
     home: Point,
     position: Option<Point>,
@@ -50,6 +51,7 @@ pub struct Assembler<'a> {
 
 impl<'a> Assembler<'a> {
     pub fn new(context: &'a Context, program: Program<'a>, warnings: Vec<String>) -> Self {
+        let adhesion = Adhesion::of(&context.stack, context.settings);
         Self {
             context,
             program,
@@ -62,7 +64,8 @@ impl<'a> Assembler<'a> {
             printed_overlap: Share::default(),
             overlap: Share::default(),
             seam_overlap: Share::default(),
-            concerns: Concerns::of(&context.stack, context.settings),
+            concerns: Concerns::of(&context.stack, context.settings, adhesion.is_cropped),
+            adhesion,
             report: Report { warnings, ..Report::default() },
         }
     }
@@ -77,7 +80,7 @@ impl<'a> Assembler<'a> {
             index: index as u32,
             top: section.top,
             height: section.height,
-            strokes: self.strokes(index, parts),
+            strokes: self.strokes(parts),
         };
         for (_, stop) in stack.stops.iter().filter(|(before, _)| *before == index) {
             self.program.interrupt(match stop {
@@ -133,7 +136,11 @@ impl<'a> Assembler<'a> {
                 piece.finished.islands.iter().filter_map(|island| Part::island(object, island, shift)),
             );
         }
-        for (object, line) in stack.support_lines(index) {
+        let supports: Vec<_> = match index {
+            0 => self.adhesion.supports.iter().map(|(object, line)| (*object, line)).collect(),
+            _ => stack.support_lines(index).collect(),
+        };
+        for (object, line) in supports {
             let feature = if line.interface { Feature::SupportInterface } else { Feature::Support };
             parts.extend(Part::loose(
                 Some(object),
@@ -143,17 +150,13 @@ impl<'a> Assembler<'a> {
         parts
     }
 
-    fn strokes(&mut self, index: usize, parts: Vec<Part>) -> Vec<Stroke> {
+    fn strokes(&mut self, parts: Vec<Part>) -> Vec<Stroke> {
         let home = self.home;
         let mut strokes = Vec::new();
-        if index == 0 {
-            let (groups, is_cropped) = skirt_and_brim(&self.context.stack, self.context.settings);
-            self.concerns.adhesion_is_cropped = is_cropped;
-            for loops in groups {
-                let parts: Vec<Part> =
-                    loops.into_iter().filter_map(|trail| Part::loose(None, trail)).collect();
-                strokes.extend(self.router.route(parts, home));
-            }
+        // Only the first layer finds any.
+        for loops in std::mem::take(&mut self.adhesion.groups) {
+            let parts: Vec<Part> = loops.into_iter().filter_map(|trail| Part::loose(None, trail)).collect();
+            strokes.extend(self.router.route(parts, home));
         }
         strokes.extend(self.router.route(parts, home));
         strokes

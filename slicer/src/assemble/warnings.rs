@@ -1,3 +1,5 @@
+use std::iter::repeat_n;
+
 use sfcdecomp_geometry::millimetres;
 use sfcdecomp_proto::SolvedBy;
 use sfcdecomp_settings::Settings;
@@ -21,16 +23,18 @@ pub struct Concerns {
     pub too_thin_mm3: f64,
     /// Their indices and heights.
     pub empty_layers: Vec<(usize, f64)>,
-    pub adhesion_is_cropped: bool,
+    adhesion_is_cropped: bool,
     /// The least area on which an unsteady object stands.
     weak_foot_mm2: Option<f64>,
+    /// The height of each island that starts in the air.
+    floating: Vec<f64>,
     overhang_mm2: f64,
     /// The greatest area in one layer, and its height.
     worst_overhang: (f64, f64),
 }
 
 impl Concerns {
-    pub fn of(stack: &Stack, settings: &Settings) -> Self {
+    pub fn of(stack: &Stack, settings: &Settings, adhesion_is_cropped: bool) -> Self {
         let is_propped =
             settings.brim_width > 0.0 || stack.supports.first().is_some_and(|first| !first.lines.is_empty());
         let weak_foot = |object: usize| {
@@ -43,17 +47,18 @@ impl Concerns {
             (starts_here && is_too_small && areas.any(|area| foot < FIRM_FOOT_SHARE * area)).then_some(foot)
         };
         let weak_foot_mm2 = (0..stack.footprint.len()).filter_map(weak_foot).reduce(f64::min);
-        Self { weak_foot_mm2, ..Self::default() }
+        Self { weak_foot_mm2, adhesion_is_cropped, ..Self::default() }
     }
 
     pub fn note<'a>(
         &mut self,
         index: usize,
-        pieces: impl Iterator<Item = &'a Finished>,
+        pieces: impl Iterator<Item = &'a Finished> + Clone,
         is_empty: bool,
         section: &Section,
     ) {
         let z = millimetres(section.top);
+        self.floating.extend(pieces.clone().flat_map(|piece| repeat_n(z, piece.floating)));
         // By the worst object, or the harmless overhangs of many copies would add up to a warning.
         let [too_thin, unsupported] =
             pieces.fold([0.0; 2], |sum, piece| [sum[0] + piece.too_thin, piece.unsupported.max(sum[1])]);
@@ -70,12 +75,18 @@ impl Concerns {
         warnings.extend(self.weak_foot_mm2.map(|area| {
             format!("an object's first layer touches the bed with only {area:.1} mm², so it is likely to come loose; turn it onto a flat face")
         }));
+        let remedy = match has_supports {
+            true => "no support can reach it as the settings stand",
+            false => "it needs supports=true",
+        };
+        if let [z, more @ ..] = &self.floating[..] {
+            let others = more.last().map(|top| format!(" (and {} more, up to z = {top} mm)", more.len()));
+            warnings.push(format!(
+                "an island starts in the air at z = {z} mm{}, with nothing to stick to; {remedy}",
+                others.unwrap_or_default()
+            ));
+        }
         if self.overhang_mm2 >= NOTABLE_OVERHANG_MM2 {
-            let remedy = if has_supports {
-                "no support can reach it as the settings stand"
-            } else {
-                "it needs supports=true"
-            };
             let (area, z) = (self.overhang_mm2, self.worst_overhang.1);
             warnings.push(format!(
                 "{area:.0} mm² of the model hangs in the air, most of all at z = {z} mm; {remedy}"

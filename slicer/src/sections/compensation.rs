@@ -2,14 +2,18 @@
 
 use sfcdecomp_geometry::{Contour, Island, Microns, Point, Region, SegmentIndex, Vector, edges};
 
+use super::bores::Walls;
+
 /// The foot's depth changes by at most this share of the way along the outline.
 const STEEPEST_TAPER: f64 = 0.25;
 /// In micrometres: what is cut away starts this far outside, so that rounding leaves no crumbs.
 const OVERCUT: f64 = 8.0;
 const SMOOTHING: Microns = 10;
+/// The band in which a wall moves is this much wider on each side, for the same reason.
+const BAND_MARGIN: Microns = 20;
 
 /// With its outlines moved outwards by `outlines`, and its holes widened by `holes`.
-pub fn resized(section: Region, outlines: Microns, holes: Microns) -> Region {
+pub fn resized(section: &Region, outlines: Microns, holes: Microns) -> Region {
     if outlines == -holes {
         return section.offset(outlines);
     }
@@ -20,6 +24,34 @@ pub fn resized(section: Region, outlines: Microns, holes: Microns) -> Region {
     Region::enclosed_by(
         section.islands.iter().map(resize).collect::<Vec<_>>().iter().flat_map(Region::contours),
     )
+}
+
+/// Puts the `walls` of open bores in `section`, which [`resized`] took for outlines, where a hole's would be.
+pub fn with_bores(
+    resized: Region,
+    section: &Region,
+    walls: &Walls,
+    outlines: Microns,
+    holes: Microns,
+) -> Region {
+    if walls.is_empty() {
+        return resized;
+    }
+    let [shallow, deep] =
+        [holes.min(-outlines) - BAND_MARGIN, holes.max(-outlines) + BAND_MARGIN].map(f64::from);
+    let band = |&[a, b]: &[Point; 2]| {
+        // As far past its ends as a corner moves.
+        let (ahead, inward) = ((b - a).unit() * deep.max(-shallow), (b - a).unit().left());
+        let [from, to] = [a + -ahead, b + ahead];
+        vec![from + inward * shallow, to + inward * shallow, to + inward * deep, from + inward * deep]
+    };
+    let (bands, as_holes) =
+        (Region::enclosed_by(&Vec::from_iter(walls.iter().map(band))), section.offset(-holes));
+    let moved = match outlines > -holes {
+        true => resized.minus(&bands.minus(&as_holes)),
+        false => resized.union(&bands.intersection(&as_holes)),
+    };
+    moved.opened(2 * SMOOTHING).simplified(SMOOTHING)
 }
 
 /// Drawn in by `foot`, but by less wherever that would leave a wall under `thinnest`.

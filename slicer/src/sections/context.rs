@@ -6,12 +6,10 @@ use sfcdecomp_settings::{Settings, SparsePattern};
 
 use super::field::{DensityField, DirectionField};
 use super::stack::Stack;
-use crate::common::{Beads, Recipe, Sparse};
+use crate::common::{Beads, NO_LINES, Recipe, Sparse};
 
 /// The widest gap between the lines of graded infill, in micrometres, unless even half the density leaves more.
 const WIDEST_GAP: f64 = 12_000.0;
-/// Lines this far apart, in micrometres, stand for none: the nearest misses any bed.
-const NO_LINES: f64 = 2e7;
 /// So many strips to a main one give a field at least as many densities to choose from.
 const FEWEST_DENSITIES: u32 = 4;
 

@@ -2,25 +2,25 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use sfcdecomp_gcode::priming_lines;
 use sfcdecomp_geometry::microns;
 use sfcdecomp_model::{Item, Layout, Model, ModelError, Overhangs, Placement, Plates, Printer, Source};
 use sfcdecomp_proto::{ObjectReport, PlateReport};
 use sfcdecomp_settings::Settings;
 
+use super::priming;
 use crate::error::SliceError;
 
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
 /// The warning that other plates are left to print begins with this.
 pub const ONE_OF_SEVERAL_PLATES: &str = "this is only plate";
 
-/// `quantities` is empty for one of each.
+/// With warnings. `quantities` is empty for one of each.
 pub fn plates(
     files: Vec<(&str, &mut dyn Source)>,
     quantities: &[u32],
     settings: &Settings,
     go_on: &mut dyn FnMut() -> bool,
-) -> Result<(Plates, Option<String>), SliceError> {
+) -> Result<(Plates, Vec<String>), SliceError> {
     let models = files.len();
     if !quantities.is_empty() && quantities.len() != models {
         return Err(ModelError::UnmatchedQuantities { quantities: quantities.len(), models }.into());
@@ -53,9 +53,6 @@ pub fn plates(
         sfcdecomp_model::check_total(&items)?;
     }
     layout.plate = settings.plate.filter(|_| !is_projects_plate);
-    if layout.arrange || settings.orient {
-        layout.priming = priming_lines(settings);
-    }
     let placement = Placement {
         scale: settings.scale,
         rotate_degrees: settings.rotate,
@@ -70,9 +67,10 @@ pub fn plates(
     };
     let plates = sfcdecomp_model::lay_out(items, &layout, &printer, &placement, go_on)?;
     let (number, count) = (plates.picked + 1, plates.contents.len());
-    let warning = (count > 1 && !is_projects_plate)
+    let others = (count > 1 && !is_projects_plate)
         .then(|| format!("{ONE_OF_SEVERAL_PLATES} {number} of {count}: the setting plate picks another"));
-    Ok((plates, warning))
+    let warnings = others.into_iter().chain(priming::warning(&plates.plate, &layout, settings)).collect();
+    Ok((plates, warnings))
 }
 
 pub fn plate_reports(Plates { contents, picked, .. }: &Plates) -> Vec<PlateReport> {
@@ -103,6 +101,8 @@ fn layout(settings: &Settings) -> Layout {
     let mut layout = Layout::default();
     layout.reach = microns(settings.xy_compensation.max(0.0) + supports + settings.brim_width);
     layout.skirt = if settings.skirt_loops > 0 { microns(skirt) } else { 0 };
+    layout.layer_heights = [settings.first_layer_height, settings.layer_height].map(microns);
+    priming::note_lines(settings, &mut layout);
     layout.orient = settings.orient.then(|| Overhangs {
         degrees: settings.support_angle,
         longest_bridge: settings.longest_bridge,

@@ -1,12 +1,15 @@
 //! From the model's file to its sections and supports, and from those to each object's slab in each layer.
 
+mod bores;
 mod compensation;
 mod context;
 mod field;
 mod hole_bridges;
 mod intake;
+mod priming;
 mod slab;
 mod stack;
+mod supports;
 mod table;
 
 pub use context::Context;

@@ -35,6 +35,8 @@ pub struct Shells {
     pub next_roof: Region,
     /// For graded infill: some way higher still.
     pub coming_roof: Region,
+    /// Whether the top shell has any layer.
+    pub has_top: bool,
 }
 
 /// What lies one support gap beneath a layer.
@@ -90,7 +92,15 @@ impl Slab {
                 if sparse.is_graded() { section(index + top + in_sight) } else { Region::default() };
             let next_roof = section(index + top + usize::from(top > 0));
             let floor = lowest.checked_sub(1).map(section).unwrap_or_default();
-            Some(Shells { sparse, near, floor, roof: section(index + top), next_roof, coming_roof })
+            Some(Shells {
+                sparse,
+                near,
+                floor,
+                roof: section(index + top),
+                next_roof,
+                coming_roof,
+                has_top: top > 0,
+            })
         };
         let may_hang = below.as_ref().is_some_and(|below| *below != here);
         Self {

@@ -1,17 +1,19 @@
 use rayon::prelude::*;
 use sfcdecomp_geometry::{Bounds, Microns, Point, Region, Vector, microns, millimetres};
 use sfcdecomp_model::{Plate, Stop};
-use sfcdecomp_settings::{Settings, SupportPlacement};
-use sfcdecomp_support::{Marks, Rules, Site, SupportLayer, SupportLine, Supports};
+use sfcdecomp_settings::Settings;
+use sfcdecomp_support::{Rules, SupportLayer, SupportLine, Supports};
 
-use super::compensation::{resized, without_elephant_foot};
+use super::bores::open_walls;
+use super::compensation::{resized, with_bores, without_elephant_foot};
 use super::hole_bridges::{OPENED_LAYERS, openings};
+use super::supports::{self, support_pitch, support_rules};
 use crate::common::Beads;
 use crate::error::{MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
 
 /// Sections keep to the mesh within this many micrometres, about one step of a printer's motors.
 const RESOLUTION: Microns = 12;
-const LAYERS_BETWEEN_CHECKS: usize = 64;
+pub const LAYERS_BETWEEN_CHECKS: usize = 64;
 
 /// The model, cut into layers. Outlines are small, so all of them are kept; paths are not.
 pub struct Stack {
@@ -73,16 +75,9 @@ impl Stack {
         for chunk in layers.chunks_mut(LAYERS_BETWEEN_CHECKS) {
             go_on()?;
             chunk.par_iter_mut().for_each(|layer| {
-                let tidy = |section: &Region| resized(section.simplified(RESOLUTION), outlines, holes);
                 // Just above the middle, so that a face there ends its part, as the top of the model does.
-                layer.objects = once_each(&plate.section(layer.middle() + 1), &frames, tidy);
-                // Objects that touched have grown into each other.
-                for own in (1..frames.len()).filter(|_| outlines > 0) {
-                    for other in (0..own).filter(|&other| frames[own].bounds.intersects(frames[other].bounds))
-                    {
-                        layer.objects[own] = layer.objects[own].minus(&layer.objects[other]);
-                    }
-                }
+                let sections = plate.section(layer.middle() + 1);
+                layer.objects = once_each(&sections, &frames, |section| section.simplified(RESOLUTION));
             });
             for layer in chunk {
                 let here = layer.objects.iter().map(Region::area).sum::<f64>() / f64::from(pitch).powi(2);
@@ -91,6 +86,9 @@ impl Stack {
                     return Err(SliceError::TooManyPixels);
                 }
             }
+        }
+        if [outlines, holes] != [0, 0] {
+            compensate(&mut layers, &frames, settings, &mut go_on)?;
         }
         let first = Beads::of_layer(0, layers[0].height, settings);
         let thinnest = 2 * first.outer_wall + first.bulge;
@@ -102,21 +100,9 @@ impl Stack {
             let longest = if settings.supports { rules.longest_bridge.into() } else { f64::INFINITY };
             open_holes_in_bridges(&mut layers, longest, &rules);
         }
-        let support_pitch = support_pitch(settings);
-        let mut supports = Supports::default();
         let mut warnings = Vec::new();
-        if settings.supports || plate.has_support_enforcers() {
-            warnings.extend(rounded_gap(settings, &rules));
-            let site = Site {
-                layers: layers.iter().map(|layer| &layer.objects[..]).collect(),
-                marks: marks(plate, &layers, &mut go_on)?,
-                only_enforced: !settings.supports,
-                bed: Some(settings.printable_region()),
-                line_spacing: support_pitch,
-            };
-            supports = sfcdecomp_support::plan_site(&site, &rules, go_on)?;
-        }
-        let Supports { layers: supports, objects: supported } = supports;
+        let Supports { layers: supports, objects: supported } =
+            supports::plan(plate, &layers, settings, &mut warnings, go_on)?;
         let stops = stops(plate, &layers, rules.layer_height, &mut warnings);
         Ok(Self {
             bounds: plate.bounds(),
@@ -125,7 +111,7 @@ impl Stack {
             footprint,
             supports,
             supported,
-            support_pitch,
+            support_pitch: support_pitch(settings),
             rules,
             stops,
             warnings,
@@ -154,6 +140,38 @@ fn empty_layers(model_height: Microns, settings: &Settings) -> Result<Vec<Sectio
         1..=MAX_LAYERS => Ok(layers),
         _ => Err(SliceError::TooManyLayers),
     }
+}
+
+fn compensate(
+    layers: &mut [Section],
+    frames: &[Frame],
+    settings: &Settings,
+    mut go_on: impl FnMut() -> Result<(), SliceError>,
+) -> Result<(), SliceError> {
+    let [outlines, holes] = [settings.xy_compensation, settings.hole_compensation].map(microns);
+    let mut bores = Vec::new();
+    for object in (0..frames.len()).filter(|_| outlines != -holes) {
+        go_on()?;
+        let sections: Vec<&Region> = layers.iter().map(|layer| &layer.objects[object]).collect();
+        bores.push(open_walls(&sections, microns(settings.layer_height)));
+    }
+    for (first, chunk) in (0..).step_by(LAYERS_BETWEEN_CHECKS).zip(layers.chunks_mut(LAYERS_BETWEEN_CHECKS)) {
+        go_on()?;
+        chunk.par_iter_mut().enumerate().for_each(|(at, layer)| {
+            let mut objects = once_each(&layer.objects, frames, |section| resized(section, outlines, holes));
+            for ((object, section), walls) in objects.iter_mut().zip(&layer.objects).zip(&bores) {
+                *object = with_bores(std::mem::take(object), section, &walls[first + at], outlines, holes);
+            }
+            // Objects that touched have grown into each other.
+            for own in (1..frames.len()).filter(|_| outlines > 0) {
+                for other in (0..own).filter(|&other| frames[own].bounds.intersects(frames[other].bounds)) {
+                    objects[own] = objects[own].minus(&objects[other]);
+                }
+            }
+            layer.objects = objects;
+        });
+    }
+    Ok(())
 }
 
 fn open_holes_in_bridges(layers: &mut [Section], longest: f64, rules: &Rules) {
@@ -219,52 +237,4 @@ fn stops(
         ));
     }
     stops.into_iter().filter_map(|(stop, _, layer)| Some((layer?, stop))).collect()
-}
-
-fn marks(
-    plate: &Plate,
-    layers: &[Section],
-    mut go_on: impl FnMut() -> Result<(), SliceError>,
-) -> Result<Vec<Marks>, SliceError> {
-    let under = |[below, layer]: &[Section; 2]| {
-        let cuts = [below.middle(), layer.middle()];
-        Marks { enforced: plate.enforced(cuts), blocked: plate.blocked(cuts) }
-    };
-    let mut marks = vec![Marks::default()];
-    for chunk in Vec::from_iter(layers.array_windows()).chunks(LAYERS_BETWEEN_CHECKS) {
-        go_on()?;
-        marks.par_extend(chunk.par_iter().copied().map(under));
-    }
-    Ok(marks)
-}
-
-fn rounded_gap(settings: &Settings, rules: &Rules) -> Option<String> {
-    let (asked, printed) =
-        (microns(settings.support_z_gap), rules.z_gap_layers as Microns * rules.layer_height);
-    let [from, to] = [asked, printed].map(millimetres);
-    (asked != printed)
-        .then(|| format!("support_z_gap is rounded from {from} to {to} mm, a whole number of layers"))
-}
-
-fn support_pitch(settings: &Settings) -> Microns {
-    let rounding = settings.layer_height * (1.0 - std::f64::consts::FRAC_PI_4);
-    // A bead is never narrower than it is high.
-    let spacing = |width: f64| width.max(settings.layer_height) - rounding;
-    microns(settings.support_width.map_or(settings.line_spacing, spacing))
-}
-
-fn support_rules(settings: &Settings) -> Rules {
-    Rules {
-        overhang_degrees: settings.support_angle,
-        layer_height: microns(settings.layer_height),
-        line_spacing: microns(settings.line_spacing),
-        xy_gap: microns(settings.support_xy_gap),
-        // A gap that rounded to nothing would weld the support to the part.
-        z_gap_layers: ((settings.support_z_gap / settings.layer_height).round() as u32)
-            .max((settings.support_z_gap > 0.0).into()),
-        interface_layers: settings.support_interface_layers,
-        spacing: microns(settings.support_spacing),
-        everywhere: settings.support_placement == SupportPlacement::Everywhere,
-        longest_bridge: microns(settings.longest_bridge),
-    }
 }

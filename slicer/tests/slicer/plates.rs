@@ -172,3 +172,61 @@ fn a_table_is_laid_on_its_top_however_it_came_and_then_stays() {
     assert_eq!(report(&format!("rotate={x},{y},{z}")).per_layer[0].pixels, best.per_layer[0].pixels);
     assert_eq!(report("orient=true rotate=180,0,0"), best);
 }
+
+/// Two lines up the left side, and so a clear bed from x = 11 or so.
+const PRIMED: &str = "start_gcode=G28|M109~S210|G1~X10~Y5~Z0.3~F900|G1~Y75~E9|G1~X10.4|G1~Y5~E18";
+
+fn speaks_of_priming((report, _): &Printed) -> bool {
+    report.warnings.iter().any(|warning| warning.contains("priming"))
+}
+
+fn leftmost((_, printed): &Printed) -> f64 {
+    printed.iter().flat_map(|(_, points)| points).map(|[x, _]| *x).fold(f64::MAX, f64::min)
+}
+
+#[test]
+fn a_print_moves_just_clear_of_the_priming_lines() {
+    let apart = vec![block([0.0, 20.0, 0.0], [60.0, 25.0, 0.4])];
+    for (files, settings) in [
+        (vec![("strip", slab(60.0, 8.0), 1)], ""),
+        (vec![("strip", slab(64.0, 8.0), 1)], ""),
+        (vec![("strip", slab(64.0, 8.0), 1)], "skirt_loops=0 copies=3"),
+        (vec![("strip", slab(52.0, 8.0), 1)], "skirt_loops=0 brim_width=6"),
+        (vec![("strip", slab(40.0, 8.0), 1)], "skirt_distance=10 skirt_loops=3"),
+        (vec![("strip", slab(60.0, 8.0), 1)], "orient=true"),
+        (vec![("strip", slab(60.0, 8.0), 1), ("other", apart, 1)], "arrange=false"),
+    ] {
+        let printed = order(&files, &format!("{SMALL_BED} {PRIMED} {settings}")).unwrap();
+        assert!((11.0..12.5).contains(&leftmost(&printed)), "{settings}: {}", leftmost(&printed));
+        assert!(!speaks_of_priming(&printed), "{settings}");
+    }
+}
+
+#[test]
+fn copies_take_other_rows_to_clear_the_priming_lines() {
+    // Two abreast leave the widest margin, but are 72 mm wide.
+    let printed =
+        order(&[("tab", slab(33.0, 35.0), 1)], &format!("{SMALL_BED} {PRIMED} skirt_loops=0 copies=2"));
+    assert!(printed.is_ok_and(|printed| leftmost(&printed) > 11.0 && !speaks_of_priming(&printed)));
+}
+
+#[test]
+fn a_print_that_is_clear_of_the_priming_lines_stays_in_the_middle() {
+    let [primed, plain] = [PRIMED, ""]
+        .map(|start| order(&[("tab", slab(30.0, 8.0), 1)], &format!("{SMALL_BED} {start}")).unwrap());
+    assert_eq!((primed.1, primed.0.warnings), (plain.1, Vec::new()));
+}
+
+#[test]
+fn only_a_print_that_runs_over_a_priming_line_is_warned_of_it() {
+    let run =
+        |model, settings| order(&[("part", model, 1)], &format!("{SMALL_BED} {PRIMED} {settings}")).unwrap();
+    assert!(speaks_of_priming(&run(slab(76.0, 8.0), "skirt_loops=0")));
+    assert!(speaks_of_priming(&run(slab(78.0, 78.0), "arrange=true")));
+    // The lines pass under its arms.
+    let tee = || vec![block([30.0, 0.0, 0.0], [46.0, 8.0, 2.0]), block([0.0, 0.0, 2.0], [76.0, 8.0, 2.4])];
+    assert!(!speaks_of_priming(&run(tee(), "")));
+    for settings in ["supports=true", "brim_width=24", "skirt_distance=24"] {
+        assert!(speaks_of_priming(&run(tee(), settings)), "{settings}");
+    }
+}

@@ -4,6 +4,7 @@ mod board;
 mod orient;
 mod outline;
 mod pack;
+pub mod priming;
 mod room;
 
 use std::collections::BTreeMap;
@@ -18,8 +19,11 @@ use crate::posed::Posed;
 use crate::solid::Check;
 use crate::turn::Turn;
 use crate::{MAX_OBJECTS, MAX_TRIANGLES};
+use orient::Layers;
 pub use orient::Overhangs;
 use pack::{Kind, Packer, Spot};
+
+const USUAL_LAYER: Microns = 200;
 
 /// A line of an order.
 pub struct Item {
@@ -43,6 +47,10 @@ pub struct Layout {
     pub skirt: Microns,
     /// The corners of each thing that the start code prints.
     pub priming: Vec<Contour>,
+    /// Likewise for a line that looks for its own place. Only a packed plate leaves room for it.
+    pub movable_priming: Vec<Contour>,
+    /// Of the first layer and of the others, for `orient`. Left at 0, each is 0.2 mm.
+    pub layer_heights: [Microns; 2],
 }
 
 /// The plate that was picked, among all.
@@ -107,7 +115,8 @@ pub fn lay_out(
         groups = split(groups, check)?;
     }
     if let Some(overhangs) = &layout.orient {
-        orient_each(&mut groups, overhangs, placement, &mut warnings, check)?;
+        let [first, rest] = layout.layer_heights.map(|height| if height > 0 { height } else { USUAL_LAYER });
+        orient_each(&mut groups, overhangs, Layers { first, rest }, placement, &mut warnings, check)?;
     }
     if let Some(whole) = whole.filter(|_| groups.len() > 1) {
         if groups.iter().all(|group| group.posed.motion.added == Turn::NONE) {
@@ -126,7 +135,7 @@ pub fn lay_out(
     } else {
         let Group { posed, count, .. } = groups.remove(0);
         let names = contents(&posed, Turn::NONE).collect::<Vec<_>>();
-        let plate = posed.place(printer, &Placement { copies: count, ..*placement }, check)?;
+        let plate = posed.place(layout, printer, &Placement { copies: count, ..*placement }, check)?;
         Plates { plate, picked: 0, contents: vec![vec![names; count as usize].concat()] }
     };
     if let Some(project) = project {
@@ -184,6 +193,7 @@ fn split(files: Vec<Group>, check: Check) -> Result<Vec<Group>, ModelError> {
 fn orient_each(
     groups: &mut [Group],
     overhangs: &Overhangs,
+    layers: Layers,
     placement: &Placement,
     warnings: &mut Vec<String>,
     check: Check,
@@ -192,7 +202,9 @@ fn orient_each(
     for Group { posed, .. } in groups {
         if posed.depends_on_heights() {
             kept.extend(posed.objects.iter().map(|object| quoted(&object.name)));
-        } else if let Some(turn) = orient::best_turn(&posed.objects, overhangs, placement.room(), check)? {
+        } else if let Some(turn) =
+            orient::best_turn(&posed.objects, overhangs, layers, placement.room(), check)?
+        {
             posed.turn(turn);
             posed.level = f64::NEG_INFINITY;
         }
@@ -213,7 +225,8 @@ fn arranged(
     placement: &Placement,
     check: Check,
 ) -> Result<Plates, ModelError> {
-    let room = room::clear(printer, &layout.priming, layout.skirt);
+    let priming = [&layout.movable_priming[..], &layout.priming].concat();
+    let room = room::clear(printer, &priming, layout.skirt);
     // Each turn of a group is a mesh of its own.
     let triangles: usize = groups.iter().map(|group| group.posed.triangles()).sum();
     let packer = Packer::new(room, layout.reach, MAX_TRIANGLES / triangles.max(1));
@@ -228,8 +241,8 @@ fn arranged(
         if let Some(kind) = Kind::new(at, &outline, squaring, *count, &packer) {
             kinds.push(kind);
         } else {
-            let spot =
-                by_itself(at, posed, squaring, printer, placement).map_err(|cause| cause.in_file(file))?;
+            let spot = by_itself(at, posed, squaring, layout, printer, placement)
+                .map_err(|cause| cause.in_file(file))?;
             alone.extend(vec![vec![spot]; *count as usize]);
         }
     }
@@ -256,6 +269,7 @@ fn by_itself(
     group: usize,
     posed: &Posed,
     squaring: Turn,
+    layout: &Layout,
     printer: &Printer,
     placement: &Placement,
 ) -> Result<Spot, ModelError> {
@@ -264,7 +278,7 @@ fn by_itself(
         posed.turn(turn);
         let pivot = posed.motion.origin;
         let size = posed.centre()?;
-        let shift = posed.shifts(size, printer, &Placement { copies: 1, ..*placement })?[0];
+        let shift = posed.shifts(size, layout, printer, &Placement { copies: 1, ..*placement })?[0];
         Ok(Spot {
             group,
             turn,

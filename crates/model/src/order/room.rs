@@ -5,7 +5,7 @@ use sfcdecomp_geometry::{Contour, Microns, Point, Region, Vector, edges, signed_
 use crate::placement::Printer;
 
 /// Between the skirt and what it must keep clear of.
-const CLEARANCE: f64 = 1_000.0;
+pub const CLEARANCE: f64 = 1_000.0;
 /// Cuts are tried across every vector of whole numbers up to this.
 const SLOPES: i32 = 4;
 
@@ -38,7 +38,7 @@ fn cut(bed: &[Point], excluded: &Region, priming: &[Contour], skirt: Microns) ->
 }
 
 /// The part of a convex `room` that lies at least `least` along `inward`.
-fn beyond(room: &[Point], inward: Vector, least: f64) -> Contour {
+pub fn beyond(room: &[Point], inward: Vector, least: f64) -> Contour {
     let kept = |[a, b]: [Point; 2]| {
         let [from, to] = [a, b].map(|end| inward.dot(end - Point::default()) - least);
         [(from >= 0.0).then_some(a), ((from >= 0.0) != (to >= 0.0)).then(|| a.towards(b, from / (from - to)))]

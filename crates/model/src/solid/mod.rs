@@ -4,6 +4,7 @@ mod contours;
 mod edges;
 mod mend;
 mod nesting;
+mod turned;
 
 use std::ops::Range;
 
@@ -14,6 +15,7 @@ use crate::error::{ModelError, within};
 use crate::mesh::{Mesh, Position, Triangle, cross, dot, minus};
 pub use edges::is_closed;
 pub use mend::Repairs;
+pub use turned::Turned;
 
 pub type Vertex = [Microns; 3];
 /// Asked between the passes over a mesh, and stops the work with its error.

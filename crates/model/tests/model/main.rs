@@ -1,6 +1,7 @@
 mod formats;
 mod hostile;
 mod mending;
+mod orienting;
 mod packing;
 mod placing;
 mod projects;

@@ -1,6 +1,7 @@
 //! Finds the side on which an object needs the least support and stands firmly. Lengths are in millimetres.
 
 mod columns;
+mod islands;
 mod sides;
 
 use sfcdecomp_geometry::{Point, convex_hull, edges, millimetres};
@@ -11,6 +12,8 @@ use crate::mesh::{Object, Position, cross, dot, extent, minus};
 use crate::solid::Check;
 use crate::turn::{Turn, unit, width};
 use columns::Columns;
+use islands::Islands;
+pub use islands::Layers;
 
 const DOWN: Position = [0.0, 0.0, -1.0];
 /// So many sides, the best by a rough count, have their supports measured.
@@ -47,9 +50,11 @@ struct Face {
     area: f64,
 }
 
-/// Its faces are measured from its centre of mass.
 struct Shape {
+    /// Measured from the centre.
     faces: Vec<Face>,
+    /// Of mass.
+    centre: Position,
     volume: f64,
     longest: f64,
 }
@@ -70,6 +75,7 @@ struct Stance {
 pub fn best_turn(
     objects: &[Object],
     overhangs: &Overhangs,
+    layers: Layers,
     room: Position,
     check: Check,
 ) -> Result<Option<Turn>, ModelError> {
@@ -94,20 +100,41 @@ pub fn best_turn(
     };
     stances[1..].sort_by(|a, b| promise(a).total_cmp(&promise(b)));
 
-    let mut best = (f64::INFINITY, None);
-    for (at, stance) in stances.iter().take(FINALISTS + 1).enumerate() {
-        check()?;
-        let least = unease(stance) - if at == 0 { WORTH_TURNING * shape.volume } else { 0.0 };
-        if least >= best.0 || stance.height > room[2] {
-            continue;
+    let cheapest = |finalists: &[usize], check: Check| {
+        let (mut lowest, mut best) = (f64::INFINITY, None);
+        for &at in finalists {
+            check()?;
+            let stance = &stances[at];
+            let least = unease(stance) - if at == 0 { WORTH_TURNING * shape.volume } else { 0.0 };
+            if least >= lowest {
+                continue;
+            }
+            let columns = Columns::through(&shape, stance.turn, stance.floor, steep);
+            let cost = least + columns.support(overhangs);
+            if cost < lowest && fits(&columns.hull(), room) {
+                (lowest, best) = (cost, Some(at));
+            }
         }
-        let columns = Columns::through(&shape, stance.turn, stance.floor, steep);
-        let cost = least + columns.support(overhangs);
-        if cost < best.0 && fits(&columns.hull(), room) {
-            best = (cost, (at > 0).then_some(stance.turn));
+        Ok::<_, ModelError>(best)
+    };
+    let low_enough = || (0..stances.len()).filter(|&at| stances[at].height <= room[2]);
+    let finalists: Vec<usize> = low_enough().take_while(|&at| at <= FINALISTS).collect();
+    let Some(mut best) = cheapest(&finalists, check)? else { return Ok(None) };
+
+    // A tip that starts in the air takes next to no support, but spoils a print that has none.
+    let islands = Islands::of(objects, shape.centre, layers, check)?;
+    if islands.start_in_air(&stances[best], check)? {
+        let mut sound = Vec::new();
+        // To stand on an edge or a point is no better.
+        for at in low_enough().filter(|&at| at != best && stances[at].contact > 0.0) {
+            if sound.len() < FINALISTS && !islands.start_in_air(&stances[at], check)? {
+                sound.push(at);
+            }
         }
+        best = cheapest(&sound, check)?.unwrap_or(best);
     }
-    Ok(best.1.map(|turn| {
+    Ok((best > 0).then(|| {
+        let turn = stances[best].turn;
         let corners = shape.faces.iter().flat_map(|face| face.corners);
         turn.then(Turn::squaring(&convex_hull(corners.map(|corner| on_plane(turn.of(corner))))))
     }))
@@ -152,9 +179,10 @@ impl Shape {
             .iter_mut()
             .flat_map(|face| &mut face.corners)
             .for_each(|corner| *corner = minus(*corner, centre));
+        let centre = [0, 1, 2].map(|axis| middle[axis] + centre[axis]);
         let longest = dot(size, size).sqrt();
         // What is far too large or has no volume is refused later.
-        (volume > 1e-6 && longest < 1e5).then_some(Self { faces, volume, longest })
+        (volume > 1e-6 && longest < 1e5).then_some(Self { faces, centre, volume, longest })
     }
 
     fn stance(&self, down: Position, steep: f64, overhangs: &Overhangs) -> Stance {
