@@ -1,10 +1,10 @@
-//! How each preset cuts a zone into cells, and weighs their edges.
+//! How each preset cuts a zone into cells.
 
 use std::ops::Range;
 
 use sfcdecomp_geometry::{Lattice, Point, Region, millimetres};
 use sfcdecomp_proto::{Axis, Pixel};
-use sfcdecomp_settings::{Corner, EdgeWeights, Overlap, Preset, Settings};
+use sfcdecomp_settings::{Corner, Overlap, Preset, Settings};
 
 use super::curve::Tree;
 use super::join::{join, shorten_idle_moves};
@@ -12,6 +12,7 @@ use super::path_cell::PathCell;
 use super::plan::{Fill, Plan};
 use super::strip::Strip;
 use super::strip_grid::StripGrid;
+use super::weights::{Weights, has_weights};
 use crate::common::{Pattern, Raster, SHUNNED, Zone, alpha, block_runs, layer_axis};
 use crate::sections::Context;
 
@@ -47,7 +48,7 @@ impl Cutter<'_> {
         let Context { settings, stack, field, density_field, .. } = self.context;
         let frame = &stack.frames[self.object];
         let period = match settings.preset {
-            _ if self.has_weights() || density_field.is_some() => usize::MAX,
+            _ if has_weights(self.context) || density_field.is_some() => usize::MAX,
             Preset::Weave => WEAVE_PERIOD,
             Preset::Fast | Preset::Paper => 2,
         };
@@ -85,7 +86,8 @@ impl Cutter<'_> {
                 let leaves = self.tree(&lattice, 1, 0).leaves(&Raster::pixels_inside(area, &lattice));
                 let mut joined = join(&leaves, settings.max_cell_area as usize);
                 shorten_idle_moves(&mut joined);
-                let cell = |leaves| self.weighed(PathCell::path(leaves, self.alpha(&lattice)), &lattice);
+                let weights = Weights::of(self, lattice, &Raster::blocks_over(area, &lattice));
+                let cell = |leaves| weights.put_on(PathCell::path(leaves, self.alpha(&lattice)));
                 plan.paths.extend(joined.into_iter().map(cell));
                 Fill::Paths(lattice, first[0]..plan.paths.len())
             }
@@ -111,9 +113,9 @@ impl Cutter<'_> {
         let far = (0..2).map(|k| blocks.min[k] + blocks.size[k] - tree.origin[k]).fold(tree.side, i32::max);
         let tree = Tree { origin: tree.origin.map(|k| k - lead), side: far + lead, ..tree };
         let joined = join(&tree.leaves(blocks), settings.max_cell_area as usize / 4);
-        plan.paths.extend(
-            joined.iter().map(|blocks| self.weighed(PathCell::tour(blocks, self.alpha(lattice)), lattice)),
-        );
+        let weights = Weights::of(self, *lattice, blocks);
+        plan.paths
+            .extend(joined.iter().map(|blocks| weights.put_on(PathCell::tour(blocks, self.alpha(lattice)))));
         first..plan.paths.len()
     }
 
@@ -141,66 +143,13 @@ impl Cutter<'_> {
     fn strip_grid(&self, area: &Region, lattice: Lattice) -> StripGrid {
         let settings = self.context.settings;
         let preferred = (settings.overlap != Overlap::None).then(|| layer_axis(settings, self.layer));
-        let (blocks, weights) = (Raster::blocks_over(area, &lattice), self.block_weights(lattice, preferred));
-        StripGrid::new(lattice, &blocks, self.alpha(&lattice), settings.max_cell_area as usize, weights)
-    }
-
-    /// A direction field takes the place of the `preferred` axis.
-    pub(super) fn block_weights(
-        &self,
-        lattice: Lattice,
-        preferred: Option<Axis>,
-    ) -> impl Fn(Pixel, Axis) -> f64 {
-        let (shunned, has_weights) =
-            (preferred.filter(|_| self.context.field.is_none()).map(Axis::other), self.has_weights());
-        move |block, axis| {
-            let own = if has_weights { self.weight(&lattice, block.map(|k| 2 * k), axis) } else { 1.0 };
-            if Some(axis) == shunned { SHUNNED * own } else { own }
-        }
+        let blocks = Raster::blocks_over(area, &lattice);
+        let weights = Weights::of(self, lattice, &blocks);
+        let weight = |block: Pixel, axis: Axis| weights.of_block(block, axis, preferred);
+        StripGrid::new(lattice, &blocks, self.alpha(&lattice), settings.max_cell_area as usize, weight)
     }
 
     pub(super) fn alpha(&self, lattice: &Lattice) -> f64 {
         alpha(self.context.settings, millimetres(lattice.pitch))
     }
-
-    fn has_weights(&self) -> bool {
-        self.context.field.is_some() || self.context.settings.edge_weights == EdgeWeights::Random
-    }
-
-    fn weighed(&self, mut cell: PathCell, lattice: &Lattice) -> PathCell {
-        if self.has_weights() {
-            cell.weigh(|pixel, axis| self.weight(lattice, pixel, axis));
-        }
-        cell
-    }
-
-    /// The user's weight for the edge that leaves `pixel` along `axis`.
-    fn weight(&self, lattice: &Lattice, pixel: Pixel, axis: Axis) -> f64 {
-        let Context { settings, stack, field, .. } = self.context;
-        let by_field = field.as_ref().map_or(1.0, |field| {
-            let [from, to] = [pixel, axis.step(pixel, 1)].map(|end| lattice.centre(end));
-            field.weight(
-                self.object,
-                self.on_bed(from.towards(to, 0.5)),
-                stack.layers[self.layer].middle(),
-                (to - from).unit(),
-            )
-        });
-        let by_chance = match settings.edge_weights {
-            EdgeWeights::Uniform => 1.0,
-            EdgeWeights::Random => {
-                let parts = [settings.seed, self.layer as u32, pixel[0] as u32, pixel[1] as u32, axis as u32];
-                0.5 + (parts.into_iter().fold(0, scramble) % 17) as f64 / 16.0
-            }
-        };
-        by_field * by_chance
-    }
-}
-
-/// A step of SplitMix64. A hash rather than a stream, so that no order of work can change a weight.
-fn scramble(state: u64, value: u32) -> u64 {
-    let z = state.wrapping_add(u64::from(value) + 0x9e37_79b9_7f4a_7c15);
-    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    z ^ z >> 31
 }

@@ -17,6 +17,7 @@ mod strip;
 mod strip_grid;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 pub use beneath::overlapping;
 pub use cutter::{Cutter, overlap_factor};

@@ -9,10 +9,13 @@ use super::graded::{Grading, Need};
 use super::plan::{Coarse, Plan};
 use super::strip::Strip;
 use super::strip_grid::StripGrid;
+use super::weights::Weights;
 use crate::common::{Raster, Sparse, SparseZone};
 
 /// Under a lid, an edge across the layer's axis weighs so many times as much: the lid must find lines to span.
 const UNDER_A_LID: f64 = 20.0;
+/// In pitches: to the next line, and along it to a point of the lattice.
+const LID_REACH: f64 = 1.2;
 
 impl Cutter<'_> {
     pub(super) fn cut_sparse(&self, area: &Region, zone: &SparseZone, plan: &mut Plan) -> Coarse {
@@ -20,7 +23,10 @@ impl Cutter<'_> {
             (zone, self.context.settings);
         let step = lattice.pitch as Microns;
         let mut coarse = Coarse::new(*lattice, Raster::centres_inside(area, lattice));
-        let roofed = Raster::centres_inside(&roofed.offset(step), lattice);
+        // A lid ends on the next line, even where that passes between the walls with no point of the lattice.
+        let under_lid = roofed.offset((LID_REACH * lattice.pitch) as Microns);
+        let with_lids = if roofed.is_empty() { area } else { &area.union(&under_lid) };
+        let roofed = Raster::centres_inside(&under_lid, lattice);
         let is_roofed = |[x, y]: Pixel| {
             [[0, 0], [0, 1], [1, 0], [1, 1]].iter().any(|[i, j]| roofed.get([2 * x + i, 2 * y + j]))
         };
@@ -36,7 +42,7 @@ impl Cutter<'_> {
                 _ => Need::Spare,
             };
             let first = plan.covers.len();
-            plan.covers.extend(grading.cells(&coarse.inside, need));
+            plan.covers.extend(grading.cells(&Raster::centres_inside(with_lids, lattice), need));
             (coarse.covers, coarse.grading) = (first..plan.covers.len(), Some(grading));
         } else if settings.preset == Preset::Weave {
             // Tours turn within their blocks, so those must reach past the outline.
@@ -47,10 +53,14 @@ impl Cutter<'_> {
             coarse.strips = strips_along(*axis, lidded);
             coarse.tours = self.tours(&blocks, lattice, plan);
         } else {
-            let (blocks, weights) =
-                (Raster::blocks_over(area, lattice), self.block_weights(*lattice, Some(*axis)));
+            let blocks = Raster::blocks_over(with_lids, lattice);
+            let weights = Weights::of(self, *lattice, &blocks);
             let weight = |block: Pixel, along: Axis| {
-                if along != *axis && is_roofed(block) { UNDER_A_LID } else { weights(block, along) }
+                if along != *axis && is_roofed(block) {
+                    UNDER_A_LID
+                } else {
+                    weights.of_block(block, along, Some(*axis))
+                }
             };
             coarse.grid = Some(plan.grids.len());
             plan.grids.push(StripGrid::new(

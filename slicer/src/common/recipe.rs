@@ -8,6 +8,8 @@ use sfcdecomp_support::Rules;
 
 /// The paper's weight for an edge that is to be avoided.
 pub const SHUNNED: f64 = 1.5;
+/// Lines this far apart, in micrometres, stand for none: the nearest misses any bed.
+pub const NO_LINES: f64 = 2e7;
 /// The rim lies this far out and in by turns, in line spacings, so that it does not repeat the one below.
 const RIM_STAGGER: f64 = 0.16;
 
@@ -23,6 +25,10 @@ pub struct Recipe {
     pub continuous: bool,
     pub corner_extra_flow: f64,
     pub is_zigzag: bool,
+    /// On the bed a starved line does not stick and a fat one ploughs, so all keep near their usual width.
+    pub is_even: bool,
+    /// Whether gaps that are seen get lines of their own, each of which is a stroke.
+    pub plugs_gaps: bool,
     pub straight_skin: bool,
     pub straight_bridges: bool,
     pub rules: Rules,
@@ -52,6 +58,7 @@ impl Recipe {
         let rim_shift = if staggers && walls > 1 { [-RIM_STAGGER, RIM_STAGGER][index % 2] } else { 0.0 };
         let is_plain = !has_field && settings.edge_weights == EdgeWeights::Uniform && overlap == Overlap::Min;
         let alpha = alpha(settings, settings.line_spacing).max(0.01);
+        let plugs_gaps = settings.straight_skin && preset != Preset::Paper && !settings.continuous;
         Self {
             beads,
             // A little under the limit, since rounding can shorten a move.
@@ -61,6 +68,8 @@ impl Recipe {
             continuous: settings.continuous,
             corner_extra_flow: settings.corner_extra_flow,
             is_zigzag: index == 0 && settings.zigzag_first_layer,
+            is_even: index == 0 && plugs_gaps,
+            plugs_gaps,
             straight_skin: settings.straight_skin,
             straight_bridges: settings.straight_bridges,
             rules,
@@ -71,6 +80,10 @@ impl Recipe {
             effort: if preset == Preset::Fast && overlap != Overlap::Max { settings.effort } else { 1 },
             strip_cost: is_plain.then_some((1.0 - alpha) / (alpha * (SHUNNED - 1.0))),
         }
+    }
+
+    pub fn heading(&self) -> Vector {
+        if self.axis == Axis::X { Vector::new(1.0, 0.0) } else { Vector::new(0.0, 1.0) }
     }
 
     /// From the outline to the inner side of the walls.
@@ -96,10 +109,15 @@ impl Sparse {
         self.period > 1
     }
 
+    /// Of this layer's lines.
+    pub fn heading(&self) -> Vector {
+        if self.axis == Axis::X { self.lattice.heading } else { self.lattice.heading.left() }
+    }
+
     /// Along this layer's lines, to the nearer line of the nearest main strip in the layer below.
     pub fn way_to_line_below(&self, point: Point) -> Vector {
-        let (at, heading) = (self.lattice.locate(point), self.lattice.heading);
-        let (place, along) = if self.axis == Axis::X { (at.x, heading) } else { (at.y, heading.left()) };
+        let (at, along) = (self.lattice.locate(point), self.heading());
+        let place = if self.axis == Axis::X { at.x } else { at.y };
         let (period, from_middle) = (f64::from(2 * self.period), place - 1.0);
         let from_middle = from_middle - period * (from_middle / period).round();
         along * ((0.5f64.copysign(from_middle) - from_middle) * self.lattice.pitch)

@@ -2,6 +2,7 @@
 
 mod fit;
 mod footing;
+mod plug;
 mod stitch;
 
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,7 @@ use crate::common::{Pattern, Recipe, Ring, Routes, SparseZone, Trail, Zone};
 use crate::outline::{IslandOutline, NARROWEST_RING, Outline, rings_of};
 use fit::{Core, fit_flow, mark_hanging, project};
 use footing::Footing;
+use plug::plug_gaps;
 use stitch::stitch;
 
 /// A lone loop of fill that is shorter than this, in pitches, is left to its neighbours' flow.
@@ -31,6 +33,8 @@ pub struct Finished {
     /// In square micrometres.
     pub too_thin: f64,
     pub unsupported: f64,
+    /// How many islands start in the air.
+    pub floating: usize,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -42,11 +46,12 @@ pub struct FinishedIsland {
 }
 
 pub fn finish(zones: &[Zone], outline: Outline, routes: &[Routes]) -> Finished {
-    let Outline { recipe, islands, ground: below, hollow_below, sparse, has_wide_air, unsupported } = outline;
+    let Outline { recipe, islands, ground: below, hollow_below, sparse, has_wide_air, unsupported, floating } =
+        outline;
     let ground =
         below.as_ref().map(|below| SegmentIndex::new(below.edges(), 4.0 * f64::from(recipe.beads.fill)));
     let footing = Footing::new(&hollow_below, sparse, &recipe);
-    let mut finished = Finished { unsupported, ..Finished::default() };
+    let mut finished = Finished { unsupported, floating, ..Finished::default() };
     let mut fills = zones.iter().zip(routes).peekable();
     for (number, mut island) in islands.into_iter().enumerate() {
         let (mut in_order, mut gridded) = (Vec::new(), &Region::default());
@@ -61,14 +66,15 @@ pub fn finish(zones: &[Zone], outline: Outline, routes: &[Routes]) -> Finished {
         }
 
         let mut trails = joined(&mut island, &footing, &recipe);
-        let unordered = trails.len();
+        let ordered = in_order.len();
         trails.append(&mut in_order);
         let core = Core::of(gridded, recipe.beads.fill.into());
         finished.too_thin += fit_flow(&mut trails, &island, &core, &footing, &recipe);
+        plug_gaps(&mut trails, &island.seen, &recipe);
         if let Some(ground) = &ground {
             mark_hanging(&mut trails, ground, has_wide_air, recipe.beads.bulge);
         }
-        let mut in_order = trails.split_off(unordered);
+        let mut in_order = trails.split_off(trails.len() - ordered);
         for trails in [&mut trails, &mut in_order] {
             trails.retain(|trail| !trail.moves.is_empty());
         }
@@ -107,8 +113,7 @@ fn joined(island: &mut IslandOutline, footing: &Footing, recipe: &Recipe) -> Vec
     trails.extend(island.gap_lines.iter().map(|line| Trail::through(line, beads.wall, Feature::InnerWall)));
     if !stitched.is_empty() {
         let obstacles = island.section.edges().chain(trails.iter().flat_map(Trail::segments));
-        let joined =
-            stitch(&stitched, &SegmentIndex::new(obstacles, 6.0 * pitch), &island.air, footing, beads.fill);
+        let joined = stitch(&stitched, &SegmentIndex::new(obstacles, 6.0 * pitch), island, footing, recipe);
         let has_neighbours = !alone.is_empty() || joined.len() > 1;
         let is_scrap =
             |trail: &Trail| trail.length() < SHORTEST_LONE_LOOP * pitch && !trail.has(Feature::OuterWall);

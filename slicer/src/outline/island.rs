@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Microns, Point, Region, Vector};
-use sfcdecomp_proto::Axis;
+use sfcdecomp_geometry::{Microns, Point, Region, RegionIndex, Vector};
 use sfcdecomp_settings::Preset;
 use sfcdecomp_support::INTERFACE_DIRECTION;
 
-use super::rings::{NARROWEST_RING, Room, gap_lines, narrows, rings_of, without_ribs};
+use super::anchors::{Anchored, take_apart};
+use super::rings::{NARROWEST_RING, Room, SLIVER, gap_lines, narrows, rings_of, without_ribs};
 use super::shells::Cores;
 use super::surfaces::Surfaces;
 use super::{placement, thin};
@@ -17,6 +17,8 @@ use crate::sections::Slab;
 // In line spacings.
 const WIDEST_CHANNEL: f64 = 2.0;
 const WALL_OVERLAP: f64 = 0.4;
+/// Lines that must keep their width cannot spread into the wedges at their ends, so they press into the rim.
+const RIM_OVERLAP: f64 = 0.35;
 /// Any part this wide holds whole pixels, whichever way it runs.
 const ROOM_FOR_PIXELS: f64 = 2.9;
 
@@ -36,6 +38,10 @@ pub struct IslandOutline {
     pub air: Region,
     /// What the sparse infill lies in.
     pub hollow: Region,
+    /// What hides a part of its top faces.
+    pub cover: Region,
+    /// Where a gap between its lines would show.
+    pub seen: Region,
 }
 
 struct Planner<'a> {
@@ -63,10 +69,13 @@ pub fn plan(
     planner.add_inner_walls(&mut room);
     planner.add_carried(&mut room, surfaces);
     if let Some(cores) = cores {
-        planner.add_infill(&mut room, cores);
+        planner.add_infill(&mut room, cores, surfaces);
     }
-    planner.add_faces(&mut room, surfaces);
+    planner.add_faces(&mut room, surfaces, &slab.above);
     planner.add_fill(room, slab.shells.is_none());
+    if recipe.plugs_gaps {
+        planner.note_seen(if slab.below.is_none() { &slab.here } else { &surfaces.uncovered });
+    }
     planner.island
 }
 
@@ -98,44 +107,56 @@ impl Planner<'_> {
     }
 
     fn add_bridges(&mut self, room: &mut Room, surfaces: &Surfaces) {
-        for (number, (bridge, lines)) in surfaces.bridges.iter().enumerate() {
-            let later = surfaces.bridges[number + 1..].iter().flat_map(|(_, lines)| lines.islands.clone());
-            if let Some(span) = room.take(lines, &Region { islands: later.collect() }, self.pitch) {
-                self.add_bare_zone(span, bridge.direction);
-                self.island.air = self.island.air.union(&bridge.area);
+        let Some(bounds) = room.region.bounds() else { return };
+        let (mut waiting, pitch) = (Vec::from_iter(surfaces.bridges.iter()), self.pitch);
+        waiting.retain(|span| span.bounds.intersects(bounds));
+        // As far as a mitre of the slivers that a bridge takes in.
+        let reach = 2 * SLIVER * pitch;
+        let lines = |spans: &[&Anchored]| Region {
+            islands: spans.iter().flat_map(|span| span.lines.islands.clone()).collect(),
+        };
+        // Each cut is a pass over the whole island, so all that lie well apart are cut at once.
+        while !waiting.is_empty() {
+            let apart = take_apart(&mut waiting, reach);
+            let mut part = room.part_for(&lines(&apart), pitch).minus(&lines(&waiting));
+            // Where two lines do not fit, the inner walls go on across.
+            part.islands.retain(|island| !Region::from(island.clone()).offset(-pitch).is_empty());
+            let Some(taken) = room.split_off(part) else { continue };
+            let (index, mut air) = (RegionIndex::new(&taken.region), Region::default());
+            for Anchored { bridge, bounds, .. } in apart {
+                let region = index.within(bounds.grown(reach));
+                air.islands.extend(bridge.area.islands.iter().filter(|_| !region.is_empty()).cloned());
+                self.add_bare_zone(Room { region, margin: 0, depth: taken.depth }, bridge.direction);
             }
+            self.island.air = self.island.air.union(&air);
         }
     }
 
     fn add_inner_walls(&mut self, room: &mut Room) {
-        let width = self.recipe.beads.wall;
         for _ in 1..self.recipe.walls {
-            let before = (room.depth == 1 && !self.recipe.continuous).then(|| room.clone());
-            self.add_ring(room, width, Feature::InnerWall);
-            self.island.gap_lines.extend(before.iter().flat_map(|before| gap_lines(before, room, width)));
+            self.add_ring(room, self.recipe.beads.wall, Feature::InnerWall);
         }
     }
 
     fn add_carried(&mut self, room: &mut Room, surfaces: &Surfaces) {
-        if let Some(carried) = room.take(&surfaces.carried, &Region::default(), self.pitch) {
+        if let Some(carried) = room.take(&surfaces.carried, self.pitch) {
             self.add_bare_zone(carried, INTERFACE_DIRECTION.left());
         }
     }
 
     /// Leaves `room` with what is to be solid.
-    fn add_infill(&mut self, room: &mut Room, cores: &Cores) {
+    fn add_infill(&mut self, room: &mut Room, cores: &Cores, surfaces: &Surfaces) {
         let shells = cores.shells;
         let (sparse, depth, pitch) = (shells.sparse, room.depth, self.pitch);
-        let inside = cores.split(room.region.offset_closely(-room.margin));
+        let inside = cores.split(room.region.offset_closely(-room.margin), &surfaces.top);
         // The lines' ends press into the wall, which is what holds them. Without one they keep to the outline.
         let wall = if depth > 1 { self.recipe.beads.wall } else { self.recipe.beads.outer_wall };
         let overlap = |width: Microns| {
             if depth == 0 { 0 } else { (WALL_OVERLAP * f64::from(width.min(wall))) as Microns }
         };
         let inset = |width: Microns| width / 2 - overlap(width);
-        let along =
-            if sparse.axis == Axis::X { sparse.lattice.heading } else { sparse.lattice.heading.left() };
-        self.add_lines(inside.lid.inset(inset(pitch), pitch / 3), depth, along, pitch, Feature::Bridge);
+        let lid = inside.lid.inset(inset(pitch), pitch / 3);
+        self.add_lines(lid, depth, inside.lid_heading, pitch, Feature::Bridge);
         let area = inside.sparse.offset_closely(-inset(sparse.width));
         if !area.is_empty() {
             let deep = if sparse.is_graded() {
@@ -157,16 +178,22 @@ impl Planner<'_> {
         *room = Room { region: inside.solid, margin: 0, depth };
     }
 
-    fn add_faces(&mut self, room: &mut Room, surfaces: &Surfaces) {
-        let nothing = Region::default();
-        let heading = if self.recipe.axis == Axis::X { Vector::new(1.0, 0.0) } else { Vector::new(0.0, 1.0) };
-        for &(ref face, feature) in &surfaces.skins {
-            if let Some(mut skin) = room.take(face, &nothing, self.pitch) {
-                let width = if feature == Feature::TopFill { self.recipe.beads.top } else { self.pitch };
-                // The rim is plain fill even round a top face, since it takes up the slack of the lines' ends.
-                self.add_ring(&mut skin, width, Feature::Fill);
-                self.add_lines(skin.region.offset(-width), skin.depth, heading, width, feature);
+    fn add_faces(&mut self, room: &mut Room, surfaces: &Surfaces, above: &Region) {
+        let Recipe { beads, is_even, .. } = *self.recipe;
+        let faces = [
+            (&surfaces.top, Feature::TopFill, beads.top, surfaces.top_heading),
+            (&surfaces.bottom, Feature::Fill, beads.fill, self.recipe.heading()),
+        ];
+        for (face, feature, width, heading) in faces {
+            let Some(mut skin) = room.take(face, self.pitch) else { continue };
+            if let Some(bounds) = skin.region.bounds().filter(|_| feature == Feature::TopFill) {
+                self.island.cover = above.near(bounds);
             }
+            // The rim is plain fill even round a top face, since it takes up the slack of the lines' ends.
+            self.add_ring(&mut skin, width, Feature::Fill);
+            let keeps_width = is_even || feature == Feature::TopFill;
+            let overlap = if keeps_width { (RIM_OVERLAP * f64::from(width)) as Microns } else { 0 };
+            self.add_lines(skin.region.offset(overlap - width), skin.depth, heading, width, feature);
         }
     }
 
@@ -185,8 +212,22 @@ impl Planner<'_> {
         self.add_cells(core.minus(&channels.offset(pitch)), room.depth);
     }
 
+    fn note_seen(&mut self, seen: &Region) {
+        let IslandOutline { section, hollow, air, .. } = &self.island;
+        let seen = section.bounds().map(|bounds| seen.near(bounds)).unwrap_or_default();
+        if !seen.is_empty() {
+            let within = section.offset(-self.recipe.beads.outer_wall / 2).intersection(&seen);
+            self.island.seen = within.minus(&hollow.offset(self.pitch)).minus(air);
+        }
+    }
+
     fn add_ring(&mut self, room: &mut Room, width: Microns, feature: Feature) {
+        // Further in, the lines beside a gap may widen to close it.
+        let fills_gaps =
+            self.recipe.is_even && room.depth > 0 || feature == Feature::InnerWall && room.depth == 1;
+        let before = (fills_gaps && !self.recipe.continuous).then(|| room.clone());
         self.add_ring_round(room.next_ring(width), room, width, feature);
+        self.island.gap_lines.extend(before.iter().flat_map(|before| gap_lines(before, room, width)));
     }
 
     fn add_ring_round(&mut self, region: Region, room: &mut Room, width: Microns, feature: Feature) {

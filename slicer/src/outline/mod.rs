@@ -1,6 +1,8 @@
 //! A task: from one object's section to each island's walls, and the zones that are left to fill.
 
+mod anchors;
 mod island;
+mod lid;
 mod placement;
 mod rings;
 mod shells;
@@ -31,11 +33,13 @@ pub struct Outline {
     pub has_wide_air: bool,
     /// The overhang that no support holds, in square micrometres.
     pub unsupported: f64,
+    /// How many islands start in the air.
+    pub floating: usize,
 }
 
 pub fn outline(slab: Slab) -> (Vec<Zone>, Outline) {
     let surfaces = Surfaces::of(&slab);
-    let cores = slab.shells.as_ref().map(|shells| Cores::of(&slab, shells));
+    let cores = slab.shells.as_ref().map(|shells| Cores::of(&slab, shells, &surfaces));
     let mut zones = Vec::new();
     let islands = (0..slab.here.islands.len())
         .map(|number| island::plan(number, &slab, &surfaces, cores.as_ref(), &mut zones))
@@ -44,6 +48,6 @@ pub fn outline(slab: Slab) -> (Vec<Zone>, Outline) {
     let sparse = slab.shells.as_ref().map(|shells| shells.sparse);
     let Slab { recipe, here, below, .. } = slab;
     let ground = below.filter(|below| *below != here);
-    let Surfaces { has_wide_air, unsupported, .. } = surfaces;
-    (zones, Outline { recipe, islands, ground, hollow_below, sparse, has_wide_air, unsupported })
+    let Surfaces { has_wide_air, unsupported, floating, .. } = surfaces;
+    (zones, Outline { recipe, islands, ground, hollow_below, sparse, has_wide_air, unsupported, floating })
 }

@@ -1,7 +1,7 @@
 //! Closed lines at even distances from an outline, and the places where they do not fit.
 
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Contour, Island, Microns, Point, Region, girth, length, signed_area};
+use sfcdecomp_geometry::{Contour, Island, Microns, Point, Region, RegionIndex, girth, length, signed_area};
 
 use super::thin;
 use crate::common::Ring;
@@ -16,6 +16,10 @@ const NARROWEST_RIB: f64 = 0.6;
 /// Between outer walls, a gap this wide and this long gets a line of its own.
 const NARROWEST_GAP: f64 = 0.7;
 const SHORTEST_GAP: f64 = 5.0;
+/// Further in, the lines beside it make room for that line.
+const NARROWEST_INNER_GAP: f64 = 0.45;
+/// A strip narrower than this goes to the zone beside it, but only so far from that.
+pub const SLIVER: Microns = 4;
 const SHORTEST_NARROWS: f64 = 8.0;
 
 /// What is left to cover: all that lies `margin` or more inside `region`.
@@ -37,21 +41,32 @@ impl Room {
         self.region.inset(self.margin + width / 2, (narrowest * f64::from(width)) as Microns)
     }
 
-    /// Splits off the part that lies in `wanted`, and leaves no slivers behind but those in `spared`.
-    pub fn take(&mut self, wanted: &Region, spared: &Region, pitch: Microns) -> Option<Self> {
-        let wanted = &wanted.near(self.region.bounds()?);
+    /// Splits off the part that lies in `wanted`, and leaves no slivers beside it.
+    pub fn take(&mut self, wanted: &Region, pitch: Microns) -> Option<Self> {
+        self.split_off(self.part_for(wanted, pitch))
+    }
+
+    /// What lies in `wanted`, with the slivers beside it.
+    pub fn part_for(&self, wanted: &Region, pitch: Microns) -> Region {
+        let wanted = self.region.bounds().map(|bounds| wanted.near(bounds)).unwrap_or_default();
         if wanted.is_empty() {
-            return None;
+            return wanted;
         }
         let area = self.area();
-        let rest = area.minus(wanted).inset(0, 4 * pitch);
-        let mut taken = area.minus(&rest.offset(2)).minus(spared);
-        taken.islands.retain(|island| !Region::from(island.clone()).intersection(wanted).is_empty());
-        if taken.is_empty() {
+        let rest = area.minus(&wanted).inset(0, SLIVER * pitch);
+        // A thin wall is one sliver from end to end.
+        let mut part = area.minus(&rest.offset(2)).intersection(&wanted.offset(SLIVER * pitch));
+        let wanted = RegionIndex::new(&wanted);
+        part.islands.retain(|island| !wanted.intersection(&island.clone().into()).is_empty());
+        part
+    }
+
+    pub fn split_off(&mut self, part: Region) -> Option<Self> {
+        if part.is_empty() {
             return None;
         }
-        (self.region, self.margin) = (area.minus(&taken.offset(2)), 0);
-        Some(Self { region: taken, margin: 0, depth: self.depth })
+        (self.region, self.margin) = (self.area().minus(&part.offset(2)), 0);
+        Some(Self { region: part, margin: 0, depth: self.depth })
     }
 }
 
@@ -82,7 +97,8 @@ pub fn without_ribs(wall: Region, width: Microns) -> Region {
 
 /// Single lines where `room` is too narrow for its ring, which left `rest`.
 pub fn gap_lines(room: &Room, rest: &Room, width: Microns) -> Vec<Vec<Point>> {
-    let [half, shortest] = [NARROWEST_GAP / 2.0, SHORTEST_GAP].map(|lines| lines * f64::from(width));
+    let narrowest = if room.depth > 1 { NARROWEST_INNER_GAP } else { NARROWEST_GAP };
+    let [half, shortest] = [narrowest / 2.0, SHORTEST_GAP].map(|lines| lines * f64::from(width));
     let core = room.region.offset(-room.margin - half as Microns);
     // Without a gap, both outlines are about as long. That spares most layers the search.
     if (core.perimeter() - rest.region.perimeter()).abs() < shortest {

@@ -1,7 +1,9 @@
 //! Single lines down the middle of parts that are too thin for a wall.
 
+use std::cell::LazyCell;
+
 use sfcdecomp_geometry::{
-    Microns, Point, Region, SegmentIndex, edges, length, segments_cross, simplify_line,
+    Microns, Point, Region, SegmentIndex, edges, length, nearest_on_segment, segments_cross, simplify_line,
 };
 
 /// The rest are in line spacings. Anything thinner is not printed, and is reported.
@@ -13,22 +15,27 @@ const SHORTEST_NECK: f64 = 0.7;
 /// The diagonal under which a part has no length to follow.
 const SPECK: f64 = 2.8;
 const SAMPLE_STEP: f64 = 0.4;
+/// At a junction an end runs on to a line that is this near, and stops this short of its middle.
+const WIDEST_JUNCTION: f64 = 2.8;
+const JOINT: f64 = 0.45;
 
 /// `wall` is the area whose outline is the centre of a ring, which covers `reach` beyond that.
 pub fn centre_lines(section: &Region, wall: &Region, reach: Microns, pitch: Microns) -> Vec<Vec<Point>> {
     let spacing = f64::from(pitch);
     let uncovered = section.minus(&wall.offset(reach + pitch / 16));
+    let ring = LazyCell::new(|| SegmentIndex::new(wall.edges(), 6.0 * spacing));
+    let sides = LazyCell::new(|| SegmentIndex::new(section.edges(), 6.0 * spacing));
     let mut lines = Vec::new();
     for part in uncovered.islands.iter().filter(|part| part.area() > (THINNEST * spacing).powi(2) * 2.0) {
         let outline =
             SegmentIndex::new(part.contours.iter().flat_map(|contour| edges(contour)), 4.0 * spacing);
-        let chords = chords_across(&outline, spacing);
+        let mut chords = chords_across(&outline, spacing);
+        // In a short neck some run from ring to ring, and would lay its line crosswise.
+        chords.retain(|ends| ends.iter().any(|&end| sides.comes_within([end; 2], spacing / 16.0)));
         let is_speck = part.bounds().is_some_and(|all| all.min.distance(all.max) < SPECK * spacing);
         if !(is_speck && wall.is_empty()) {
             let chains = without_crossings(chains(&chords, spacing), &outline);
-            let meets_wall = |end: Point| {
-                wall.edges().any(|edge| end.distance_to(edge) < f64::from(reach) + spacing / 2.0)
-            };
+            let meets_wall = |end: Point| ring.comes_within([end; 2], f64::from(reach) + spacing / 2.0);
             // However short, a line through a neck is all that holds its two sides together.
             let is_needed = |line: &Vec<Point>| match length(line) / spacing {
                 SHORTEST.. => true,
@@ -43,7 +50,39 @@ pub fn centre_lines(section: &Region, wall: &Region, reach: Microns, pitch: Micr
             lines.extend(longest.map(|&[a, b]| vec![a.towards(b, 0.15), a.towards(b, 0.85)]));
         }
     }
+    if !lines.is_empty() {
+        close_junctions(&mut lines, &ring, &sides, spacing);
+    }
     lines
+}
+
+/// Chords find no middle where the sides part, so lines stop short there. Each end runs on to the nearest line ahead.
+fn close_junctions(lines: &mut [Vec<Point>], ring: &SegmentIndex, sides: &SegmentIndex, spacing: f64) {
+    let laid = SegmentIndex::new(lines.iter().flat_map(|line| line.array_windows().copied()), 6.0 * spacing);
+    let (reach, mut joints) = (WIDEST_JUNCTION * spacing, Vec::<[Point; 2]>::new());
+    for line in lines {
+        for _ in 0..2 {
+            line.reverse();
+            let [first, .., end] = line[..] else { continue };
+            // The very last step may be crooked.
+            let before =
+                line.iter().copied().rfind(|point| point.distance(end) > spacing / 2.0).unwrap_or(first);
+            let nearest_on = |[a, b]: [Point; 2]| a.towards(b, nearest_on_segment(end, [a, b]));
+            let near = [ring, &laid]
+                .into_iter()
+                .flat_map(|all| all.near([end; 2], reach).map(|id| all.segments()[id]));
+            let ahead = near.map(nearest_on).filter(|&to| (to - end).unit().dot((end - before).unit()) > 0.6);
+            let Some(to) = ahead.min_by_key(|&to| (end.distance(to) as Microns, to)) else { continue };
+            let joint = [end, to + (end - to).unit() * (JOINT * spacing)];
+            let is_clear = ![ring, &laid].iter().any(|all| all.crosses(joint))
+                && !sides.crosses([end, to])
+                && !joints.iter().any(|&other| segments_cross(joint, other));
+            if is_clear && ((JOINT + 0.2) * spacing..reach).contains(&end.distance(to)) {
+                line.push(joint[1]);
+                joints.push(joint);
+            }
+        }
+    }
 }
 
 /// From points along the outline, straight across to a later edge, so that each stretch of the

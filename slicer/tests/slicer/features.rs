@@ -43,7 +43,12 @@ fn alpha_trades_turns_for_edge_weights_and_the_seed_changes_them() {
     let run =
         |settings: &str| slice(&disc(8.0, 0.2), &format!("preset=paper edge_weights=random {settings}"));
     assert!(run("alpha=1").report.turns > 2 * run("alpha=0").report.turns);
-    assert!(run("seed=1").report.cost != run("seed=2").report.cost);
+    let [first, second] = ["seed=1", "seed=2"].map(run);
+    assert!(first.report.cost != second.report.cost);
+    // Two paths may well have equally many moves.
+    let path = |sliced: &Sliced| Vec::from_iter(printed(&sliced.layers[0]).map(|step| step.to));
+    assert!(path(&first) != path(&second));
+    assert!(path(&first) == path(&run("seed=1")));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use crate::harness::{Prompt, Sliced, share_along, solve, try_slice};
+use crate::harness::{Prompt, Sliced, Step, printed, share_along, solve, try_slice};
 use crate::shapes::block;
 
 const FIELD: &str = "x,y,z,dx,dy,dz\n1000.5,8,0.2,1,0.25,0\n1015.5,8,0.2,2.5,0,0\n";
@@ -35,6 +35,12 @@ fn a_field_reads_the_same_however_it_was_saved() {
         FIELD.replace(',', "\t").replace('\n', "\r"),
         FIELD.replace(',', "   "),
         FIELD.replace("dz\n", "dz\n[mm],[mm],[mm],-,-,-\n"),
+        FIELD.replace("dz\n", "dz\n-,\u{2013},[-],-,-,-\n"),
+        FIELD.replace(",0\n", ",\n"),
+        FIELD.replace(",0.2,", ",,"),
+        FIELD.replace(",dx", ",,dx").replace(",0.2,", ",0.2,,"),
+        ",1000.5,8,0.2,,1,0.25,0\n,1015.5,8,0.2,,2.5,0,0".to_owned(),
+        "x (cm),y (cm),z,dx,dy,dz\n-,-,-\n100.05,0.8,0.2,1,0.25,0\n101.55,0.8,0.2,2.5,0,0".to_owned(),
         "x;y;z;dx;dy;dz\nm;m;cm\n1,0005;0,008;0,02;1;0,25;0\n1,0155;0,008;0,02;2,5;0;0".to_owned(),
         "x (cm),y (cm),z (cm),dx,dy,dz\n100.05,0.8,0.02,1,0.25,0\n101.55,0.8,0.02,2.5,0,0".to_owned(),
         "Node,DX,DY,DZ,X (mm),Y (mm),Z (mm)\n1,1,\"0,25\",0,\"1000,5\",8,\"0,2\"\n2,\"2,5\",0,0,\"1015,5\",8,\"0,2\"".to_owned(),
@@ -59,6 +65,11 @@ fn a_bad_field_is_refused_with_its_row() {
         (format!("{FIELD}1,2,3"), "row 4 has 3 values, but 6"),
         (format!("{FIELD}1,5,2,3,4,5,6"), "row 4 has 7 values"),
         (format!("{FIELD}\"1,005\",2,3,4,5,6"), "row 4: \"1,005\" has another decimal mark"),
+        (format!("{FIELD}1,2,3,4,5,"), "row 4: dz is \"\""),
+        (FIELD.replace("0.25,0", "0.25,"), "row 2: dz is \"\""),
+        (FIELD.replace(",8,", ",,"), "row 2: y is \"\""),
+        ("x,y,z,dx,dy,dz\n1000,8,0,,,".to_owned(), "row 2: dx is \"\""),
+        (FIELD.replace("1000.5,8,0.2", "-,-,-"), "row 2: x is \"-\""),
         ("x,y,z,dx,dy,dz\n".to_owned(), "no rows of numbers"),
         (FIELD.replace("dz\n", "dz\nyd,yd,yd,,,1\n"), "row 2: x is \"yd\""),
         ("x,y,stress\n1,2,3".to_owned(), "no row names the columns"),
@@ -83,4 +94,24 @@ fn no_damage_to_a_field_causes_a_panic() {
     };
     let refused = (0..200).filter(|_| slice("effort=1 thumbnails=", &damaged()).is_err()).count();
     assert!((1..200).contains(&refused));
+}
+
+#[test]
+fn where_a_field_turns_the_layers_take_the_joint_by_turns() {
+    let model = [block([0.0; 3], [40.0, 12.0, 1.2]), block([0.0; 3], [12.0, 40.0, 1.2])];
+    let rows = (0..400).map(|k| [k % 20, k / 20].map(|k| 2 * k + 1));
+    let field: String =
+        rows.map(|[x, y]| format!("{x},{y},0,{},0\n", if y < 12 { "1,0" } else { "0,1" })).collect();
+    for density in [40, 100] {
+        let settings = format!("straight_skin=false top_layers=0 bottom_layers=1 fill_density={density}");
+        let layers = try_slice(&model, &settings, Some(field.as_bytes()), &mut Prompt(solve)).unwrap().layers;
+        // The joint lies at y = 97.
+        let spans_joint = |step: &&Step| {
+            step.kind.contains("infill")
+                && step.from[1].min(step.to[1]) < 94.0
+                && step.from[1].max(step.to[1]) > 100.0
+        };
+        let lines = printed(&layers[2..4].concat()).filter(spans_joint).count();
+        assert!(lines >= density / 5, "{lines} lines at {density}%");
+    }
 }

@@ -1,8 +1,9 @@
+use std::collections::HashMap;
 use std::io::Cursor;
 use std::ops::ControlFlow;
 
 use sfcdecomp_proto::{Answer, CellJob, Report};
-use sfcdecomp_slicer::settings::SettingsBuilder;
+use sfcdecomp_slicer::settings::{ProfileFile, Settings, SettingsBuilder};
 use sfcdecomp_slicer::{Extras, Host, Inbox, Order, Progress, SliceError};
 use sfcdecomp_solver::Cbc;
 
@@ -65,7 +66,23 @@ fn run(
     {
         builder.set(key, value).unwrap();
     }
-    let settings = &builder.build().unwrap();
+    slice_as(file, &builder.build().unwrap(), field, extras, host)
+}
+
+/// With a PrusaSlicer profile.
+pub fn slice_with_profile(model: &[Prism], ini: &str) -> Sliced {
+    let mut builder = SettingsBuilder::new();
+    builder.profiles(&[ProfileFile { name: "test.ini".to_owned(), bytes: ini.into() }]).unwrap();
+    slice_as(&stl(model), &builder.build().unwrap(), None, Extras::default(), &mut Prompt(solve)).unwrap()
+}
+
+fn slice_as(
+    file: &[u8],
+    settings: &Settings,
+    field: Option<&[u8]>,
+    extras: Extras,
+    host: &mut dyn Host,
+) -> Result<Sliced, SliceError> {
     let order = Order {
         name: "test",
         model: &mut Cursor::new(file),
@@ -194,4 +211,30 @@ pub fn cross(a: &Step, b: &Step) -> bool {
         side(other.from).min(side(other.to)) < -0.002 && side(other.from).max(side(other.to)) > 0.002
     };
     splits(a, b) && splits(b, a)
+}
+
+/// Whether a point lies within `reach` of a line of `layer`.
+pub fn ground(layer: &[Step], reach: f64) -> impl Fn(Xy) -> bool + use<> {
+    let square = move |point: Xy| point.map(|v| (v / reach.max(1.0)) as i32);
+    let mut squares = HashMap::<_, Vec<Xy>>::new();
+    for point in printed(layer).flat_map(|step| step.points(0.1)) {
+        squares.entry(square(point)).or_default().push(point);
+    }
+    move |point| {
+        let [x, y] = square(point);
+        (0..9)
+            .filter_map(|k| squares.get(&[x + k % 3 - 1, y + k / 3 - 1]))
+            .flatten()
+            .any(|&near| distance(near, point) <= reach)
+    }
+}
+
+pub fn corners(layer: &[Step]) -> impl Iterator<Item = Xy> {
+    let cosine = |a: &Step, b: &Step| {
+        (0..2).map(|k| (a.to[k] - a.from[k]) * (b.to[k] - b.from[k])).sum::<f64>() / a.length() / b.length()
+    };
+    layer
+        .array_windows()
+        .filter(move |[a, b]| a.prints() && b.prints() && cosine(a, b) < 0.7)
+        .map(|[a, _]| a.to)
 }

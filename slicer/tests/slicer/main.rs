@@ -1,6 +1,10 @@
+mod adhesion;
+mod bores;
+mod faces;
 mod features;
 mod field;
 mod harness;
+mod lids;
 mod physical;
 mod plates;
 mod projects;

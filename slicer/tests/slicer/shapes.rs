@@ -127,3 +127,17 @@ pub fn pierced(side: f64, radius: f64, z: [f64; 2]) -> Vec<Prism> {
         |k: u32| Prism { outline: vec![ray(k)[0], ray(k)[1], ray((k + 1) % 32)[1], ray((k + 1) % 32)[0]], z };
     (0..32).map(wedge).collect()
 }
+
+/// A round wall between two radii, as 48 wedges.
+pub fn tube(centre: Xy, radii: [f64; 2], z: [f64; 2]) -> Vec<Prism> {
+    let ray = |k: u32| {
+        let (sin, cos) = (f64::from(k % 48) * std::f64::consts::TAU / 48.0).sin_cos();
+        radii.map(|reach| [centre[0] + reach * cos, centre[1] + reach * sin])
+    };
+    (0..48).map(|k| Prism { outline: vec![ray(k)[0], ray(k)[1], ray(k + 1)[1], ray(k + 1)[0]], z }).collect()
+}
+
+/// One prism a layer, from the bed up.
+pub fn stacked(layers: u32, outline: impl Fn(f64) -> Prism) -> Vec<Prism> {
+    (0..layers).map(f64::from).map(|k| Prism { z: [0.2 * k, 0.2 * (k + 1.0)], ..outline(k) }).collect()
+}

@@ -1,13 +1,12 @@
 //! Shells, and the promises of sparse infill: one stroke, no crossing, no corner in the air.
 
-use std::collections::HashMap;
-
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use sfcdecomp_proto::{Answer, CellJob};
 
 use crate::harness::{
-    Prompt, Step, cross, distance, plastic, printed, slice, slice_with_densities, strokes, try_slice, warns,
+    Prompt, Step, corners, cross, ground, plastic, printed, slice, slice_with_densities, strokes, try_slice,
+    warns,
 };
 use crate::shapes::{Placed, Prism, Xy, block, oval};
 
@@ -29,32 +28,6 @@ fn density(layers: &[Vec<Step>], low: Xy, high: Xy) -> f64 {
     };
     let volume = (high[0] - low[0]) * (high[1] - low[1]) * 0.2 * layers.len() as f64;
     100.0 * layers.iter().flat_map(|layer| printed(layer)).map(within).sum::<f64>() / volume
-}
-
-/// Whether a point lies within `reach` of a line of `layer`.
-fn ground(layer: &[Step], reach: f64) -> impl Fn(Xy) -> bool + use<> {
-    let square = |point: Xy| point.map(|v| v as i32);
-    let mut squares = HashMap::<_, Vec<Xy>>::new();
-    for point in printed(layer).flat_map(|step| step.points(0.1)) {
-        squares.entry(square(point)).or_default().push(point);
-    }
-    move |point| {
-        let [x, y] = square(point);
-        (0..9)
-            .filter_map(|k| squares.get(&[x + k % 3 - 1, y + k / 3 - 1]))
-            .flatten()
-            .any(|&near| distance(near, point) <= reach)
-    }
-}
-
-fn corners(layer: &[Step]) -> impl Iterator<Item = Xy> {
-    let cosine = |a: &Step, b: &Step| {
-        (0..2).map(|k| (a.to[k] - a.from[k]) * (b.to[k] - b.from[k])).sum::<f64>() / a.length() / b.length()
-    };
-    layer
-        .array_windows()
-        .filter(move |[a, b]| a.prints() && b.prints() && cosine(a, b) < 0.7)
-        .map(|[a, _]| a.to)
 }
 
 #[test]

@@ -16,6 +16,7 @@ use crate::outline::IslandOutline;
 const WIDTHS: [f64; 2] = [0.25, 1.75];
 /// The `paper` preset has no rim, so its lines must close the gap between pixels and outline.
 const STAIRCASE_WIDTHS: [f64; 2] = [0.25, 2.25];
+const EVEN_WIDTHS: [f64; 2] = [0.78, 1.22];
 /// What is seen keeps an even width.
 const OUTER_WALL_WIDTHS: [f64; 2] = [0.78, 1.45];
 const FACE_WIDTHS: [f64; 2] = [0.95, 1.05];
@@ -27,6 +28,9 @@ const OUTER_WALL_STEP: f64 = 0.2;
 const DRIFT: f64 = 0.35;
 /// Lines within this of the usual width stay where they are.
 const USUAL_WIDTH_SLACK: f64 = 0.12;
+
+/// The share of their width that hidden lines may give up for plastic that is laid elsewhere.
+const MOST_TAKEN_BACK: f64 = 0.05;
 
 const SHORTEST_SLIDING_LOOP: f64 = 6.0;
 
@@ -56,7 +60,11 @@ pub fn fit_flow(
     // Every line must be able to reach its own width.
     let pitch = f64::from(fill.max(outer_wall.max(wall).max(top) * 2 / 3));
     let (bulge, widest) = (f64::from(bulge), recipe.widest);
-    let fill_widths = if recipe.preset == Preset::Paper { STAIRCASE_WIDTHS } else { WIDTHS };
+    let fill_widths = match recipe.preset {
+        Preset::Paper => STAIRCASE_WIDTHS,
+        _ if recipe.is_even => EVEN_WIDTHS,
+        _ => WIDTHS,
+    };
     let claim = |&Stretch { ends, step, .. }: &Stretch| Claim {
         ends,
         width: step.width.into(),
@@ -68,7 +76,7 @@ pub fn fit_flow(
         stretches.iter().flatten().filter(|stretch| stretch.is_measured).map(claim).collect();
     let (patches, unreached) =
         share_out(&island.section.minus(&island.hollow).minus(&core.area), &core.fringe, &claims, pitch);
-    let mut patches = patches.into_iter();
+    let (mut patches, mut surplus) = (patches.into_iter(), 0.0);
     let refit = |(trail, stretches): (&mut Trail, &Vec<Stretch>)| {
         let pieces = pieces(stretches, &mut patches, pitch);
         // A tiny loop that slid outwards would grow much longer, and lay that much more.
@@ -79,6 +87,10 @@ pub fn fit_flow(
             let first = fits.len();
             for run in even_runs(alike, DRIFT * pitch * pitch) {
                 let width = width_of(run, bulge, fill_widths).min(widest.max(run[0].usual));
+                if run[0].feature == Feature::TopFill {
+                    let [length, area, _] = totals(run);
+                    surplus += width * length - area;
+                }
                 let is_usual = (width / run[0].usual - 1.0).abs() < USUAL_WIDTH_SLACK;
                 fits.resize(
                     fits.len() + run.len(),
@@ -108,12 +120,29 @@ pub fn fit_flow(
     };
     let shifts: Vec<Vec<f64>> = trails.iter_mut().zip(&stretches).map(refit).collect();
     shift(trails, &shifts, &island.section, footing, pitch);
+    // Top lines keep their width even where they crowd.
+    take_back(trails, surplus);
     if recipe.corner_extra_flow > 0.0 {
         let (extra, widest) =
             (recipe.corner_extra_flow * pitch * pitch, widest.clamp(pitch, fill_widths[1] * pitch));
         trails.iter_mut().for_each(|trail| fatten_corners(trail, extra, widest));
     }
     unreached
+}
+
+/// Thins the inner walls and the plain fill evenly, by the plastic for `area`.
+pub fn take_back(trails: &mut [Trail], area: f64) {
+    if area <= 0.0 {
+        return;
+    }
+    let is_hidden = |step: &Move| matches!(step.feature, Feature::Fill | Feature::InnerWall);
+    let moves = trails.iter().flat_map(|trail| trail.segments().zip(&trail.moves));
+    let hidden =
+        moves.filter(|(_, step)| is_hidden(step)).map(|([a, b], step)| a.distance(b) * f64::from(step.width));
+    let share = (area / hidden.sum::<f64>().max(1.0)).min(MOST_TAKEN_BACK);
+    for step in trails.iter_mut().flat_map(|trail| &mut trail.moves).filter(|step| is_hidden(step)) {
+        step.width -= (share * f64::from(step.width)) as Microns;
+    }
 }
 
 fn width_of(run: &[Piece], bulge: f64, fill_widths: [f64; 2]) -> f64 {

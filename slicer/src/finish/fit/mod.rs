@@ -8,7 +8,7 @@ mod shift;
 mod stretch;
 mod territory;
 
-pub use flow::fit_flow;
+pub use flow::{fit_flow, take_back};
 pub use hang::mark_hanging;
 pub use projection::project;
 pub use stretch::Core;

@@ -13,25 +13,26 @@ mod splice;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
-use sfcdecomp_geometry::{Microns, Region, SegmentIndex};
+use sfcdecomp_geometry::SegmentIndex;
 
 use super::footing::Footing;
-use crate::common::{Ring, Trail};
+use crate::common::{Recipe, Ring, Trail};
+use crate::outline::IslandOutline;
 use measured::Gap;
 use splice::{Rings, Splice};
 
 /// Two gaps in one ring stay this far apart, in line spacings.
 const BETWEEN_GAPS: f64 = 0.2;
 
-/// No splice crosses one of `obstacles`, or is made over `air`. Few are made where they have no `footing`.
+/// No splice crosses one of `obstacles`, or is made over the island's air. Few are made where they have no `footing`.
 pub fn stitch(
     rings: &[Ring],
     obstacles: &SegmentIndex,
-    air: &Region,
+    island: &IslandOutline,
     footing: &Footing,
-    pitch: Microns,
+    recipe: &Recipe,
 ) -> Vec<Trail> {
-    let rings = Rings::new(rings, obstacles, air, footing, pitch.into());
+    let rings = Rings::new(rings, obstacles, island, footing, recipe);
     let count = rings.all.len();
     let mut tree = Tree {
         rings: &rings,

@@ -1,11 +1,12 @@
 //! The places where two rings could be spliced, and what each would cost.
 
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Microns, Point, Region, SegmentIndex, Vector, edges, millimetres, segments_cross};
+use sfcdecomp_geometry::{Microns, Point, SegmentIndex, Vector, edges, millimetres, segments_cross};
 
 use super::measured::{Gap, Measured};
-use crate::common::{CORNER, Ring};
+use crate::common::{CORNER, Recipe, Ring};
 use crate::finish::footing::Footing;
+use crate::outline::IslandOutline;
 
 // Lengths are in line spacings.
 const LONGEST_LINK: f64 = 2.8;
@@ -23,6 +24,12 @@ const PLACES_AT_A_GLANCE: usize = 10;
 
 // Costs are in right-angle turns.
 const COST_OF_LENGTH: f64 = 0.25;
+/// A splice takes away a U-turn, so on a top face it goes to the end that shows.
+const COST_OF_HIDDEN_END: f64 = 1.0;
+/// Two strips of a top face that open into each other leave a jog or a void, where the rim would hide the joint.
+const COST_WITHIN_FACE: f64 = 8.0;
+/// For each line spacing of void between the links, where lines cannot widen to close it.
+const COST_OF_VOID: f64 = 10.0;
 const COST_OF_LOOSE_END: f64 = 6.0;
 const COST_OF_INNER_WALL: f64 = 10.0;
 /// A gap in a sparse line may take away a point that the next layer turns on.
@@ -59,7 +66,9 @@ impl Splice {
 pub struct Rings<'a> {
     pub all: Vec<Measured<'a>>,
     pub pitch: f64,
+    is_even: bool,
     air: SegmentIndex,
+    cover: SegmentIndex,
     footing: &'a Footing,
     obstacles: &'a SegmentIndex,
     index: SegmentIndex,
@@ -71,11 +80,13 @@ impl<'a> Rings<'a> {
     pub fn new(
         rings: &'a [Ring],
         obstacles: &'a SegmentIndex,
-        air: &Region,
+        island: &IslandOutline,
         footing: &'a Footing,
-        pitch: f64,
+        recipe: &Recipe,
     ) -> Self {
-        let air = SegmentIndex::new(air.edges(), 8.0 * pitch);
+        let pitch = f64::from(recipe.beads.fill);
+        let [air, cover] =
+            [&island.air, &island.cover].map(|area| SegmentIndex::new(area.edges(), 8.0 * pitch));
         let index = SegmentIndex::new(rings.iter().flat_map(|ring| edges(&ring.points)), 3.0 * pitch);
         let owners = rings
             .iter()
@@ -86,7 +97,9 @@ impl<'a> Rings<'a> {
             obstacles,
             all: rings.iter().map(Measured::new).collect(),
             pitch,
+            is_even: recipe.is_even,
             air,
+            cover,
             footing,
             index,
             owners: owners.collect(),
@@ -197,12 +210,16 @@ impl<'a> Rings<'a> {
         let [out, back] = links.map(|[from, to]| (to - from).unit());
         let lengths = gap.length + their_gap.length + links.iter().map(|[a, b]| a.distance(*b)).sum::<f64>();
         let loose_ends = links.as_flattened().iter().filter(|&&end| self.footing.is_loose(end)).count();
+        let both_are = |feature: Feature| f64::from(ours.feature() == feature && theirs.feature() == feature);
         let cost = self.cost_of_opening(ours, gap, [out, back])?
             + self.cost_of_opening(theirs, their_gap, [back, out])?
             + COST_OF_LENGTH * lengths / self.pitch
+            + COST_OF_VOID * f64::from(self.is_even) * (across / self.pitch - 1.0).max(0.0)
             + COST_OF_LOOSE_END * loose_ends as f64
-            + COST_WITHIN_INFILL
-                * f64::from([ours, theirs].iter().all(|ring| ring.feature() == Feature::Sparse))
+            + COST_WITHIN_INFILL * both_are(Feature::Sparse)
+            + COST_WITHIN_FACE * both_are(Feature::TopFill)
+            + COST_OF_HIDDEN_END
+                * f64::from(ours.feature() == Feature::TopFill && self.cover.encloses(leave))
             + PULL_ON_LINKS.dot(direction);
         let is_wall = |ring: &Measured| matches!(ring.feature(), Feature::OuterWall | Feature::InnerWall);
         let inner = if is_wall(ours) && theirs.feature() != Feature::OuterWall { theirs } else { ours };
