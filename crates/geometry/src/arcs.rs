@@ -2,7 +2,7 @@
 //! crossings, and an arc stays if just one of its sides is kept.
 
 use crate::crossing::{Crossing, Loops, side};
-use crate::point::{Bounds, Contour, Point, signed_area};
+use crate::point::{Bounds, Contour, Point, edges, signed_area};
 use crate::winding::Probes;
 
 /// Two crossings this near on one edge, as a share of it, have no sure order.
@@ -10,6 +10,8 @@ const TIE: f64 = 1e-12;
 
 /// In micrometres. Rounding can turn a thinner sliver inside out.
 const THINNEST: f64 = 2.0;
+/// In points.
+const LONGEST_SLIVER: usize = 100;
 
 /// How often the subject, and the clip, wind round a place.
 pub type Windings = [i32; 2];
@@ -74,12 +76,23 @@ pub fn shapes(
     for start in (0..nodes.len()).filter(|&start| nodes[start].sense != 0) {
         if !is_traced[start] {
             let border = trace(loops, &nodes, start, &mut is_traced);
-
             let size = Bounds::around(border.iter().copied()).map_or(0.0, |all| all.min.distance(all.max));
-            borders.extend((signed_area(&border).abs() > THINNEST * size).then_some(border));
+            if signed_area(&border).abs() > THINNEST * size {
+                borders.push(border);
+            } else if !is_thin_throughout(&border) {
+                return None;
+            }
         }
     }
     nested(borders)
+}
+
+/// A long hair makes a border thin on average, though it may hold a real piece. A long border is left in doubt.
+fn is_thin_throughout(border: &[Point]) -> bool {
+    let is_beside_another = |edge @ [a, b]: [Point; 2]| {
+        edges(border).any(|other| other != edge && a.towards(b, 0.5).distance_to(other) <= 2.0 * THINNEST)
+    };
+    border.len() < 4 || border.len() <= LONGEST_SLIVER && edges(border).all(is_beside_another)
 }
 
 /// In order along the contours.

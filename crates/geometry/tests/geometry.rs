@@ -150,3 +150,14 @@ fn an_index_answers_as_a_search_of_every_edge_does() {
         }
     }
 }
+
+#[test]
+fn a_small_piece_on_a_long_hair_is_kept() {
+    let region = |points: &[[i32; 2]]| {
+        Region::enclosed_by([&points.iter().map(|&[x, y]| Point::new(x, y)).collect::<Contour>()])
+    };
+    let notched =
+        region(&[[0, 0], [150_000, 1], [150_000, 300], [150_300, 300], [150_300, 1], [160_000, -9_000]]);
+    let below = region(&[[-1_000, 0], [-1_000, -20_000], [170_000, -20_000], [170_000, 0]]);
+    assert!(notched.minus(&below).contains(Point::new(150_150, 150)));
+}
