@@ -6,6 +6,7 @@ mod field;
 mod harness;
 mod lids;
 mod physical;
+mod pinned;
 mod plates;
 mod projects;
 mod scheduling;
