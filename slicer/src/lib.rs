@@ -36,7 +36,7 @@ use host::tell;
 pub use host::{Host, Inbox, Progress, Stage};
 pub use perform::{GEOMETRY_VERSION, perform};
 pub use sections::ONE_OF_SEVERAL_PLATES;
-use sections::{Context, DensityField, DirectionField, Stack};
+use sections::{Context, DensityField, DirectionField, Fields, Stack};
 pub use sfcdecomp_gcode::{Scratch, Unfit, check_for_printer};
 pub use sfcdecomp_model::Source;
 pub use sfcdecomp_settings as settings;
@@ -62,6 +62,9 @@ pub struct Extras<'a> {
     pub more_models: Vec<(&'a str, &'a mut dyn Source)>,
     /// Of every model, the order's own first; or empty for one of each.
     pub quantities: &'a [u32],
+    /// For tests: equal layers and copies are worked out afresh.
+    #[doc(hidden)]
+    pub works_out_everything: bool,
 }
 
 /// Slices on the current rayon pool, blocking until the G-code is in `out`. `scratch` must be
@@ -123,8 +126,14 @@ pub fn slice_with(
         warnings.push("the density field has no effect without sparse_pattern=graded".to_owned());
     }
 
-    let context = Context { settings, stack, field, density_field, solver_version };
-    if context.field.is_some() && context.sparse(0).is_some_and(|sparse| sparse.is_graded()) {
+    let context = Context {
+        settings,
+        stack,
+        fields: Fields { direction: field, density: density_field },
+        solver_version,
+        reuses: !extras.works_out_everything,
+    };
+    if context.fields.direction.is_some() && context.sparse(0).is_some_and(|sparse| sparse.is_graded()) {
         warnings.push(
             "the direction field steers solid fill only: graded infill keeps its own directions".to_owned(),
         );

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use sfcdecomp_geometry::{Lattice, Point, Region, millimetres};
+use sfcdecomp_geometry::{Lattice, Region, millimetres};
 use sfcdecomp_proto::{Axis, Pixel};
 use sfcdecomp_settings::{Corner, Overlap, Preset, Settings};
 
@@ -12,14 +12,12 @@ use super::path_cell::PathCell;
 use super::plan::{Fill, Plan};
 use super::strip::Strip;
 use super::strip_grid::StripGrid;
-use super::weights::{Weights, has_weights};
-use crate::common::{Pattern, Raster, SHUNNED, Zone, alpha, block_runs, layer_axis};
-use crate::sections::Context;
+use super::weights::Weights;
+use crate::common::{Pattern, Raster, SHUNNED, Zone, block_runs};
+use crate::sections::{Fields, FillRecipe, WEAVE_PERIOD};
 
 /// The paper's weight for an edge that repeats the layer below, to seek it.
 const SOUGHT: f64 = 0.5;
-/// After so many layers, `weave` cuts its cells in the same way again.
-const WEAVE_PERIOD: usize = 16;
 /// How many blocks the seams of `weave` move from layer to layer.
 const SEAM_STRIDE: usize = 5;
 /// Its curve starts in each of these by turns.
@@ -37,30 +35,11 @@ pub fn overlap_factor(settings: &Settings) -> Option<f64> {
 
 /// Cuts the zones of one object in one layer, in the object's own frame.
 pub struct Cutter<'a> {
-    pub context: &'a Context<'a>,
-    pub layer: usize,
-    pub object: usize,
+    pub recipe: FillRecipe,
+    pub fields: &'a Fields,
 }
 
 impl Cutter<'_> {
-    /// All that [`Self::cut`] takes from the layer and the object. With the same, equal zones are cut alike.
-    pub fn variant(&self) -> [i64; 3] {
-        let Context { settings, stack, field, density_field, .. } = self.context;
-        let frame = &stack.frames[self.object];
-        let period = match settings.preset {
-            _ if has_weights(self.context) || density_field.is_some() => usize::MAX,
-            Preset::Weave => WEAVE_PERIOD,
-            Preset::Fast | Preset::Paper => 2,
-        };
-        let pack = |point: Point| i64::from(point.x) << 32 | i64::from(point.y as u32);
-        let among_samples = if field.is_some() || density_field.is_some() {
-            pack(frame.bounds.min + -frame.shift)
-        } else {
-            0
-        };
-        [(self.layer % period) as i64, among_samples, pack(self.far_corner())]
-    }
-
     pub fn cut(&self, zones: &[Zone]) -> Plan {
         let mut plan = Plan::default();
         for zone in zones {
@@ -80,11 +59,11 @@ impl Cutter<'_> {
     }
 
     fn cut_cells(&self, area: &Region, placements: &[Lattice], plan: &mut Plan) -> Fill {
-        let (settings, first) = (self.context.settings, [plan.paths.len(), plan.grids.len()]);
-        match (settings.preset, placements) {
+        let (recipe, first) = (self.recipe, [plan.paths.len(), plan.grids.len()]);
+        match (recipe.preset, placements) {
             (Preset::Paper, &[lattice]) => {
                 let leaves = self.tree(&lattice, 1, 0).leaves(&Raster::pixels_inside(area, &lattice));
-                let mut joined = join(&leaves, settings.max_cell_area as usize);
+                let mut joined = join(&leaves, recipe.max_cell_area);
                 shorten_idle_moves(&mut joined);
                 let weights = Weights::of(self, lattice, &Raster::blocks_over(area, &lattice));
                 let cell = |leaves| weights.put_on(PathCell::path(leaves, self.alpha(&lattice)));
@@ -102,9 +81,10 @@ impl Cutter<'_> {
     }
 
     pub(super) fn tours(&self, blocks: &Raster<bool>, lattice: &Lattice, plan: &mut Plan) -> Range<usize> {
-        let (settings, first) = (self.context.settings, plan.paths.len());
-        let start = CORNERS[(settings.start_corner as usize + self.layer) % CORNERS.len()];
-        let tree = Tree { start, ..self.tree(lattice, 2, (SEAM_STRIDE * self.layer % WEAVE_PERIOD) as i32) };
+        let (recipe, first) = (self.recipe, plan.paths.len());
+        let start = CORNERS[(recipe.start_corner as usize + recipe.phase) % CORNERS.len()];
+        let tree =
+            Tree { start, ..self.tree(lattice, 2, (SEAM_STRIDE * recipe.phase % WEAVE_PERIOD) as i32) };
         // A slanted or widened grid has blocks before the object's corner, and past the other.
         let lead = (tree.origin[0] - blocks.min[0].min(blocks.min[1]))
             .max(0)
@@ -112,44 +92,34 @@ impl Cutter<'_> {
             .next_multiple_of(WEAVE_PERIOD as u32) as i32;
         let far = (0..2).map(|k| blocks.min[k] + blocks.size[k] - tree.origin[k]).fold(tree.side, i32::max);
         let tree = Tree { origin: tree.origin.map(|k| k - lead), side: far + lead, ..tree };
-        let joined = join(&tree.leaves(blocks), settings.max_cell_area as usize / 4);
+        let joined = join(&tree.leaves(blocks), recipe.max_cell_area / 4);
         let weights = Weights::of(self, *lattice, blocks);
         plan.paths
             .extend(joined.iter().map(|blocks| weights.put_on(PathCell::tour(blocks, self.alpha(lattice)))));
         first..plan.paths.len()
     }
 
-    pub(super) fn on_bed(&self, point: Point) -> Point {
-        point + (self.context.stack.frames[self.object].bounds.min - Point::default())
-    }
-
-    pub fn far_corner(&self) -> Point {
-        let bounds = self.context.stack.frames[self.object].bounds;
-        Point::default() + (bounds.max - bounds.min)
-    }
-
     /// A quadtree of squares `unit` pixels wide, whose root starts `lead` squares before the object.
     fn tree(&self, lattice: &Lattice, unit: i32, lead: i32) -> Tree {
-        let (settings, far) = (self.context.settings, lattice.locate(self.far_corner()));
+        let (recipe, far) = (self.recipe, lattice.locate(self.recipe.far_corner));
         Tree {
-            curve: settings.curve,
-            start: settings.start_corner,
+            curve: recipe.curve,
+            start: recipe.start_corner,
             origin: [-lead; 2],
             side: (far.x.max(far.y) / f64::from(unit)).ceil() as i32 + lead,
-            max_leaf_area: settings.max_leaf_area.min(settings.max_cell_area) as usize / unit.pow(2) as usize,
+            max_leaf_area: recipe.max_leaf_area / unit.pow(2) as usize,
         }
     }
 
     fn strip_grid(&self, area: &Region, lattice: Lattice) -> StripGrid {
-        let settings = self.context.settings;
-        let preferred = (settings.overlap != Overlap::None).then(|| layer_axis(settings, self.layer));
+        let FillRecipe { preferred, max_cell_area, .. } = self.recipe;
         let blocks = Raster::blocks_over(area, &lattice);
         let weights = Weights::of(self, lattice, &blocks);
         let weight = |block: Pixel, axis: Axis| weights.of_block(block, axis, preferred);
-        StripGrid::new(lattice, &blocks, self.alpha(&lattice), settings.max_cell_area as usize, weight)
+        StripGrid::new(lattice, &blocks, self.alpha(&lattice), max_cell_area, weight)
     }
 
     pub(super) fn alpha(&self, lattice: &Lattice) -> f64 {
-        alpha(self.context.settings, millimetres(lattice.pitch))
+        self.recipe.turn_price.alpha(millimetres(lattice.pitch))
     }
 }

@@ -19,8 +19,7 @@ const LID_REACH: f64 = 1.2;
 
 impl Cutter<'_> {
     pub(super) fn cut_sparse(&self, area: &Region, zone: &SparseZone, plan: &mut Plan) -> Coarse {
-        let (SparseZone { sparse: Sparse { lattice, axis, period, .. }, roofed, deep }, settings) =
-            (zone, self.context.settings);
+        let SparseZone { sparse: Sparse { lattice, axis, period, .. }, roofed, deep } = zone;
         let step = lattice.pitch as Microns;
         let mut coarse = Coarse::new(*lattice, Raster::centres_inside(area, lattice));
         // A lid ends on the next line, even where that passes between the walls with no point of the lattice.
@@ -44,7 +43,7 @@ impl Cutter<'_> {
             let first = plan.covers.len();
             plan.covers.extend(grading.cells(&Raster::centres_inside(with_lids, lattice), need));
             (coarse.covers, coarse.grading) = (first..plan.covers.len(), Some(grading));
-        } else if settings.preset == Preset::Weave {
+        } else if self.recipe.preset == Preset::Weave {
             // Tours turn within their blocks, so those must reach past the outline.
             let mut blocks = Raster::blocks_over(&area.offset(step), lattice);
             let lidded: Vec<Pixel> =
@@ -67,7 +66,7 @@ impl Cutter<'_> {
                 *lattice,
                 &blocks,
                 self.alpha(lattice),
-                settings.max_cell_area as usize,
+                self.recipe.max_cell_area,
                 weight,
             ));
         }
@@ -76,11 +75,8 @@ impl Cutter<'_> {
 
     /// The density that a field asks for at a point, as a share of the greatest that it asks for.
     fn share_of_field(&self, at: Point) -> Option<f64> {
-        let field = self.context.density_field.as_ref()?;
-        Some(
-            field.density(self.object, self.on_bed(at), self.context.stack.layers[self.layer].middle())
-                / field.greatest,
-        )
+        let (field, place) = self.fields.density.as_ref().zip(self.recipe.in_fields)?;
+        Some(field.density(place, at) / field.greatest)
     }
 }
 

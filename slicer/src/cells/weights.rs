@@ -12,22 +12,16 @@
 
 use sfcdecomp_geometry::Lattice;
 use sfcdecomp_proto::{Axis, Pixel};
-use sfcdecomp_settings::EdgeWeights;
 
 use super::cutter::Cutter;
 use super::path_cell::PathCell;
 use crate::common::{Raster, SHUNNED};
-use crate::sections::Context;
 
 /// Lines run on by this share of their length, and by at most so many micrometres.
 const LAP: f64 = 0.25;
 const LONGEST_LAP: f64 = 15_000.0;
 /// The weight of an edge along a field. Those along and across it add up to 2.
 const ALONG: f64 = 0.5;
-
-pub fn has_weights(context: &Context) -> bool {
-    context.field.is_some() || context.settings.edge_weights == EdgeWeights::Random
-}
 
 pub struct Weights<'a> {
     cutter: &'a Cutter<'a>,
@@ -40,8 +34,8 @@ pub struct Weights<'a> {
 impl<'a> Weights<'a> {
     pub fn of(cutter: &'a Cutter, lattice: Lattice, blocks: &Raster<bool>) -> Self {
         let mut weights =
-            Self { cutter, lattice, axis: Axis::BOTH[cutter.layer % 2], laps: Raster::around([]) };
-        if cutter.context.field.is_some() {
+            Self { cutter, lattice, axis: Axis::BOTH[cutter.recipe.phase % 2], laps: Raster::around([]) };
+        if cutter.fields.direction.is_some() {
             weights.laps = weights.laps(blocks);
         }
         weights
@@ -49,16 +43,23 @@ impl<'a> Weights<'a> {
 
     /// A direction field takes the place of the `preferred` axis.
     pub fn of_block(&self, block: Pixel, axis: Axis, preferred: Option<Axis>) -> f64 {
-        let context = self.cutter.context;
-        let own = if has_weights(context) { self.of_edge(block.map(|k| 2 * k), axis) } else { 1.0 };
-        if context.field.is_none() && preferred == Some(axis.other()) { SHUNNED * own } else { own }
+        let own = if self.are_even() { 1.0 } else { self.of_edge(block.map(|k| 2 * k), axis) };
+        if self.cutter.fields.direction.is_none() && preferred == Some(axis.other()) {
+            SHUNNED * own
+        } else {
+            own
+        }
     }
 
     pub fn put_on(&self, mut cell: PathCell) -> PathCell {
-        if has_weights(self.cutter.context) {
+        if !self.are_even() {
             cell.weigh(|pixel, axis| self.of_edge(pixel, axis));
         }
         cell
+    }
+
+    fn are_even(&self) -> bool {
+        self.cutter.fields.direction.is_none() && self.cutter.recipe.seed.is_none()
     }
 
     /// Of the edge that leaves `pixel` along `axis`.
@@ -68,23 +69,19 @@ impl<'a> Weights<'a> {
             true => 2.0 - ALONG,
             false => self.by_field(pixel, axis),
         };
-        let Cutter { context: Context { settings, .. }, layer, .. } = *self.cutter;
-        let by_chance = match settings.edge_weights {
-            EdgeWeights::Uniform => 1.0,
-            EdgeWeights::Random => {
-                let parts = [settings.seed, layer as u32, pixel[0] as u32, pixel[1] as u32, axis as u32];
-                0.5 + (parts.into_iter().fold(0, scramble) % 17) as f64 / 16.0
-            }
-        };
+        let recipe = &self.cutter.recipe;
+        let by_chance = recipe.seed.map_or(1.0, |seed| {
+            let parts = [seed, recipe.phase as u32, pixel[0] as u32, pixel[1] as u32, axis as u32];
+            0.5 + (parts.into_iter().fold(0, scramble) % 17) as f64 / 16.0
+        });
         by_field * by_chance
     }
 
     fn by_field(&self, pixel: Pixel, axis: Axis) -> f64 {
-        let Cutter { context: Context { stack, field, .. }, layer, object } = *self.cutter;
-        field.as_ref().map_or(1.0, |field| {
+        let Cutter { recipe, fields } = self.cutter;
+        fields.direction.as_ref().zip(recipe.in_fields).map_or(1.0, |(field, place)| {
             let [from, to] = [pixel, axis.step(pixel, 1)].map(|end| self.lattice.centre(end));
-            let at = self.cutter.on_bed(from.towards(to, 0.5));
-            field.weight(object, at, stack.layers[layer].middle(), (to - from).unit())
+            field.weight(place, from.towards(to, 0.5), (to - from).unit())
         })
     }
 

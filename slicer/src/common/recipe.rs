@@ -57,7 +57,7 @@ impl Recipe {
         let staggers = preset != Preset::Paper && overlap == Overlap::Min;
         let rim_shift = if staggers && walls > 1 { [-RIM_STAGGER, RIM_STAGGER][index % 2] } else { 0.0 };
         let is_plain = !has_field && settings.edge_weights == EdgeWeights::Uniform && overlap == Overlap::Min;
-        let alpha = alpha(settings, settings.line_spacing).max(0.01);
+        let alpha = TurnPrice::of(settings).alpha(settings.line_spacing).max(0.01);
         let plugs_gaps = settings.straight_skin && preset != Preset::Paper && !settings.continuous;
         Self {
             beads,
@@ -128,15 +128,30 @@ pub fn layer_axis(settings: &Settings, layer: usize) -> Axis {
     if settings.overlap == Overlap::Max { Axis::X } else { Axis::BOTH[layer % 2] }
 }
 
-/// Unless it is set, the value that makes the cost of a route on a grid of `pitch` mm proportional to its print time.
-pub fn alpha(settings: &Settings, pitch: f64) -> f64 {
-    let Settings { fill_speed: speed, acceleration, .. } = *settings;
-    let corner = settings.corner_speed.min(speed);
-    // A U-turn brakes, crosses one pitch from corner to corner, and speeds up again.
-    let peak = (corner * corner + acceleration * pitch).sqrt().min(speed);
-    let lost = |top: f64| (top - corner).powi(2) / (acceleration * top);
-    let turn_seconds = (lost(speed) + lost(peak) + pitch / peak - pitch / speed) / 2.0;
-    settings.alpha.unwrap_or(pitch / speed / (pitch / speed + turn_seconds))
+/// What a turn costs against a line.
+#[derive(Clone, Copy, Serialize)]
+pub struct TurnPrice {
+    alpha: Option<f64>,
+    speed: f64,
+    acceleration: f64,
+    corner_speed: f64,
+}
+
+impl TurnPrice {
+    pub fn of(settings: &Settings) -> Self {
+        let Settings { alpha, fill_speed: speed, acceleration, corner_speed, .. } = *settings;
+        Self { alpha, speed, acceleration, corner_speed: corner_speed.min(speed) }
+    }
+
+    /// Unless it is set, the value that makes the cost of a route on a grid of `pitch` mm proportional to its print time.
+    pub fn alpha(self, pitch: f64) -> f64 {
+        let Self { alpha, speed, acceleration, corner_speed: corner } = self;
+        // A U-turn brakes, crosses one pitch from corner to corner, and speeds up again.
+        let peak = (corner * corner + acceleration * pitch).sqrt().min(speed);
+        let lost = |top: f64| (top - corner).powi(2) / (acceleration * top);
+        let turn_seconds = (lost(speed) + lost(peak) + pitch / peak - pitch / speed) / 2.0;
+        alpha.unwrap_or(pitch / speed / (pitch / speed + turn_seconds))
+    }
 }
 
 /// How far apart each feature's lines lie in one layer.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use sfcdecomp_geometry::{Bounds, Point};
-use sfcdecomp_proto::{CellJob, CellKey, GeometryJob, Task};
+use sfcdecomp_proto::{CellJob, CellKey, GeometryJob, Task, encode};
 
 use super::ledger::{Ledger, Ready};
 use crate::assemble::Printable;
@@ -20,8 +20,14 @@ const KEPT_LAYERS: usize = 17;
 /// How far a line may stray from its object's box, in micrometres.
 const STRAY: i32 = 1_000;
 
-/// Equal pieces have the same outline, are cut in the same way, and lie on the same piece if that matters.
-type Identity = (CellKey, [i64; 3], Option<usize>);
+/// All that makes a piece what it is.
+#[derive(PartialEq, Eq, Hash)]
+struct Identity {
+    outline: CellKey,
+    fill_recipe: Vec<u8>,
+    /// The piece that it lies on, if its cells depend on that.
+    below: Option<usize>,
+}
 
 pub struct Board<'a> {
     context: &'a Context<'a>,
@@ -101,7 +107,11 @@ impl<'a> Board<'a> {
             });
             let (slab, job) = &distinct[at];
             let below = overlap_factor(settings).and(self.latest.get(object).copied());
-            let identity = (job.key, self.cutter(layer, object).variant(), below);
+            let fill_recipe = encode(&self.context.fill_recipe(layer, object));
+            let identity = Identity { outline: job.key, fill_recipe, below };
+            if !self.context.reuses {
+                self.numbers.clear();
+            }
             let number = *self.numbers.entry(identity).or_insert(self.created);
             if number == self.created {
                 let load = (slab.here.area() / f64::from(slab.recipe.beads.fill).powi(2)) as usize;
@@ -155,7 +165,9 @@ impl<'a> Board<'a> {
         let cutter = self.cutter(layer, object);
         if let State::Finishing(figures) = std::mem::replace(&mut self.piece(number).state, State::Solving) {
             let finished = finished_of(&result).map_err(damaged)?;
-            if !finished.is_sound(Bounds { min: Point::default(), max: cutter.far_corner() }.grown(STRAY)) {
+            if !finished
+                .is_sound(Bounds { min: Point::default(), max: cutter.recipe.far_corner }.grown(STRAY))
+            {
                 return Err(SliceError::Task("its lines leave the model".to_owned()));
             }
             self.piece(number).state = State::Done(Rc::new(Printable { finished, figures, cells }));
@@ -186,7 +198,7 @@ impl<'a> Board<'a> {
     }
 
     fn cutter(&self, layer: usize, object: usize) -> Cutter<'a> {
-        Cutter { context: self.context, layer, object }
+        Cutter { recipe: self.context.fill_recipe(layer, object), fields: &self.context.fields }
     }
 
     fn piece(&mut self, number: usize) -> &mut Piece {

@@ -2,11 +2,12 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use sfcdecomp_geometry::{Lattice, Point, Vector, microns};
 use sfcdecomp_proto::Axis;
-use sfcdecomp_settings::{Settings, SparsePattern};
+use sfcdecomp_settings::{EdgeWeights, Overlap, Preset, Settings, SparsePattern};
 
-use super::field::{DensityField, DirectionField};
+use super::field::Fields;
+use super::fill_recipe::{FieldPlace, FillRecipe, WEAVE_PERIOD};
 use super::stack::Stack;
-use crate::common::{Beads, NO_LINES, Recipe, Sparse};
+use crate::common::{Beads, NO_LINES, Recipe, Sparse, TurnPrice, layer_axis};
 
 /// The widest gap between the lines of graded infill, in micrometres, unless even half the density leaves more.
 const WIDEST_GAP: f64 = 12_000.0;
@@ -17,15 +18,45 @@ const FEWEST_DENSITIES: u32 = 4;
 pub struct Context<'a> {
     pub settings: &'a Settings,
     pub stack: Stack,
-    pub field: Option<DirectionField>,
-    pub density_field: Option<DensityField>,
+    pub fields: Fields,
     pub solver_version: &'a str,
+    /// Whether equal layers and copies share their work.
+    pub reuses: bool,
 }
 
 impl Context<'_> {
     pub fn recipe(&self, index: usize) -> Recipe {
-        let (height, has_field) = (self.stack.layers[index].height, self.field.is_some());
+        let (height, has_field) = (self.stack.layers[index].height, self.fields.direction.is_some());
         Recipe::of_layer(index, height, self.stack.rules, has_field, self.settings)
+    }
+
+    pub fn fill_recipe(&self, index: usize, object: usize) -> FillRecipe {
+        let Self { settings, stack, fields, .. } = self;
+        let frame = &stack.frames[object];
+        let seed = (settings.edge_weights == EdgeWeights::Random).then_some(settings.seed);
+        let in_fields = (fields.direction.is_some() || fields.density.is_some()).then(|| FieldPlace {
+            object: frame.original,
+            origin: stack.frames[frame.original].bounds.min,
+            z: stack.layers[index].middle(),
+        });
+        let period = match settings.preset {
+            _ if seed.is_some() => usize::MAX,
+            Preset::Weave => WEAVE_PERIOD,
+            Preset::Fast | Preset::Paper => 2,
+        };
+        FillRecipe {
+            preset: settings.preset,
+            max_leaf_area: settings.max_leaf_area.min(settings.max_cell_area) as usize,
+            max_cell_area: settings.max_cell_area as usize,
+            curve: settings.curve,
+            start_corner: settings.start_corner,
+            preferred: (settings.overlap != Overlap::None).then(|| layer_axis(settings, index)),
+            turn_price: TurnPrice::of(settings),
+            phase: index % period,
+            seed,
+            far_corner: Point::default() + (frame.bounds.max - frame.bounds.min),
+            in_fields,
+        }
     }
 
     /// `None` for a solid print.
@@ -34,7 +65,7 @@ impl Context<'_> {
         let width = Beads::of_layer(1, microns(self.settings.layer_height), self.settings).sparse;
         let is_graded = self.settings.sparse_pattern == SparsePattern::Graded && density > 0.0;
         // Most parts have edges along X and Y, and a line that ran beside one would leave it nothing to rest on.
-        let follows_field = self.field.is_some() && !is_graded;
+        let follows_field = self.fields.direction.is_some() && !is_graded;
         let heading =
             if follows_field { Vector::new(1.0, 0.0) } else { Vector::new(FRAC_1_SQRT_2, FRAC_1_SQRT_2) };
         let lattice = Lattice {
@@ -47,7 +78,7 @@ impl Context<'_> {
     }
 
     fn grading_period(&self, pitch: f64) -> i32 {
-        match &self.density_field {
+        match &self.fields.density {
             Some(field) => 1 << ((field.greatest / field.least * 1.5) as u32).max(FEWEST_DENSITIES).ilog2(),
             None => 1 << ((WIDEST_GAP / pitch + 1.0) as u32 / 2).clamp(2, 4).ilog2(),
         }

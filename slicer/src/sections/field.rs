@@ -2,9 +2,10 @@
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
-use sfcdecomp_geometry::{Bounds, Microns, Point, Vector};
+use sfcdecomp_geometry::{Bounds, Point, Vector};
 use sfcdecomp_model::{Plate, Pose};
 
+use super::fill_recipe::FieldPlace;
 use super::table::rows;
 use crate::error::FieldError;
 
@@ -20,6 +21,11 @@ struct Samples<T> {
     /// One of each for each object.
     poses: Vec<Pose>,
     shifts: Vec<Vector>,
+}
+
+pub struct Fields {
+    pub direction: Option<DirectionField>,
+    pub density: Option<DensityField>,
 }
 
 /// Directions as the file gives them.
@@ -64,7 +70,9 @@ impl<T: Copy + Default> Samples<T> {
         Ok(Self { tree: RTree::bulk_load(rows.into_iter().map(sample).collect()), poses, shifts })
     }
 
-    fn nearest(&self, object: usize, at: Point, z: Microns) -> T {
+    fn nearest(&self, place: FieldPlace, at: Point) -> T {
+        let FieldPlace { object, origin, z } = place;
+        let at = at + (origin - Point::default());
         let (at, first, own) = (at + -self.shifts[object], &self.poses[0], &self.poses[object]);
         let place =
             if own == first { [at.x, at.y, z].map(f64::from) } else { first.placed(own.in_file(at, z)) };
@@ -79,8 +87,8 @@ impl DirectionField {
     }
 
     /// From 0.5 along the nearest sample's direction to 1.5 across it, in eighths.
-    pub fn weight(&self, object: usize, at: Point, z: Microns, heading: Vector) -> f64 {
-        let [dx, dy, dz] = self.0.poses[object].turned(self.0.nearest(object, at, z));
+    pub fn weight(&self, place: FieldPlace, at: Point, heading: Vector) -> f64 {
+        let [dx, dy, dz] = self.0.poses[place.object].turned(self.0.nearest(place, at));
         let length = (dx * dx + dy * dy + dz * dz).sqrt().max(f64::MIN_POSITIVE);
         let direction = Vector::new(dx / length, dy / length);
         1.0 + (4.0 * (direction.cross(heading).powi(2) - direction.dot(heading).powi(2))).round() / 8.0
@@ -107,7 +115,7 @@ impl DensityField {
         Ok(Self { samples, least, greatest, warning })
     }
 
-    pub fn density(&self, object: usize, at: Point, z: Microns) -> f64 {
-        self.samples.nearest(object, at, z).clamp(self.least, self.greatest)
+    pub fn density(&self, place: FieldPlace, at: Point) -> f64 {
+        self.samples.nearest(place, at).clamp(self.least, self.greatest)
     }
 }

@@ -1,5 +1,5 @@
 use rayon::prelude::*;
-use sfcdecomp_geometry::{Bounds, Microns, Point, Region, Vector, microns, millimetres};
+use sfcdecomp_geometry::{Bounds, Microns, Point, Region, microns, millimetres};
 use sfcdecomp_model::{Plate, Stop};
 use sfcdecomp_settings::Settings;
 use sfcdecomp_support::{Rules, SupportLayer, SupportLine, Supports};
@@ -40,8 +40,8 @@ pub struct Frame {
     pub bounds: Bounds,
     /// The objects that it may rest on or carry, itself included.
     pub touches: Vec<usize>,
-    /// How far it lies from where the plate first placed it. Copies differ in nothing else.
-    pub shift: Vector,
+    /// The first object that it is a copy of, or itself.
+    pub original: usize,
 }
 
 pub struct Section {
@@ -192,14 +192,15 @@ fn frames(plate: &Plate, margin: Microns) -> Vec<Frame> {
         plate.objects().iter().map(|object| Region::enclosed_by([&object.hull])).collect();
     let boxes: Vec<Bounds> =
         hulls.iter().map(|hull| hull.bounds().unwrap_or(plate.bounds()).grown(margin)).collect();
-    let shifts = plate.shifts();
+    let (shifts, poses) = (plate.shifts(), plate.poses());
+    let unshifted = |object: usize| (boxes[object].min + -shifts[object], &poses[object]);
     let frame = |own: usize| {
         let meets = |other: usize| {
             boxes[own].intersects(boxes[other]) && !hulls[own].intersection(&hulls[other]).is_empty()
         };
         Frame {
             bounds: boxes[own],
-            shift: shifts[own],
+            original: (0..own).find(|&other| unshifted(other) == unshifted(own)).unwrap_or(own),
             touches: (0..hulls.len()).filter(|&other| other == own || meets(other)).collect(),
         }
     };

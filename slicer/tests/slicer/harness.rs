@@ -51,7 +51,7 @@ pub fn slice_with_densities(model: &[Prism], settings: &str, field: &[u8]) -> Re
     run(&stl(model), settings, None, extras, &mut Prompt(solve))
 }
 
-fn run(
+pub fn run(
     file: &[u8],
     settings: &str,
     field: Option<&[u8]>,

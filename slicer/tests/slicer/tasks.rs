@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::ops::ControlFlow;
 
 use sfcdecomp_proto::{CellJob, CellKey, GeometryJob, Outcome, Task};
-use sfcdecomp_slicer::{Host, Inbox, Progress, SliceError, perform};
+use sfcdecomp_slicer::{Extras, Host, Inbox, Progress, SliceError, perform};
 
-use crate::harness::{slice, solve, try_slice};
-use crate::shapes::{Prism, disc, frame, oval};
+use crate::harness::{Prompt, run, slice, solve, try_slice};
+use crate::pinned::{Job, jobs};
+use crate::shapes::{Prism, disc, frame, oval, stl};
 
 struct Caching {
     cache: HashMap<CellKey, Outcome>,
@@ -81,4 +82,38 @@ fn a_result_that_is_damaged_or_anothers_is_never_printed() {
         let outcome = try_slice(&disc(5.0, 0.6), "", None, &mut Caching::new(fault));
         assert!(matches!(outcome, Err(SliceError::Task(_))), "{:?}", outcome.map(|sliced| sliced.report));
     }
+}
+
+/// The G-code, and how many tasks it took.
+fn afresh(job: &Job, works_out_everything: bool) -> (String, usize) {
+    struct Counting(usize);
+    impl Host for Counting {
+        fn submit(&mut self, jobs: Vec<CellJob>, inbox: &Inbox) {
+            Prompt(solve).submit(jobs, inbox);
+        }
+
+        fn run(&mut self, tasks: Vec<Task>, inbox: &Inbox) {
+            self.0 += tasks.len();
+            Caching::new(perform).run(tasks, inbox);
+        }
+
+        fn progress(&mut self, _: Progress) -> ControlFlow<()> {
+            ControlFlow::Continue(())
+        }
+    }
+    let (mut extras, mut host) = (Extras::default(), Counting(0));
+    extras.works_out_everything = works_out_everything;
+    (run(&stl(&job.model), job.settings, job.field, extras, &mut host).unwrap().gcode, host.0)
+}
+
+#[test]
+fn without_reuse_the_bytes_are_the_same() {
+    let tall = Job { name: "tall", model: disc(5.0, 12.0), settings: "preset=weave copies=2", field: None };
+    let mut spared = 0;
+    for job in jobs().iter().chain([&tall]) {
+        let [(shared, fewer), (own, more)] = [false, true].map(|everything| afresh(job, everything));
+        assert!(shared == own, "{}", job.name);
+        spared += more.saturating_sub(fewer);
+    }
+    assert!(spared > 0);
 }
