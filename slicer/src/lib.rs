@@ -4,6 +4,7 @@
 //!
 //! | Stage | Runs | Makes |
 //! |---|---|---|
+//! | `plan` | here | what each later stage reads of the settings |
 //! | `sections` | here | each object's slab in each layer, and the supports |
 //! | `outline` | as a task | walls, and zones to fill |
 //! | `cells` | here, with a task for each cell | the zones' routes |
@@ -20,6 +21,7 @@ mod finish;
 mod host;
 mod outline;
 mod perform;
+mod plan;
 mod schedule;
 mod sections;
 

@@ -4,10 +4,9 @@ use std::panic::catch_unwind;
 
 use sfcdecomp_proto::{GeometryJob, Outcome, Step, encode};
 
-use crate::common::{Routes, Zone};
+use crate::common::{Routes, Slab, Zone};
 use crate::finish::{Finished, finish};
 use crate::outline::outline;
-use crate::sections::Slab;
 
 /// Names the code behind [`perform`]. A job posed by another version must be left to that version.
 pub const GEOMETRY_VERSION: &str = env!("GEOMETRY_VERSION");

@@ -14,7 +14,8 @@ use super::strip::Strip;
 use super::strip_grid::StripGrid;
 use super::weights::Weights;
 use crate::common::{Pattern, Raster, SHUNNED, Zone, block_runs};
-use crate::sections::{Fields, FillRecipe, WEAVE_PERIOD};
+use crate::plan::{FillRecipe, WEAVE_PERIOD};
+use crate::sections::Fields;
 
 /// The paper's weight for an edge that repeats the layer below, to seek it.
 const SOUGHT: f64 = 0.5;

@@ -11,8 +11,7 @@ use super::rings::{NARROWEST_RING, Room, SLIVER, gap_lines, narrows, rings_of, w
 use super::shells::Cores;
 use super::surfaces::Surfaces;
 use super::{placement, thin};
-use crate::common::{Pattern, Recipe, Ring, SparseZone, Zone};
-use crate::sections::Slab;
+use crate::common::{Pattern, Recipe, Ring, Slab, SparseZone, Zone};
 
 // In line spacings.
 const WIDEST_CHANNEL: f64 = 2.0;

@@ -12,8 +12,7 @@ mod thin;
 use serde::{Deserialize, Serialize};
 use sfcdecomp_geometry::Region;
 
-use crate::common::{Recipe, Sparse, Zone};
-use crate::sections::Slab;
+use crate::common::{Recipe, Slab, Sparse, Zone};
 pub use island::IslandOutline;
 pub use rings::{NARROWEST_RING, rings_of};
 use shells::Cores;

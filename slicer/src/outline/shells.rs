@@ -4,8 +4,7 @@ use sfcdecomp_geometry::{Microns, Region, Vector};
 
 use super::lid::{bands, stretched};
 use super::surfaces::{Surfaces, clearance, uncovered};
-use crate::common::Recipe;
-use crate::sections::{Shells, Slab};
+use crate::common::{Recipe, Shells, Slab};
 
 // In line spacings.
 /// A shell that reaches no further than this past the walls is left to them.

@@ -2,8 +2,7 @@ use sfcdecomp_geometry::{Island, Lattice, Microns, Point, Region, SegmentIndex, 
 use sfcdecomp_support::{bridges, overhangs};
 
 use super::anchors::{Anchored, anchored};
-use crate::common::Recipe;
-use crate::sections::Slab;
+use crate::common::{Recipe, Slab};
 
 /// A ledge is a face if it reaches so many lines inside the walls. On top, that is as soon as more than the rim shows.
 const TOP_LEDGE: f64 = 1.25;

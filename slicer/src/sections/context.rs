@@ -5,9 +5,9 @@ use sfcdecomp_proto::Axis;
 use sfcdecomp_settings::{EdgeWeights, Overlap, Preset, Settings, SparsePattern};
 
 use super::field::Fields;
-use super::fill_recipe::{FieldPlace, FillRecipe, WEAVE_PERIOD};
 use super::stack::Stack;
-use crate::common::{Beads, NO_LINES, Recipe, Sparse, TurnPrice, layer_axis};
+use crate::common::{Beads, NO_LINES, Recipe, Sparse};
+use crate::plan::{FieldPlace, FillRecipe, TurnPrice, WEAVE_PERIOD, layer_axis};
 
 /// The widest gap between the lines of graded infill, in micrometres, unless even half the density leaves more.
 const WIDEST_GAP: f64 = 12_000.0;

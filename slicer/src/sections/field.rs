@@ -5,9 +5,9 @@ use rstar::primitives::GeomWithData;
 use sfcdecomp_geometry::{Bounds, Point, Vector};
 use sfcdecomp_model::{Plate, Pose};
 
-use super::fill_recipe::FieldPlace;
 use super::table::rows;
 use crate::error::FieldError;
+use crate::plan::FieldPlace;
 
 /// A field further than this from the model's box, in micrometres, is in other units or axes.
 const FARTHEST: f64 = 5_000.0;

@@ -4,7 +4,6 @@ mod bores;
 mod compensation;
 mod context;
 mod field;
-mod fill_recipe;
 mod hole_bridges;
 mod intake;
 mod priming;
@@ -15,7 +14,5 @@ mod table;
 
 pub use context::Context;
 pub use field::{DensityField, DirectionField, Fields};
-pub use fill_recipe::{FillRecipe, WEAVE_PERIOD};
 pub use intake::{ONE_OF_SEVERAL_PLATES, plate_reports, plates};
-pub use slab::{Shells, Slab};
 pub use stack::{Section, Stack};

@@ -13,5 +13,6 @@ mod scheduling;
 mod shapes;
 mod spans;
 mod sparse;
+mod stages;
 mod tasks;
 mod walls;

@@ -2,7 +2,7 @@ use sfcdecomp_geometry::{Microns, Point};
 use sfcdecomp_proto::Axis;
 use sfcdecomp_settings::{Corner, Curve, Preset};
 
-use crate::common::TurnPrice;
+use super::recipes::TurnPrice;
 
 /// After so many layers, `weave` cuts its cells in the same way again.
 pub const WEAVE_PERIOD: usize = 16;
