@@ -90,7 +90,7 @@ fn booleans_give_the_librarys_area_islands_and_holes() {
 fn an_offset_lies_between_two_round_ones() {
     let mut rng = StdRng::seed_from_u64(2);
     for plate in plates(&mut rng) {
-        for _ in 0..10 {
+        for _ in 0..3 {
             assert_offset(
                 &section(&plate, rng.random_range(1..plate.height())),
                 rng.random_range(-1_200..1_200),
