@@ -135,7 +135,9 @@ pub fn slice_with(
         solver_version,
         reuses: !extras.works_out_everything,
     };
-    if context.fields.direction.is_some() && context.sparse(0).is_some_and(|sparse| sparse.is_graded()) {
+    if context.fields.direction.is_some()
+        && context.sparse(0, settings).is_some_and(|sparse| sparse.is_graded())
+    {
         warnings.push(
             "the direction field steers solid fill only: graded infill keeps its own directions".to_owned(),
         );

@@ -40,6 +40,8 @@ pub struct Step {
 
 pub struct Planner<'a> {
     settings: &'a Settings,
+    /// Whose speeds each object's lines take, where those are not the job's.
+    pub paces: Vec<&'a Settings>,
     hop_heights: RangeInclusive<f64>,
     /// None until the first stroke, to which the start sequence travels.
     position: Option<Point>,
@@ -55,6 +57,7 @@ impl<'a> Planner<'a> {
     pub fn new(settings: &'a Settings) -> Self {
         Self {
             settings,
+            paces: Vec::new(),
             hop_heights: settings.hop_heights(),
             position: None,
             top: 0,
@@ -77,8 +80,9 @@ impl<'a> Planner<'a> {
                 self.rest(Action::Object(object), 0.0, 1.0);
             }
             self.approach(stroke, self.leaves_for(stroke));
-            for (run, fastest) in runs(stroke, self.settings) {
-                run.iter().for_each(|&next| self.extrude(next, fastest, layer));
+            let own = object.and_then(|object| self.paces.get(object).copied()).unwrap_or(self.settings);
+            for (run, fastest) in runs(stroke, own) {
+                run.iter().for_each(|&next| self.extrude(next, Pace::of_line(next, fastest, layer, own)));
             }
             self.remember(stroke);
         }
@@ -178,11 +182,11 @@ impl<'a> Planner<'a> {
         self.advance(Action::Travel(to), to, Pace::idle(self.settings.travel_speed, self.settings));
     }
 
-    fn extrude(&mut self, next: Move, fastest: f64, layer: &Layer) {
+    fn extrude(&mut self, next: Move, pace: Pace) {
         if next.width <= 0 {
             return self.travel(next.to);
         }
-        self.advance(Action::Extrude(next), next.to, Pace::of_line(next, fastest, layer, self.settings));
+        self.advance(Action::Extrude(next), next.to, pace);
     }
 
     fn advance(&mut self, action: Action, to: Point, pace: Pace) {

@@ -83,6 +83,12 @@ impl<'a> Program<'a> {
         }
     }
 
+    /// From the next layer on, each object's lines take their speeds from these.
+    #[doc(hidden)]
+    pub fn pace_objects(&mut self, paces: Vec<&'a Settings>) {
+        self.planner.paces = paces;
+    }
+
     /// Takes the layers from the bottom up, and returns each one's seconds.
     pub fn add_layer(&mut self, layer: &Layer) -> Result<f64, GcodeError> {
         let (began, mut piece_began) = (self.seconds, self.seconds);

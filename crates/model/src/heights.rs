@@ -14,6 +14,11 @@ impl Model {
                 "the project's pauses and colour changes are left out, since rotate tilts the model";
             self.warnings.push(warning.into());
         }
+        let ranges = self.objects.iter_mut().map(|object| std::mem::take(&mut object.design.ranges).len());
+        if ranges.sum::<usize>() > 0 {
+            self.warnings
+                .push("the project's height ranges are left out, since rotate tilts the model".into());
+        }
         let is_sunk = self.objects.iter().any(is_sunk);
         if std::mem::take(&mut self.knows_bed) && is_sunk {
             let warning =

@@ -1,6 +1,7 @@
 //! From a model file to its sections: [`read`], [`Model::place`] or [`lay_out`], [`Plate::section`].
 
 mod bed;
+mod design;
 mod error;
 mod formats;
 mod heights;
@@ -14,6 +15,8 @@ mod solid;
 mod stops;
 mod turn;
 
+#[doc(hidden)]
+pub use design::{Area, Overrides};
 pub use error::ModelError;
 pub use formats::{Source, project_settings, read};
 pub use mesh::Model;

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use crate::MAX_TRIANGLES;
+use crate::design::{Design, Overrides};
 use crate::error::{ModelError, listed, quoted, within};
 use crate::stops::Stops;
 
@@ -34,6 +35,11 @@ pub(crate) struct ProjectPlates {
 pub(crate) const SETTINGS_UNUSED: &str = "the project's own print settings are not used: ask for them with \
     `--project-settings`, or with `project_settings` in an upload";
 
+pub(crate) const LEFT_OUT: &str = "left out of the project: ";
+/// What that names: the settings of objects, volumes and ranges, and modifiers.
+pub(crate) const OVERRIDES: [&str; 4] =
+    ["per-object settings", "per-volume settings", "settings for height ranges", "modifiers"];
+
 impl Model {
     /// The slot, from 1, that a project prints this plate with. None if it uses several.
     pub fn sole_filament(&self) -> Option<u32> {
@@ -43,6 +49,21 @@ impl Model {
     /// For a print with the [settings of the project](crate::project_settings).
     pub fn note_settings_are_used(&mut self) {
         self.warnings.retain(|warning| warning != SETTINGS_UNUSED);
+    }
+
+    /// For a print that honours [`Plate::areas`](crate::Plate::areas).
+    #[doc(hidden)]
+    pub fn note_overrides_are_used(&mut self) {
+        let names = |warning: &String, what: &str| {
+            warning.strip_prefix(LEFT_OUT).is_some_and(|rest| rest.starts_with(what))
+        };
+        self.warnings.retain(|warning| !OVERRIDES.iter().any(|what| names(warning, what)));
+    }
+
+    /// Each object's own.
+    #[doc(hidden)]
+    pub fn overrides(&self) -> impl Iterator<Item = &Overrides> {
+        self.objects.iter().map(|object| &*object.design.own)
     }
 
     /// For a print with `supports=false`: support enforcers stay only where the project turns supports on.
@@ -57,7 +78,7 @@ impl Model {
             }
         }
         for (names, fate) in [
-            (kept, "get supports, since the project turns them on; nothing else does"),
+            (kept, "get supports, since the project turns them on"),
             (dropped, "have no effect: they need supports=true"),
         ] {
             let objects = listed(names.iter().map(String::as_str));
@@ -76,12 +97,16 @@ pub(crate) struct Object {
     pub enforcers: Guides,
     pub blockers: Guides,
     pub asks_for_supports: bool,
+    pub modifiers: Vec<Mesh>,
+    pub design: Design,
 }
 
 impl Object {
     pub fn positions_mut(&mut self) -> impl Iterator<Item = &mut Position> {
-        let Self { parts, negatives, enforcers, blockers, .. } = self;
-        let meshes = [parts, negatives, &mut enforcers.volumes, &mut blockers.volumes].into_iter().flatten();
+        let Self { parts, negatives, modifiers, enforcers, blockers, .. } = self;
+        let meshes = [parts, negatives, modifiers, &mut enforcers.volumes, &mut blockers.volumes]
+            .into_iter()
+            .flatten();
         let painted = enforcers.painted.iter_mut().chain(&mut blockers.painted).flatten();
         meshes.flat_map(|mesh| &mut mesh.vertices).chain(painted)
     }

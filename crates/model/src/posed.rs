@@ -46,7 +46,9 @@ impl Posed {
 
     /// Whether tilting it would spoil what its project asks for.
     pub fn depends_on_heights(&self) -> bool {
-        !self.stops.heights.is_empty() || self.level == 0.0 && self.objects.iter().any(is_sunk)
+        !self.stops.heights.is_empty()
+            || self.objects.iter().any(|object| !object.design.ranges.is_empty())
+            || self.level == 0.0 && self.objects.iter().any(is_sunk)
     }
 
     /// The origin of its motion turns with it.

@@ -11,6 +11,7 @@ mod error;
 mod import;
 mod inheritance;
 mod kind;
+mod overrides;
 mod profile;
 mod replacement;
 mod table;
@@ -28,5 +29,7 @@ pub use choices::{
 pub use encoding::{TextError, decode_text};
 pub use error::SettingsError;
 pub use kind::SettingType;
+#[doc(hidden)]
+pub use overrides::Overridden;
 pub use profile::{ProfileFile, without_json_comments};
 pub use table::{Settings, catalogue};

@@ -64,7 +64,7 @@ impl<'a> Assembler<'a> {
             printed_overlap: Share::default(),
             overlap: Share::default(),
             seam_overlap: Share::default(),
-            concerns: Concerns::of(&context.stack, context.settings, adhesion.is_cropped),
+            concerns: Concerns::of(&context.stack, adhesion.is_cropped),
             adhesion,
             report: Report { warnings, ..Report::default() },
         }
@@ -88,6 +88,8 @@ impl<'a> Assembler<'a> {
                 Stop::ColourChange => Interruption::ColourChange,
             });
         }
+        self.program
+            .pace_objects((0..pieces.len()).map(|object| self.context.style(index, object)).collect());
         let print_seconds = self.program.add_layer(&layer)?;
 
         let (mut figures, mut overlap) = (GridFigures::default(), Share::default());
@@ -166,7 +168,7 @@ impl<'a> Assembler<'a> {
         if self.concerns.empty_layers.len() == self.report.per_layer.len() {
             return Err(SliceError::TooThin);
         }
-        let settings = self.context.settings;
+        let Context { settings, stack, .. } = self.context;
         let totals = self.program.finish(out)?;
         let layers = &self.report.per_layer;
         let count = |of: fn(&LayerReport) -> u64| layers.iter().map(of).sum();
@@ -195,7 +197,11 @@ impl<'a> Assembler<'a> {
             ignored_settings: Some(settings.ignored_settings.clone()),
             warnings: [
                 self.report.warnings,
-                self.concerns.warnings(&tally, layers.len(), self.context.settings.supports),
+                self.concerns.warnings(
+                    &tally,
+                    layers.len(),
+                    stack.frames.iter().all(|frame| stack.styles[frame.style].supports),
+                ),
                 totals.warnings,
             ]
             .concat(),

@@ -50,7 +50,8 @@ pub fn extent(context: &Context) -> Bounds {
         .flat_map(|first| &first.lines)
         .flat_map(|line| line.points.iter().copied());
     let bounds = Bounds::around(supports).into_iter().fold(context.stack.bounds, |all, more| all.union(more));
-    bounds.grown(microns(skirt + settings.brim_width + settings.line_spacing))
+    let brims = context.stack.frames.iter().map(|frame| context.stack.styles[frame.style].brim_width);
+    bounds.grown(microns(skirt + brims.fold(0.0, f64::max) + settings.line_spacing))
 }
 
 fn line(kind: LineKind, points: impl IntoIterator<Item = Point>) -> Line {

@@ -2,7 +2,6 @@ use std::iter::repeat_n;
 
 use sfcdecomp_geometry::millimetres;
 use sfcdecomp_proto::SolvedBy;
-use sfcdecomp_settings::Settings;
 
 use crate::cells::Tally;
 use crate::finish::Finished;
@@ -34,15 +33,15 @@ pub struct Concerns {
 }
 
 impl Concerns {
-    pub fn of(stack: &Stack, settings: &Settings, adhesion_is_cropped: bool) -> Self {
-        let is_propped =
-            settings.brim_width > 0.0 || stack.supports.first().is_some_and(|first| !first.lines.is_empty());
+    pub fn of(stack: &Stack, adhesion_is_cropped: bool) -> Self {
+        let has_supports = stack.supports.first().is_some_and(|first| !first.lines.is_empty());
         let weak_foot = |object: usize| {
             let mut areas =
                 stack.layers.iter().map(|layer| layer.objects[object].area() / SQUARE_MICRONS_A_MM2);
             // An object that starts higher up rests on another, or is reported as hanging.
             let foot = areas.next().filter(|&foot| foot < FIRM_FOOT_MM2)?;
             let starts_here = foot > 0.0 || stack.layers[0].whole().is_empty();
+            let is_propped = has_supports || stack.styles[stack.frames[object].style].brim_width > 0.0;
             let is_too_small = foot < if is_propped { 1.0 } else { FIRM_FOOT_MM2 };
             (starts_here && is_too_small && areas.any(|area| foot < FIRM_FOOT_SHARE * area)).then_some(foot)
         };

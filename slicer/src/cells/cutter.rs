@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use sfcdecomp_geometry::{Lattice, Region, millimetres};
 use sfcdecomp_proto::{Axis, Pixel};
-use sfcdecomp_settings::{Corner, Overlap, Preset, Settings};
+use sfcdecomp_settings::{Corner, Preset};
 
 use super::curve::Tree;
 use super::join::{join, shorten_idle_moves};
@@ -13,26 +13,14 @@ use super::plan::{Fill, Plan};
 use super::strip::Strip;
 use super::strip_grid::StripGrid;
 use super::weights::Weights;
-use crate::common::{Pattern, Raster, SHUNNED, Zone, block_runs};
+use crate::common::{Pattern, Raster, Zone, block_runs};
 use crate::plan::{FillRecipe, WEAVE_PERIOD};
 use crate::sections::Fields;
 
-/// The paper's weight for an edge that repeats the layer below, to seek it.
-const SOUGHT: f64 = 0.5;
 /// How many blocks the seams of `weave` move from layer to layer.
 const SEAM_STRIDE: usize = 5;
 /// Its curve starts in each of these by turns.
 const CORNERS: [Corner; 4] = [Corner::FrontLeft, Corner::FrontRight, Corner::BackLeft, Corner::BackRight];
-
-/// The weight of an edge that the layer below printed, when cells must wait to learn those.
-pub fn overlap_factor(settings: &Settings) -> Option<f64> {
-    match (settings.preset, settings.overlap) {
-        (Preset::Paper | Preset::Weave, Overlap::Max) => Some(SOUGHT),
-        (Preset::Paper, Overlap::Min) => Some(SHUNNED),
-        // These place their grids so that the overlap follows by itself.
-        _ => None,
-    }
-}
 
 /// Cuts the zones of one object in one layer, in the object's own frame.
 pub struct Cutter<'a> {

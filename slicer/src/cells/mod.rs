@@ -20,7 +20,7 @@ mod tests;
 mod weights;
 
 pub use beneath::overlapping;
-pub use cutter::{Cutter, overlap_factor};
+pub use cutter::Cutter;
 pub use figures::{GridFigures, Share};
 pub use plan::{Plan, Posed, Slot};
 pub use solved::{Solved, Tally};

@@ -14,8 +14,16 @@ pub struct Slab {
     pub above: Region,
     /// `None` without supports.
     pub props: Option<Props>,
-    /// `None` where all is solid.
-    pub shells: Option<Shells>,
+    /// Where there are more walls than the recipe's.
+    pub more_walls: Vec<MoreWalls>,
+    /// One for each kind of sparse infill in this layer or the one below, the sparsest first.
+    pub shells: Vec<Shells>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct MoreWalls {
+    pub region: Region,
+    pub count: u32,
 }
 
 /// Only what lies within all the sections round a layer is sparse.
@@ -33,6 +41,8 @@ pub struct Shells {
     pub coming_roof: Region,
     /// Whether the top shell has any layer.
     pub has_top: bool,
+    /// Where this infill is asked for in the layer below, this one and the next. `None` is everywhere.
+    pub within: [Option<Region>; 3],
 }
 
 /// What lies one support gap beneath a layer.

@@ -1,8 +1,9 @@
 //! Where a line over sparse infill may turn: on the walls and shells of the layer below, or on its lines.
 
-use sfcdecomp_geometry::{Point, Region, SegmentIndex, Vector, nearest_on_segment};
+use sfcdecomp_geometry::{Point, SegmentIndex, Vector, nearest_on_segment};
 
 use crate::common::{Recipe, Sparse};
+use crate::outline::Hollow;
 
 // In line spacings.
 /// A corner this far past the side of a bead still rests on it.
@@ -12,34 +13,48 @@ const FIRMLY: f64 = 0.12;
 /// No corner is moved further aside.
 const LONGEST_STEP: f64 = 0.55;
 
-pub struct Footing {
-    /// The outline of the hollow below.
+pub struct Footing(Vec<Ground>);
+
+/// One hollow of the layer below.
+struct Ground {
+    /// Its outline.
     hollow: SegmentIndex,
-    sparse: Option<Sparse>,
+    sparse: Sparse,
     pitch: f64,
 }
 
 impl Footing {
-    pub fn new(hollow_below: &Region, sparse: Option<Sparse>, recipe: &Recipe) -> Self {
+    pub fn new(hollows_below: &[Hollow], recipe: &Recipe) -> Self {
         let pitch = f64::from(recipe.beads.fill);
-        let loose = hollow_below.offset_closely(-(OVERHANG * pitch) as i32);
-        Self { hollow: SegmentIndex::new(loose.edges(), 6.0 * pitch), sparse, pitch }
+        let ground = |Hollow { region, sparse }: &Hollow| {
+            let loose = region.offset_closely(-(OVERHANG * pitch) as i32);
+            let hollow = (!loose.is_empty()).then(|| SegmentIndex::new(loose.edges(), 6.0 * pitch))?;
+            Some(Ground { hollow, sparse: *sparse, pitch })
+        };
+        Self(hollows_below.iter().filter_map(ground).collect())
     }
 
     pub fn is_needed(&self) -> bool {
-        !self.hollow.segments().is_empty()
+        !self.0.is_empty()
     }
 
     /// Whether a corner there would have nothing beneath it.
     pub fn is_loose(&self, point: Point) -> bool {
-        self.hollow.encloses(point) && self.way_to_line(point).is_some()
+        self.under(point).is_some_and(|ground| ground.way_to_line(point).is_some())
     }
 
     /// `corner`, or a place close by where it rests.
     pub fn rested(&self, corner: Point) -> Point {
-        if !self.hollow.encloses(corner) {
-            return corner;
-        }
+        self.under(corner).map_or(corner, |ground| ground.rested(corner))
+    }
+
+    fn under(&self, point: Point) -> Option<&Ground> {
+        self.0.iter().find(|ground| ground.hollow.encloses(point))
+    }
+}
+
+impl Ground {
+    fn rested(&self, corner: Point) -> Point {
         let longest = LONGEST_STEP * self.pitch;
         let to_edge = |id: usize| {
             let [a, b] = self.hollow.segments()[id];
@@ -58,7 +73,7 @@ impl Footing {
 
     /// Until it rests on a main strip of the layer below; `None` if it does. Tours and fields may leave gaps in those.
     fn way_to_line(&self, point: Point) -> Option<Vector> {
-        let sparse = self.sparse?;
+        let sparse = self.sparse;
         let (way, reach) =
             (sparse.way_to_line_below(point), f64::from(sparse.width) / 2.0 + OVERHANG * self.pitch);
         (way.length() > reach).then(|| way + way.unit() * -reach)

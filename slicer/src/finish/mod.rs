@@ -46,11 +46,11 @@ pub struct FinishedIsland {
 }
 
 pub fn finish(zones: &[Zone], outline: Outline, routes: &[Routes]) -> Finished {
-    let Outline { recipe, islands, ground: below, hollow_below, sparse, has_wide_air, unsupported, floating } =
+    let Outline { recipe, islands, ground: below, hollows_below, has_wide_air, unsupported, floating } =
         outline;
     let ground =
         below.as_ref().map(|below| SegmentIndex::new(below.edges(), 4.0 * f64::from(recipe.beads.fill)));
-    let footing = Footing::new(&hollow_below, sparse, &recipe);
+    let footing = Footing::new(&hollows_below, &recipe);
     let mut finished = Finished { unsupported, floating, ..Finished::default() };
     let mut fills = zones.iter().zip(routes).peekable();
     for (number, mut island) in islands.into_iter().enumerate() {

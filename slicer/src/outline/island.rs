@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Microns, Point, Region, RegionIndex, Vector};
+use sfcdecomp_geometry::{Microns, Point, Region, RegionIndex, SegmentIndex, Vector};
 use sfcdecomp_settings::Preset;
 use sfcdecomp_support::INTERFACE_DIRECTION;
 
@@ -11,13 +11,14 @@ use super::rings::{NARROWEST_RING, Room, SLIVER, gap_lines, narrows, rings_of, w
 use super::shells::Cores;
 use super::surfaces::Surfaces;
 use super::{placement, thin};
-use crate::common::{Pattern, Recipe, Ring, Slab, SparseZone, Zone};
+use crate::common::{MoreWalls, Pattern, Recipe, Ring, Slab, SparseZone, Zone, clipped};
 
 // In line spacings.
 const WIDEST_CHANNEL: f64 = 2.0;
 const WALL_OVERLAP: f64 = 0.4;
 /// Lines that must keep their width cannot spread into the wedges at their ends, so they press into the rim.
 const RIM_OVERLAP: f64 = 0.35;
+const SHORTEST_WALL: f64 = 2.0;
 /// Any part this wide holds whole pixels, whichever way it runs.
 const ROOM_FOR_PIXELS: f64 = 2.9;
 
@@ -31,7 +32,7 @@ pub struct IslandOutline {
     pub rings: Vec<Ring>,
     /// The centre lines of parts too thin for a wall.
     pub thin_lines: Vec<Vec<Point>>,
-    /// The same, of gaps between the outer walls.
+    /// The same, of gaps between the outer walls, and of walls that go only part of the way round.
     pub gap_lines: Vec<Vec<Point>>,
     /// Where a line must not turn, for there is nothing beneath it.
     pub air: Region,
@@ -56,7 +57,7 @@ pub fn plan(
     number: usize,
     slab: &Slab,
     surfaces: &Surfaces,
-    cores: Option<&Cores>,
+    cores: &[Cores],
     zones: &mut Vec<Zone>,
 ) -> IslandOutline {
     let (section, recipe) = (Region::from(slab.here.islands[number].clone()), &slab.recipe);
@@ -66,12 +67,13 @@ pub fn plan(
     planner.add_outer_wall(&mut room);
     planner.add_bridges(&mut room, surfaces);
     planner.add_inner_walls(&mut room);
+    planner.add_more_walls(&mut room, &slab.more_walls);
     planner.add_carried(&mut room, surfaces);
-    if let Some(cores) = cores {
+    for cores in cores {
         planner.add_infill(&mut room, cores, surfaces);
     }
     planner.add_faces(&mut room, surfaces, &slab.above);
-    planner.add_fill(room, slab.shells.is_none());
+    planner.add_fill(room, slab.shells.is_empty());
     if recipe.plugs_gaps {
         planner.note_seen(if slab.below.is_none() { &slab.here } else { &surfaces.uncovered });
     }
@@ -137,6 +139,24 @@ impl Planner<'_> {
         }
     }
 
+    /// They follow the others, and end where their region does. So no wall is seen that the outline does not have.
+    fn add_more_walls(&mut self, room: &mut Room, more_walls: &[MoreWalls]) {
+        let (width, mut taken) = (self.recipe.beads.wall, Region::default());
+        for MoreWalls { region, count } in more_walls {
+            let (mut inner, border) =
+                (room.clone(), SegmentIndex::new(region.edges(), 16.0 * f64::from(width)));
+            for _ in 0..*count {
+                inner = Room { region: inner.next_ring(width), margin: width / 2, depth: inner.depth + 1 };
+                for Ring { points, .. } in rings_of(&inner.region, inner.depth, Feature::InnerWall, width) {
+                    let ring = [&points[..], &points[..1]].concat();
+                    self.island.gap_lines.extend(clipped(&ring, &border, SHORTEST_WALL * f64::from(width)));
+                }
+            }
+            taken = taken.union(&room.area().minus(&inner.area()).intersection(region));
+        }
+        room.split_off(taken);
+    }
+
     fn add_carried(&mut self, room: &mut Room, surfaces: &Surfaces) {
         if let Some(carried) = room.take(&surfaces.carried, self.pitch) {
             self.add_bare_zone(carried, INTERFACE_DIRECTION.left());
@@ -173,7 +193,7 @@ impl Planner<'_> {
                 feature: Feature::Sparse,
             });
         }
-        self.island.hollow = inside.sparse;
+        self.island.hollow.islands.extend(inside.sparse.islands);
         *room = Room { region: inside.solid, margin: 0, depth };
     }
 

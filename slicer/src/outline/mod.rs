@@ -25,9 +25,7 @@ pub struct Outline {
     pub islands: Vec<IslandOutline>,
     /// The layer below, if anything could hang over its edge.
     pub ground: Option<Region>,
-    /// Where the layer below has only its infill to turn on.
-    pub hollow_below: Region,
-    pub sparse: Option<Sparse>,
+    pub hollows_below: Vec<Hollow>,
     /// Whether more than the walls can hang.
     pub has_wide_air: bool,
     /// The overhang that no support holds, in square micrometres.
@@ -36,17 +34,26 @@ pub struct Outline {
     pub floating: usize,
 }
 
+/// Where the layer below has only its infill to turn on.
+#[derive(Serialize, Deserialize)]
+pub struct Hollow {
+    pub region: Region,
+    pub sparse: Sparse,
+}
+
 pub fn outline(slab: Slab) -> (Vec<Zone>, Outline) {
     let surfaces = Surfaces::of(&slab);
-    let cores = slab.shells.as_ref().map(|shells| Cores::of(&slab, shells, &surfaces));
+    let cores: Vec<Cores> = slab.shells.iter().map(|shells| Cores::of(&slab, shells, &surfaces)).collect();
     let mut zones = Vec::new();
     let islands = (0..slab.here.islands.len())
-        .map(|number| island::plan(number, &slab, &surfaces, cores.as_ref(), &mut zones))
+        .map(|number| island::plan(number, &slab, &surfaces, &cores, &mut zones))
         .collect();
-    let hollow_below = cores.map(|cores| cores.hollow_below).unwrap_or_default();
-    let sparse = slab.shells.as_ref().map(|shells| shells.sparse);
+    let hollows_below = cores
+        .into_iter()
+        .map(|cores| Hollow { region: cores.hollow_below, sparse: cores.shells.sparse })
+        .collect();
     let Slab { recipe, here, below, .. } = slab;
     let ground = below.filter(|below| *below != here);
     let Surfaces { has_wide_air, unsupported, floating, .. } = surfaces;
-    (zones, Outline { recipe, islands, ground, hollow_below, sparse, has_wide_air, unsupported, floating })
+    (zones, Outline { recipe, islands, ground, hollows_below, has_wide_air, unsupported, floating })
 }

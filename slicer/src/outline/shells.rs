@@ -54,7 +54,12 @@ impl<'a> Cores<'a> {
         // Sections often share edges, which makes booleans slow. This shares none, and holds all that the walls leave.
         let start = slab.here.offset(-walls / 12);
         let common = shells.near.iter().fold(start, |core, section| core.intersection(section));
-        let here = common.intersection(&shells.roof);
+        let [asked_below, asked, asked_above] = &shells.within;
+        let within = |core: Region, asked: &Option<Region>| match asked {
+            Some(asked) => core.intersection(asked),
+            None => core,
+        };
+        let here = within(common.intersection(&shells.roof), asked);
         // It stops a hair short of `above`, so as to share no edge with a shell.
         let ledges_of = |uncovered: &Region, above: &Region| match shells.has_top
             && recipe.walls > 0
@@ -66,6 +71,7 @@ impl<'a> Cores<'a> {
         let ledges = ledges_of(&surfaces.uncovered, &slab.above);
         let mut cores = Self { shells, recipe, here, ledges, next: None, hollow_below: Region::default() };
         let floor = if shells.floor == slab.here { common } else { common.intersection(&shells.floor) };
+        let floor = within(floor, asked_below);
         if let Some(below) = slab.below.as_ref().filter(|_| !floor.is_empty()) {
             let ledges = ledges_of(&uncovered(below, &slab.here, recipe), &slab.here);
             cores.hollow_below = cores.hollow(&below.offset_closely(-walls), &floor, &ledges);
@@ -74,6 +80,9 @@ impl<'a> Cores<'a> {
             && !cores.here.minus(&shells.next_roof.offset(cores.lines(STEEP))).is_empty()
         {
             cores.next = Some(cores.here.intersection(&shells.next_roof));
+        }
+        if asked_above != asked {
+            cores.next = Some(within(cores.next.take().unwrap_or_else(|| cores.here.clone()), asked_above));
         }
         cores
     }

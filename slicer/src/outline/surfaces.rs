@@ -85,7 +85,7 @@ impl Surfaces {
             // Past the walls of the layer below there is only sparse infill, and the inner wall goes round the anchor.
             let on_walls = (recipe.walls_depth() - pitch / 2).max(pitch * 3 / 2);
             let anchor =
-                (ANCHOR_LINES * pitch).min(if slab.shells.is_some() { on_walls } else { Microns::MAX });
+                (ANCHOR_LINES * pitch).min(if slab.shells.is_empty() { Microns::MAX } else { on_walls });
             self.bridges = anchored(bridges(&here.minus(&self.carried), below, &recipe.rules), anchor, pitch);
         }
         self.carried = self.carried.offset(pitch);

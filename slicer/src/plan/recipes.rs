@@ -10,6 +10,8 @@ use sfcdecomp_support::Rules;
 
 use crate::common::{Beads, Recipe, SHUNNED};
 
+/// The paper's weight for an edge that repeats the layer below, to seek it.
+const SOUGHT: f64 = 0.5;
 /// The rim lies this far out and in by turns, in line spacings, so that it does not repeat the one below.
 const RIM_STAGGER: f64 = 0.16;
 
@@ -17,11 +19,12 @@ impl Recipe {
     pub fn of_layer(
         index: usize,
         height: Microns,
+        walls: u32,
         rules: Rules,
         has_field: bool,
         settings: &Settings,
     ) -> Self {
-        let Settings { preset, overlap, walls, .. } = *settings;
+        let Settings { preset, overlap, .. } = *settings;
         let beads = Beads::of_layer(index, height, settings);
         // A rim that moved would change the flow of the wall beside it, so that must be an inner one.
         let staggers = preset != Preset::Paper && overlap == Overlap::Min;
@@ -68,6 +71,16 @@ impl Beads {
             sparse: spacing(settings.sparse_width),
             bulge,
         }
+    }
+}
+
+/// The weight of an edge that the layer below printed, when cells must wait to learn those.
+pub fn overlap_factor(settings: &Settings) -> Option<f64> {
+    match (settings.preset, settings.overlap) {
+        (Preset::Paper | Preset::Weave, Overlap::Max) => Some(SOUGHT),
+        (Preset::Paper, Overlap::Min) => Some(SHUNNED),
+        // These place their grids so that the overlap follows by itself.
+        _ => None,
     }
 }
 

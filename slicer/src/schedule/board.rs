@@ -10,10 +10,11 @@ use sfcdecomp_proto::{CellJob, CellKey, GeometryJob, Task, encode};
 
 use super::ledger::{Ledger, Ready};
 use crate::assemble::Printable;
-use crate::cells::{Cutter, GridFigures, Plan, Posed, Slot, overlap_factor, overlapping};
+use crate::cells::{Cutter, GridFigures, Plan, Posed, Slot, overlapping};
 use crate::common::Slab;
 use crate::error::SliceError;
 use crate::perform::{finish_job, finished_of, outline_job, zones_of};
+use crate::plan::overlap_factor;
 use crate::sections::Context;
 
 /// A piece is kept for so many layers after its last use: `weave` repeats itself after that many.

@@ -25,13 +25,19 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
-    pub fn recipe(&self, index: usize) -> Recipe {
+    /// The style of all that cannot differ within an object's layer.
+    pub fn style(&self, index: usize, object: usize) -> &Settings {
+        &self.stack.styles[self.stack.layers[index].areas(object).main]
+    }
+
+    /// With only so many `walls`.
+    pub fn recipe(&self, index: usize, object: usize, walls: u32) -> Recipe {
         let (height, has_field) = (self.stack.layers[index].height, self.fields.direction.is_some());
-        Recipe::of_layer(index, height, self.stack.rules, has_field, self.settings)
+        Recipe::of_layer(index, height, walls, self.stack.rules, has_field, self.style(index, object))
     }
 
     pub fn fill_recipe(&self, index: usize, object: usize) -> FillRecipe {
-        let Self { settings, stack, fields, .. } = self;
+        let (Self { stack, fields, .. }, settings) = (self, self.style(index, object));
         let frame = &stack.frames[object];
         let seed = (settings.edge_weights == EdgeWeights::Random).then_some(settings.seed);
         let in_fields = (fields.direction.is_some() || fields.density.is_some()).then(|| FieldPlace {
@@ -59,11 +65,11 @@ impl Context<'_> {
         }
     }
 
-    /// `None` for a solid print.
-    pub fn sparse(&self, index: usize) -> Option<Sparse> {
-        let density = self.settings.fill_density;
-        let width = Beads::of_layer(1, microns(self.settings.layer_height), self.settings).sparse;
-        let is_graded = self.settings.sparse_pattern == SparsePattern::Graded && density > 0.0;
+    /// `None` for a solid style.
+    pub fn sparse(&self, index: usize, style: &Settings) -> Option<Sparse> {
+        let density = style.fill_density;
+        let width = Beads::of_layer(1, microns(style.layer_height), style).sparse;
+        let is_graded = style.sparse_pattern == SparsePattern::Graded && density > 0.0;
         // Most parts have edges along X and Y, and a line that ran beside one would leave it nothing to rest on.
         let follows_field = self.fields.direction.is_some() && !is_graded;
         let heading =
@@ -85,9 +91,9 @@ impl Context<'_> {
     }
 
     /// How many layers are solid over a bottom face, and under a top face.
-    pub fn shell_layers(&self) -> [usize; 2] {
-        let Settings { bottom_layers, top_layers, bottom_thickness, top_thickness, .. } = *self.settings;
-        let [first, rest] = [self.settings.first_layer_height, self.settings.layer_height].map(microns);
+    pub fn shell_layers(style: &Settings) -> [usize; 2] {
+        let Settings { bottom_layers, top_layers, bottom_thickness, top_thickness, .. } = *style;
+        let [first, rest] = [style.first_layer_height, style.layer_height].map(microns);
         // As in other slicers, a least thickness does not bring back a shell that is switched off.
         let count = |layers: u32, thickness: i32| {
             if layers == 0 { 0 } else { layers.max((thickness.max(0) as u32).div_ceil(rest as u32)) as usize }

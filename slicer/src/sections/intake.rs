@@ -9,6 +9,7 @@ use sfcdecomp_settings::Settings;
 
 use super::priming;
 use crate::error::SliceError;
+use crate::plan::roomiest;
 
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
 /// The warning that other plates are left to print begins with this.
@@ -25,12 +26,10 @@ pub fn plates(
     if !quantities.is_empty() && quantities.len() != models {
         return Err(ModelError::UnmatchedQuantities { quantities: quantities.len(), models }.into());
     }
-    let mut layout = layout(settings);
-    layout.arrange =
-        settings.arrange.unwrap_or(models > 1 || quantities.iter().any(|&quantity| quantity > 1));
+    let arrange = settings.arrange.unwrap_or(models > 1 || quantities.iter().any(|&quantity| quantity > 1));
     let (mut items, mut is_projects_plate) = (Vec::<Item>::new(), false);
     for (at, (name, source)) in files.into_iter().enumerate() {
-        let may_arrange = models > 1 || layout.arrange || settings.orient;
+        let may_arrange = models > 1 || arrange || settings.orient;
         let mut model = match read(source, settings.plate.filter(|_| !may_arrange), go_on) {
             Err(ModelError::SeveralPlates { plates }) if models > 1 => {
                 Err(ModelError::ProjectAmongOthers { plates })
@@ -46,12 +45,16 @@ pub fn plates(
         if settings.is_from_project && at == 0 {
             model.note_settings_are_used();
         }
+        model.note_overrides_are_used();
         if !settings.supports {
             model.leave_supports_to_project();
         }
         items.push(Item { name: name.to_owned(), model, quantity: quantities.get(at).copied().unwrap_or(1) });
         sfcdecomp_model::check_total(&items)?;
     }
+    let settings = &roomiest(settings, items.iter().flat_map(|item| item.model.overrides()))?;
+    let mut layout = layout(settings);
+    layout.arrange = arrange;
     layout.plate = settings.plate.filter(|_| !is_projects_plate);
     let placement = Placement {
         scale: settings.scale,

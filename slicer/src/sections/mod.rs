@@ -15,4 +15,4 @@ mod table;
 pub use context::Context;
 pub use field::{DensityField, DirectionField, Fields};
 pub use intake::{ONE_OF_SEVERAL_PLATES, plate_reports, plates};
-pub use stack::{Section, Stack};
+pub use stack::{Frame, Section, Stack};

@@ -1,6 +1,6 @@
 use rayon::prelude::*;
 use sfcdecomp_geometry::{Bounds, Microns, Point, Region, microns, millimetres};
-use sfcdecomp_model::{Plate, Stop};
+use sfcdecomp_model::{Area, ModelError, Plate, Stop};
 use sfcdecomp_settings::Settings;
 use sfcdecomp_support::{Rules, SupportLayer, SupportLine, Supports};
 
@@ -10,6 +10,7 @@ use super::hole_bridges::{OPENED_LAYERS, openings};
 use super::supports::{self, support_pitch, support_rules};
 use crate::common::Beads;
 use crate::error::{MAX_LAYERS, MAX_PIXELS, MAX_PIXELS_A_LAYER, SliceError};
+use crate::plan::{Areas, StyleId, Styles};
 
 /// Sections keep to the mesh within this many micrometres, about one step of a printer's motors.
 const RESOLUTION: Microns = 12;
@@ -30,6 +31,7 @@ pub struct Stack {
     /// Between the beads of a support, were they to touch.
     pub support_pitch: Microns,
     pub rules: Rules,
+    pub styles: Styles,
     /// Each with the layer that it comes before.
     pub stops: Vec<(usize, Stop)>,
     pub warnings: Vec<String>,
@@ -42,15 +44,24 @@ pub struct Frame {
     pub touches: Vec<usize>,
     /// The first object that it is a copy of, or itself.
     pub original: usize,
+    /// For what holds for the whole object: its brim and supports.
+    pub style: StyleId,
 }
 
 pub struct Section {
     pub top: Microns,
     pub height: Microns,
     pub objects: Vec<Region>,
+    /// One for each object, or none if the job's style holds throughout.
+    areas: Vec<Areas>,
 }
 
 impl Section {
+    pub fn areas(&self, object: usize) -> &Areas {
+        static PLAIN: Areas = Areas::PLAIN;
+        self.areas.get(object).unwrap_or(&PLAIN)
+    }
+
     pub fn middle(&self) -> Microns {
         self.top - self.height / 2
     }
@@ -70,7 +81,9 @@ impl Stack {
         let pitch = microns(settings.line_spacing);
         let mut layers = empty_layers(plate.height(), settings)?;
         let [outlines, holes] = [settings.xy_compensation, settings.hole_compensation].map(microns);
-        let frames = frames(plate, outlines.max(0));
+        let mut styles = Styles::new(settings);
+        let own = plate.overrides().into_iter().map(|overrides| styles.id_of(overrides));
+        let frames = frames(plate, outlines.max(0), &own.collect::<Result<Vec<_>, _>>()?);
         let mut pixels = 0.0;
         for chunk in layers.chunks_mut(LAYERS_BETWEEN_CHECKS) {
             go_on()?;
@@ -90,6 +103,15 @@ impl Stack {
         if [outlines, holes] != [0, 0] {
             compensate(&mut layers, &frames, settings, &mut go_on)?;
         }
+        for chunk in layers.chunks_mut(LAYERS_BETWEEN_CHECKS).filter(|_| plate.has_overrides()) {
+            go_on()?;
+            let found: Vec<_> = chunk.par_iter().map(|layer| areas_met(plate, layer)).collect();
+            for (layer, objects) in chunk.iter_mut().zip(found) {
+                layer.areas =
+                    objects?.into_iter().map(|areas| styles.areas(areas)).collect::<Result<_, _>>()?;
+            }
+        }
+        let supported: Vec<bool> = frames.iter().map(|frame| styles[frame.style].supports).collect();
         let first = Beads::of_layer(0, layers[0].height, settings);
         let thinnest = 2 * first.outer_wall + first.bulge;
         let shrunk =
@@ -97,12 +119,12 @@ impl Stack {
         let footprint = once_each(&layers[0].objects, &frames, shrunk);
         let rules = support_rules(settings);
         if settings.straight_bridges {
-            let longest = if settings.supports { rules.longest_bridge.into() } else { f64::INFINITY };
+            let longest = if supported.contains(&true) { rules.longest_bridge.into() } else { f64::INFINITY };
             open_holes_in_bridges(&mut layers, longest, &rules);
         }
-        let mut warnings = Vec::new();
+        let mut warnings = styles.warnings();
         let Supports { layers: supports, objects: supported } =
-            supports::plan(plate, &layers, settings, &mut warnings, go_on)?;
+            supports::plan(plate, &layers, &supported, settings, &mut warnings, go_on)?;
         let stops = stops(plate, &layers, rules.layer_height, &mut warnings);
         Ok(Self {
             bounds: plate.bounds(),
@@ -113,6 +135,7 @@ impl Stack {
             supported,
             support_pitch: support_pitch(settings),
             rules,
+            styles,
             stops,
             warnings,
         })
@@ -132,6 +155,7 @@ fn empty_layers(model_height: Microns, settings: &Settings) -> Result<Vec<Sectio
         top: first + index * rest,
         height: if index == 0 { first } else { rest },
         objects: Vec::new(),
+        areas: Vec::new(),
     };
     let layers: Vec<_> =
         (0..).map(layer).take_while(|layer| layer.middle() < model_height).take(MAX_LAYERS + 1).collect();
@@ -174,6 +198,16 @@ fn compensate(
     Ok(())
 }
 
+/// For each object, those of the model's areas that its section has a part in.
+fn areas_met(plate: &Plate, layer: &Section) -> Result<Vec<Vec<Area>>, ModelError> {
+    let mut objects = plate.areas(layer.middle() + 1)?;
+    for (areas, section) in objects.iter_mut().zip(&layer.objects).filter(|(areas, _)| areas.len() > 1) {
+        areas.retain(|area| !area.region.intersection(section).offset(-RESOLUTION).is_empty());
+        areas.iter_mut().for_each(|area| area.region = area.region.simplified(RESOLUTION));
+    }
+    Ok(objects)
+}
+
 fn open_holes_in_bridges(layers: &mut [Section], longest: f64, rules: &Rules) {
     for object in 0..layers[0].objects.len() {
         let at =
@@ -187,7 +221,7 @@ fn open_holes_in_bridges(layers: &mut [Section], longest: f64, rules: &Rules) {
     }
 }
 
-fn frames(plate: &Plate, margin: Microns) -> Vec<Frame> {
+fn frames(plate: &Plate, margin: Microns, styles: &[StyleId]) -> Vec<Frame> {
     let hulls: Vec<Region> =
         plate.objects().iter().map(|object| Region::enclosed_by([&object.hull])).collect();
     let boxes: Vec<Bounds> =
@@ -200,6 +234,7 @@ fn frames(plate: &Plate, margin: Microns) -> Vec<Frame> {
         };
         Frame {
             bounds: boxes[own],
+            style: styles[own],
             original: (0..own).find(|&other| unshifted(other) == unshifted(own)).unwrap_or(own),
             touches: (0..hulls.len()).filter(|&other| other == own || meets(other)).collect(),
         }

@@ -9,14 +9,20 @@ use sfcdecomp_support::{Marks, Rules, Site, Supports};
 use super::stack::{LAYERS_BETWEEN_CHECKS, Section};
 use crate::error::{MAX_PIXELS_A_LAYER, SliceError};
 
+/// In micrometres: a mark must not share its edges with the outline.
+const HAIR: Microns = 30;
+
+/// `supported` tells of each object whether it has supports besides those that are enforced.
 pub fn plan(
     plate: &Plate,
     layers: &[Section],
+    supported: &[bool],
     settings: &Settings,
     warnings: &mut Vec<String>,
     mut go_on: impl FnMut() -> Result<(), SliceError>,
 ) -> Result<Supports, SliceError> {
-    if !settings.supports && !plate.has_support_enforcers() {
+    let only_enforced = !supported.contains(&true);
+    if only_enforced && !plate.has_support_enforcers() {
         return Ok(Supports::default());
     }
     // Their lattice covers the whole box, however little of it the objects fill.
@@ -31,22 +37,27 @@ pub fn plan(
     }
     let site = Site {
         layers: layers.iter().map(|layer| &layer.objects[..]).collect(),
-        marks: marks(plate, layers, &mut go_on)?,
-        only_enforced: !settings.supports,
+        marks: marks(plate, layers, if only_enforced { &[] } else { supported }, &mut go_on)?,
+        only_enforced,
         bed: Some(settings.printable_region()),
         line_spacing,
     };
     sfcdecomp_support::supports(&site, &support_rules(settings), gap_layers(foot_gap, settings), go_on)
 }
 
+/// Objects that are not `supported` are blocked throughout.
 fn marks(
     plate: &Plate,
     layers: &[Section],
+    supported: &[bool],
     mut go_on: impl FnMut() -> Result<(), SliceError>,
 ) -> Result<Vec<Marks>, SliceError> {
     let under = |[below, layer]: &[Section; 2]| {
         let cuts = [below.middle(), layer.middle()];
-        Marks { enforced: plate.enforced(cuts), blocked: plate.blocked(cuts) }
+        let bare = layer.objects.iter().zip(supported).filter(|(_, is_supported)| !**is_supported);
+        let blocked =
+            bare.fold(plate.blocked(cuts), |blocked, (section, _)| blocked.union(&section.offset(HAIR)));
+        Marks { enforced: plate.enforced(cuts), blocked }
     };
     let mut marks = vec![Marks::default()];
     for chunk in Vec::from_iter(layers.array_windows()).chunks(LAYERS_BETWEEN_CHECKS) {

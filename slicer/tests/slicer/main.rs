@@ -5,6 +5,7 @@ mod features;
 mod field;
 mod harness;
 mod lids;
+mod overrides;
 mod physical;
 mod pinned;
 mod plates;

@@ -6,22 +6,22 @@ use crate::harness::{Prompt, Sliced, Step, printed, slice, solve, try_slice, try
 use crate::shapes::{Prism, Xy, block, oval, stl};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Slicer {
+pub enum Slicer {
     Prusa,
     Bambu,
 }
 use Slicer::{Bambu, Prusa};
 
 /// Its kind in each slicer's words.
-type Kind = [&'static str; 2];
-const PART: Kind = ["ModelPart", "normal_part"];
+pub type Kind = [&'static str; 2];
+pub const PART: Kind = ["ModelPart", "normal_part"];
 const ENFORCER: Kind = ["SupportEnforcer", "support_enforcer"];
 const BLOCKER: Kind = ["SupportBlocker", "support_blocker"];
 
 /// A prism, and the paint on the triangles of its underside.
-type Volume = (Kind, Prism, [&'static str; 2]);
+pub type Volume = (Kind, Prism, [&'static str; 2]);
 
-fn plain(kind: Kind, prism: Prism) -> Volume {
+pub fn plain(kind: Kind, prism: Prism) -> Volume {
     (kind, prism, [""; 2])
 }
 
@@ -46,18 +46,36 @@ fn mesh(volumes: &[Volume], paint_attribute: &str) -> String {
 
 /// Every volume is a block. `more` are further files.
 fn project(slicer: Slicer, objects: &[Vec<Volume>], more: &[(&str, &str)]) -> Vec<u8> {
+    project_with_settings(slicer, objects, &[], more)
+}
+
+/// `settings` are `key=value` pairs for an id: the objects are 100, 200 and so on, and their volumes 101, 102.
+pub fn project_with_settings(
+    slicer: Slicer,
+    objects: &[Vec<Volume>],
+    settings: &[(usize, &str)],
+    more: &[(&str, &str)],
+) -> Vec<u8> {
+    let metadata = |id: usize| -> String {
+        let pairs = settings.iter().filter(|(own, _)| *own == id).flat_map(|(_, pairs)| pairs.split(' '));
+        pairs
+            .filter_map(|pair| pair.split_once('='))
+            .map(|(key, value)| format!(r#"<metadata key="{key}" value="{value}"/>"#))
+            .collect()
+    };
     let (mut resources, mut build, mut config) = (String::new(), String::new(), String::new());
     for (id, volumes) in (100..).step_by(100).zip(objects) {
         let mut components = String::new();
-        config += &format!(r#"<object id="{id}"><metadata key="name" value="part{id}"/>"#);
+        config += &format!(r#"<object id="{id}"><metadata key="name" value="part{id}"/>{}"#, metadata(id));
         for (at, volume @ ([prusa, bambu], ..)) in volumes.iter().enumerate() {
             let (part, first, last) = (id + 1 + at, 12 * at, 12 * at + 11);
             if slicer == Prusa {
                 config += &format!(
-                    r#"<volume firstid="{first}" lastid="{last}"><metadata key="volume_type" value="{prusa}"/></volume>"#
+                    r#"<volume firstid="{first}" lastid="{last}"><metadata key="volume_type" value="{prusa}"/>{}</volume>"#,
+                    metadata(part)
                 );
             } else {
-                config += &format!(r#"<part id="{part}" subtype="{bambu}"/>"#);
+                config += &format!(r#"<part id="{part}" subtype="{bambu}">{}</part>"#, metadata(part));
                 components += &format!(r#"<component objectid="{part}"/>"#);
                 let mesh = mesh(std::slice::from_ref(volume), "paint_supports");
                 resources += &format!(r#"<object id="{part}">{mesh}</object>"#);
@@ -71,32 +89,36 @@ fn project(slicer: Slicer, objects: &[Vec<Volume>], more: &[(&str, &str)]) -> Ve
     let model = format!("<model><resources>{resources}</resources><build>{build}</build></model>");
     let config = format!("<config>{config}</config>");
     let config_name = ["Metadata/Slic3r_PE_model.config", "Metadata/model_settings.config"][slicer as usize];
+    zipped([("3D/3dmodel.model", &*model), (config_name, &*config)].into_iter().chain(more.iter().copied()))
+}
+
+fn zipped<'a>(files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, text) in [("3D/3dmodel.model", &*model), (config_name, &*config)].iter().chain(more) {
-        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+    for (name, text) in files {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
         archive.write_all(text.as_bytes()).unwrap();
     }
     archive.finish().unwrap().into_inner()
 }
 
-fn slice_file(file: &[u8], settings: &str) -> Sliced {
+pub fn slice_file(file: &[u8], settings: &str) -> Sliced {
     try_slice_file(file, &format!("effort=1 thumbnails= {settings}"), None, &mut Prompt(solve)).unwrap()
 }
 
 #[track_caller]
-fn assert_warns(sliced: &Sliced, text: &str) {
+pub fn assert_warns(sliced: &Sliced, text: &str) {
     let warnings = &sliced.report.warnings;
     assert!(warnings.iter().any(|warning| warning.contains(text)), "{warnings:?}");
 }
 
-fn support_points(layers: &[Vec<Step>]) -> Vec<Xy> {
+pub fn support_points(layers: &[Vec<Step>]) -> Vec<Xy> {
     let steps =
         layers.iter().flat_map(|layer| printed(layer)).filter(|step| step.kind.starts_with("Support"));
     steps.flat_map(|step| step.points(0.5)).collect()
 }
 
 /// A post with a wing of 14 mm on either side. On the bed, its middle is at x = 125.
-fn tee(left_paint: [&'static str; 2]) -> Vec<Volume> {
+pub fn tee(left_paint: [&'static str; 2]) -> Vec<Volume> {
     vec![
         plain(PART, block([-2.0, -5.0, 0.0], [2.0, 5.0, 2.4])),
         (PART, block([-16.0, -5.0, 2.0], [-2.0, 5.0, 2.4]), left_paint),
@@ -310,5 +332,42 @@ fn a_joint_between_two_objects_is_no_overhang_for_a_third() {
             layers.len() == 4 && printed(&layers[2]).all(|step| step.kind != "Overhang perimeter"),
             "{turned}"
         );
+    }
+}
+
+#[test]
+fn the_beds_of_prusaslicer_are_plates() {
+    let file = project(
+        Prusa,
+        &[10.0, 6.0, 8.0].map(|side| vec![plain(PART, block([0.0; 3], [side, side, 1.0]))]),
+        &[],
+    );
+    // Beds of 200 x 150 mm lie 75 mm apart.
+    let mut places = ["300 20 0", "150 20 0", "20 240 0"].into_iter();
+    let mut files = zip::ZipArchive::new(Cursor::new(file)).unwrap();
+    let model = std::io::read_to_string(files.by_name("3D/3dmodel.model").unwrap()).unwrap();
+    let placed = |part: &str| match part.ends_with("<item ") {
+        true => format!(r#"{part}transform="1 0 0 0 1 0 0 0 1 {}" "#, places.next().unwrap()),
+        false => part.to_owned(),
+    };
+    let model: String = model.split_inclusive("<item ").map(placed).collect();
+    let pause = r#"<custom_gcodes_per_print_z bed_idx="1"><code print_z="0.6" type="1"/></custom_gcodes_per_print_z>"#;
+    let file = zipped([
+        ("3D/3dmodel.model", &*model),
+        ("Metadata/Slic3r_PE.config", "; bed_shape = 0x0,200x0,200x150,0x150\n"),
+        (
+            "Metadata/Prusa_Slicer_wipe_tower_information.xml",
+            r#"<a bed_idx="0"/><a bed_idx="1"/><a bed_idx="2"/>"#,
+        ),
+        ("Metadata/Prusa_Slicer_custom_gcode_per_print_z.xml", pause),
+    ]);
+    let refusal = try_slice_file(&file, "", None, &mut Prompt(solve)).unwrap_err().to_string();
+    assert!(refusal.contains("3 plates"), "{refusal}");
+    for (plate, side) in [(1, 6.0), (2, 10.0), (3, 8.0)] {
+        let sliced = slice_file(&file, &format!("plate={plate} firmware=reprap"));
+        let wall: f64 = sliced.layers[1].iter().filter(|step| step.is_outer_wall()).map(Step::length).sum();
+        assert!((wall - 4.0 * (side - 0.44)).abs() < 0.5, "plate {plate}: {wall} mm");
+        assert_eq!(heights_of("M226", &sliced).len(), usize::from(plate == 2));
+        assert!(!sliced.report.warnings.concat().contains("other beds"));
     }
 }

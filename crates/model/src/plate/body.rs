@@ -2,12 +2,15 @@
 
 use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, Vector, convex_hull, signed_area};
 
+use crate::design::{Area, Design};
 use crate::error::ModelError;
 use crate::mesh::{Guides, Mesh, Object, Position, between};
 use crate::solid::{Check, Repairs, Solid, Vertex};
 
 /// Marks reach this far past their edge, to cover an outline that has been simplified.
 const MARK_SLACK: Microns = 30;
+/// A part's settings reach this far past it, to cover an outline that has been compensated.
+const AREA_SLACK: Microns = 2_100;
 
 #[derive(Debug)]
 pub struct Body {
@@ -18,6 +21,8 @@ pub struct Body {
     negatives: Vec<Solid>,
     pub enforcers: Marker,
     pub blockers: Marker,
+    modifiers: Vec<Solid>,
+    pub design: Design,
 }
 
 /// An object's [`Guides`], on the bed.
@@ -39,6 +44,7 @@ impl Body {
             meshes.into_iter().map(|mesh| Solid::new(mesh, place, repairs, check)).collect()
         };
         let (parts, negatives) = (solids(object.parts)?, solids(object.negatives)?);
+        let modifiers = solids(object.modifiers)?;
         let mut marker = |Guides { volumes, painted }| {
             let painted = painted.into_iter().map(|face| face.map(place)).collect();
             solids(volumes).map(|volumes| Marker { volumes, painted })
@@ -61,11 +67,25 @@ impl Body {
             negatives,
             enforcers,
             blockers,
+            modifiers,
+            design: object.design,
         }))
     }
 
     pub fn section(&self, z: Microns) -> Region {
         enclosed(&self.parts, z).minus(&enclosed(&self.negatives, z))
+    }
+
+    /// At `z`, which is `in_project` millimetres above the project's bed.
+    pub fn areas(&self, z: Microns, in_project: f64) -> Result<Vec<Area>, ModelError> {
+        let each = |solids: &[Solid]| Vec::from_iter(solids.chunks(1).map(|solid| enclosed(solid, z)));
+        let mut parts = if self.design.has_plain_parts() { Vec::new() } else { each(&self.parts) };
+        let whole = Region::enclosed_by(parts.iter().flat_map(Region::contours));
+        for part in &mut parts {
+            *part = part.offset(AREA_SLACK).minus(&whole.minus(part));
+        }
+        let all = Region::enclosed_by([&self.bounds.grown(2 * AREA_SLACK).contour()]);
+        self.design.areas(all, in_project, &parts, &each(&self.modifiers))
     }
 
     /// What one of its markers covers of the underside between two cuts.

@@ -4,8 +4,9 @@ mod body;
 mod floating;
 mod piece;
 
-use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, Vector};
+use sfcdecomp_geometry::{Bounds, Contour, Microns, Point, Region, Vector, millimetres};
 
+use crate::design::{Area, Overrides};
 use crate::error::ModelError;
 use crate::motion::Motion;
 use crate::solid::{Solid, Vertex};
@@ -131,6 +132,36 @@ impl Plate {
             own[piece].iter().map(move |region| region.mapped(|point| point + shift))
         };
         self.copies.iter().flat_map(copy).collect()
+    }
+
+    /// Each object's own.
+    #[doc(hidden)]
+    pub fn overrides(&self) -> Vec<&Overrides> {
+        self.bodies().map(|(_, body, _)| &*body.design.own).collect()
+    }
+
+    /// Whether a project gives any object, volume or height range settings of its own.
+    #[doc(hidden)]
+    pub fn has_overrides(&self) -> bool {
+        self.bodies().any(|(_, body, _)| !body.design.is_plain())
+    }
+
+    /// For each object, the areas that its section at height `z` is shared among.
+    #[doc(hidden)]
+    pub fn areas(&self, z: Microns) -> Result<Vec<Vec<Area>>, ModelError> {
+        let of_piece = |piece: &Piece| -> Result<Vec<Vec<Area>>, ModelError> {
+            let in_project = millimetres(z) / piece.motion.scale;
+            piece.bodies.iter().map(|body| body.areas(z.saturating_add(piece.floor), in_project)).collect()
+        };
+        let own = self.pieces.iter().map(of_piece).collect::<Result<Vec<_>, _>>()?;
+        let copy = |&(piece, shift): &(usize, Vector)| {
+            let moved = move |area: &Area| Area {
+                region: area.region.mapped(|point| point + shift),
+                overrides: area.overrides.clone(),
+            };
+            own[piece].iter().map(move |areas| areas.iter().map(moved).collect())
+        };
+        Ok(self.copies.iter().flat_map(copy).collect())
     }
 
     pub fn has_support_enforcers(&self) -> bool {

@@ -16,6 +16,7 @@ mod unread;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use defaults::for_macros;
+pub use readings::nearest_pattern;
 use rules::{INPUTS, PRESUMED, RULES, Reading};
 use superslicer::NozzleShares;
 pub use unhonoured::supports_have_own_filament;
@@ -126,6 +127,18 @@ fn drop_what_orca_skips(values: &mut Values) {
 }
 
 impl Config {
+    /// From the values that [`Self::variables`] gave.
+    pub fn of(values: Values) -> Self {
+        Self { values, ..Self::default() }
+    }
+
+    /// Puts either slicer's values over these, unchecked. Returns their keys, under both names.
+    pub fn overlay(&mut self, values: Values) -> BTreeSet<String> {
+        let values = under_both_names(Dialect::Orca, values);
+        self.values.extend(values.clone());
+        values.into_keys().collect()
+    }
+
     /// Returns the keys that the file states.
     pub fn merge(&mut self, dialect: Dialect, values: Values) -> Result<BTreeSet<String>, String> {
         // `Z_Offset` must not pass for an unknown key, which would get a mere warning.

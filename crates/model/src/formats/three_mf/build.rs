@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::package::{Package, malformed};
 use super::paint;
 use super::part::{self, Part, Records, Reference};
-use super::project::{Project, Role};
+use super::project::{Project, Role, Volume};
 use super::transform::Transform;
 use super::unused::Unused;
 use crate::error::{ModelError, quoted, within};
@@ -27,18 +27,32 @@ pub struct Piece {
     object: u32,
     triangles: Range<usize>,
     transform: Transform,
-    pub role: Role,
+    pub volume: Volume,
+    /// The id of the object that the project has notes on. A further instance only refers to that.
+    pub owner: Option<u32>,
 }
 
 impl Piece {
+    pub fn has_no_effect(&self) -> bool {
+        let Volume { role, overrides } = &self.volume;
+        *role == Role::Helper || *role == Role::Modifier && overrides.is_empty()
+    }
+
     /// No fewer than the triangles that it adds to its object.
     pub fn size(&self) -> usize {
         self.triangles.len() + self.painted().iter().map(|(_, code)| code.len()).sum::<usize>()
     }
 
     pub fn add_to(&self, object: &mut Object) -> Result<(), ModelError> {
-        let meshes = match self.role {
-            Role::Printed => &mut object.parts,
+        let meshes = match self.volume.role {
+            Role::Printed => {
+                object.design.parts.push(self.volume.overrides.clone());
+                &mut object.parts
+            }
+            Role::Modifier => {
+                object.design.modifiers.push(self.volume.overrides.clone());
+                &mut object.modifiers
+            }
             Role::Negative => &mut object.negatives,
             Role::Enforcer => &mut object.enforcers.volumes,
             Role::Blocker => &mut object.blockers.volumes,
@@ -61,7 +75,7 @@ impl Piece {
     fn painted(&self) -> &[(usize, Box<str>)] {
         let all = &self.part.objects[&self.object].painted;
         let before = |triangle: usize| all.partition_point(|&(other, _)| other < triangle);
-        if self.role == Role::Printed {
+        if self.volume.role == Role::Printed {
             &all[before(self.triangles.start)..before(self.triangles.end)]
         } else {
             &[]
@@ -89,7 +103,7 @@ impl Piece {
 }
 
 pub struct Build<'a, 'b> {
-    package: Package<'a>,
+    pub package: Package<'a>,
     project: &'b Project,
     root: usize,
     /// By entry in the archive; each is read when first referred to.
@@ -125,14 +139,14 @@ impl<'a, 'b> Build<'a, 'b> {
         Ok(Rc::clone(&self.parts[&entry]))
     }
 
-    /// Adds the pieces of what `reference`, in the part `from`, refers to, and returns its name. A role
+    /// Adds the pieces of what `reference`, in the part `from`, refers to, and returns its name. A volume
     /// that is `given` overrides the object's own.
     pub fn expand(
         &mut self,
         from: usize,
         reference: &Reference,
         outer: &Transform,
-        given: Option<Role>,
+        given: Option<&Volume>,
         pieces: &mut Vec<Piece>,
     ) -> Result<String, ModelError> {
         let entry = reference.path.as_ref().map_or(Ok(from), |path| entry_at(&self.package, path))?;
@@ -156,24 +170,34 @@ impl<'a, 'b> Build<'a, 'b> {
         }
 
         let transform = reference.transform.within(outer);
-        let inherited = Some(given.unwrap_or(object.role)).filter(|&role| role != Role::Printed);
-        let part_role = |id: u32, nth: usize| {
-            let roles = notes?.parts.get(&id)?;
-            roles.get(nth).or(roles.first()).copied()
+        let own = Volume { role: object.role, ..Volume::default() };
+        let inherited =
+            Some(given.unwrap_or(&own)).filter(|it| it.role != Role::Printed || !it.overrides.is_empty());
+        let part_volume = |id: u32, nth: usize| {
+            let volumes = notes?.parts.get(&id)?;
+            volumes.get(nth).or(volumes.first())
         };
+        let first = pieces.len();
         let count = object.mesh.triangles.len();
-        let mut add = |triangles: Range<usize>, role: Role| {
-            let role = inherited.unwrap_or(role);
-            pieces.push(Piece { part: Rc::clone(&part), object: id, triangles, transform, role });
+        let mut add = |triangles: Range<usize>, volume: Option<&Volume>| {
+            let volume = inherited.or(volume).cloned().unwrap_or_default();
+            pieces.push(Piece {
+                part: Rc::clone(&part),
+                object: id,
+                triangles,
+                transform,
+                volume,
+                owner: None,
+            });
         };
         if count > 0 && volumes.is_empty() {
-            add(0..count, part_role(id, 0).unwrap_or_default());
+            add(0..count, part_volume(id, 0));
         }
-        for (run, role) in volumes.iter().filter(|(run, _)| count > 0 && !run.is_empty()) {
+        for (run, volume) in volumes.iter().filter(|(run, _)| count > 0 && !run.is_empty()) {
             if *run.end() >= count {
                 return Err(ModelError::DanglingReference(format!("triangle {} of object {id}", run.end())));
             }
-            add(*run.start()..run.end() + 1, *role);
+            add(*run.start()..run.end() + 1, Some(volume));
         }
 
         self.open.push((entry, id));
@@ -186,13 +210,14 @@ impl<'a, 'b> Build<'a, 'b> {
         let mut seen: HashMap<u32, usize> = HashMap::new();
         for component in &object.components {
             let nth = *seen.entry(component.object).and_modify(|nth| *nth += 1).or_default();
-            let role = inherited.or(part_role(component.object, nth));
-            let inner = self.expand(entry, component, &transform, role, pieces)?;
+            let volume = inherited.or(part_volume(component.object, nth));
+            let inner = self.expand(entry, component, &transform, volume, pieces)?;
             if name.is_empty() {
                 name = inner;
             }
         }
         self.open.pop();
+        pieces[first..].iter_mut().filter(|_| notes.is_some()).for_each(|piece| piece.owner = Some(id));
         Ok(name)
     }
 }

@@ -33,10 +33,11 @@ impl Event {
     }
 }
 
-/// The stops of one plate, counted from 1, lowest first.
+/// The stops of one `plate` of so many, counted from 1, lowest first.
 pub fn read(
     package: &mut Package,
     plate: u32,
+    plates: usize,
     unused: &mut Unused,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(f64, Stop)>, ModelError> {
@@ -50,7 +51,7 @@ pub fn read(
                 current = tag.integer::<u32>("bed_idx")?.saturating_add(1);
             }
             "mode" if current == plate => mode = tag.text("value").unwrap_or_default().into(),
-            "code" if current != plate => {
+            "code" if current != plate && current as usize > plates => {
                 unused.note("pauses and colour changes on other beds than the first", "")
             }
             name @ ("code" | "layer") if current == plate => {

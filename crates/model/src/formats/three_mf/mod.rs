@@ -1,5 +1,6 @@
 //! 3MF: the core, the production extension, and the projects of PrusaSlicer, Bambu Studio, OrcaSlicer and Cura.
 
+mod beds;
 mod build;
 mod events;
 mod package;
@@ -7,6 +8,7 @@ mod paint;
 mod part;
 mod print_settings;
 mod project;
+mod ranges;
 mod transform;
 mod unused;
 
@@ -16,36 +18,48 @@ use crate::error::{ModelError, within};
 use crate::mesh::{Model, Object, ProjectPlates, SETTINGS_UNUSED};
 use crate::stops::Stops;
 use crate::{MAX_OBJECTS, MAX_TRIANGLES};
+use beds::Beds;
 use build::{Build, Piece, entry_at};
 pub use package::Package;
 use package::{Node, RELATIONSHIPS, USUAL_ROOT, malformed};
+use part::Reference;
 use print_settings::PrintSettings;
 pub use print_settings::saved_settings;
-use project::{Project, Role};
+use project::{Instance, Plate, Project, Role, pick};
 use transform::Transform;
-use unused::Unused;
+use unused::{MODIFIERS, Unused};
 
 /// Cura writes it into a project, but not into an exported model.
 const CURA_PROJECT: &str = "Cura/preferences.cfg";
 
 pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelError> {
     let root = root_entry(&mut package)?;
-    let project = Project::read(&mut package)?;
+    let mut project = Project::read(&mut package)?;
     let settings = PrintSettings::read(&mut package)?;
     let is_curas = package.find(CURA_PROJECT).is_some();
-    let (number, plate) = project.plate(plate)?;
+    let (mut plates, beds) = (std::mem::take(&mut project.plates), Beds::read(&mut package, &settings)?);
+    let mut build = Build::new(package, &project, root);
+    let root_part = build.part(root)?;
+    let mut seen: HashMap<u32, u32> = HashMap::new();
+    let instance =
+        |item: &Reference| (item.object, *seen.entry(item.object).and_modify(|nth| *nth += 1).or_default());
+    let instances: Vec<Instance> = root_part.build.iter().map(instance).collect();
+    if let Some(beds) = beds.filter(|_| plates.is_empty()) {
+        plates.resize_with(beds.count, Plate::default);
+        for (item, &instance) in root_part.build.iter().zip(&instances) {
+            plates[beds.under(item.transform.apply([0.0; 3]))].instances.push(instance);
+        }
+    }
+    let (number, plate) = pick(&plates, plate)?;
     let (mut unused, mut warnings) = (Unused::default(), Vec::new());
-    let heights = events::read(&mut package, number, &mut unused, &mut warnings)?;
-    unused.note_files(&mut package)?;
+    let heights = events::read(&mut build.package, number, plates.len(), &mut unused, &mut warnings)?;
+    unused.note_files(&mut build.package)?;
     plate.into_iter().for_each(|plate| unused.add(&plate.unused));
     let on_plate: Option<BTreeSet<_>> = plate.map(|plate| plate.instances.iter().collect());
 
-    let mut build = Build::new(package, &project, root);
-    let mut seen: HashMap<u32, u32> = HashMap::new();
     let (mut items, mut left_out, mut slots) = (Vec::new(), 0, BTreeSet::new());
-    for item in &build.part(root)?.build {
-        let nth = *seen.entry(item.object).and_modify(|nth| *nth += 1).or_default();
-        if on_plate.as_ref().is_some_and(|instances| !instances.contains(&(item.object, nth))) {
+    for (item, instance) in root_part.build.iter().zip(&instances) {
+        if on_plate.as_ref().is_some_and(|instances| !instances.contains(instance)) {
             continue;
         }
         let mut pieces = Vec::new();
@@ -55,12 +69,13 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
             String::new()
         };
         left_out +=
-            usize::from(!item.printable) + pieces.extract_if(.., |piece| piece.role == Role::Helper).count();
-        if pieces.iter().any(|piece| piece.role == Role::Printed) {
-            let own = project.objects.get(&item.object).and_then(|notes| notes.supports);
+            usize::from(!item.printable) + pieces.extract_if(.., |piece| piece.has_no_effect()).count();
+        if pieces.iter().any(|piece| piece.volume.role == Role::Printed) {
+            let notes = pieces[0].owner.and_then(|id| project.objects.get(&id));
+            let design = notes.map(|notes| notes.design.clone()).unwrap_or_default();
             slots.extend(project.objects.get(&item.object).map_or(vec![1], |it| it.slots.used().collect()));
-            let asks_for_supports = own.unwrap_or(settings.supports);
-            items.push((Object { name, asks_for_supports, ..Object::default() }, pieces));
+            let asks_for_supports = notes.and_then(|notes| notes.supports).unwrap_or(settings.supports);
+            items.push((Object { name, asks_for_supports, design, ..Object::default() }, pieces));
         } else {
             left_out += pieces.len();
         }
@@ -73,6 +88,9 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
     }
     for (object, pieces) in &mut items {
         pieces.iter().try_for_each(|piece| piece.add_to(object))?;
+        if !object.modifiers.is_empty() {
+            unused.note(MODIFIERS, "");
+        }
     }
 
     if settings.are_saved {
@@ -82,10 +100,11 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
     }
     if left_out > 0 {
         warnings.push(format!(
-            "the project's modifiers, helper meshes and unprintable items ({left_out}) are left out and have no effect"
+            "the project's helper meshes, unprintable items and modifiers with no settings ({left_out}) are left out and have no effect"
         ));
     }
     unused.add(&build.unused);
+    unused.add(&project.unused);
     warnings.extend(unused.warnings());
     Ok(Model {
         filament_slot: slots.first().copied(),
@@ -96,10 +115,9 @@ pub fn read(mut package: Package, plate: Option<u32>) -> Result<Model, ModelErro
         warnings,
         knows_bed: project.is_saved || settings.are_saved || is_curas,
         stops: Stops { heights, layer_height: settings.layer_height },
-        plates: project
-            .plate(None)
+        plates: pick(&plates, None)
             .is_err()
-            .then(|| ProjectPlates { picked: number as usize - 1, names: project.names() }),
+            .then(|| ProjectPlates { picked: number as usize - 1, names: project.names(&plates) }),
     })
 }
 

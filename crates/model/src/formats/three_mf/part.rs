@@ -114,7 +114,12 @@ pub fn read(package: &mut Package, entry: usize, records: &mut Records) -> Resul
                     None | Some("drop_to_buildplate") => {}
                     Some("extruder_nr") if text.trim() == "0" => {}
                     Some(_) if role_if_true.is_some() && !is_true(text) => {}
-                    Some(key) => object.unused.note_setting("per-object settings", key, text),
+                    Some(key) => object.unused.note_setting(
+                        "Cura's per-object settings",
+                        key,
+                        text,
+                        &mut Default::default(),
+                    ),
                 }
             }
             (Node::Close("object"), current) => {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::package::{Package, is_true};
 use crate::error::ModelError;
 use crate::formats::words::parse_number;
+use crate::mesh::{Position, extent};
 
 /// In PrusaSlicer, and in Bambu Studio and OrcaSlicer.
 pub const SUPPORT_KEYS: [&str; 2] = ["support_material", "enable_support"];
@@ -32,6 +33,8 @@ pub struct PrintSettings {
     pub are_saved: bool,
     pub supports: bool,
     pub layer_height: Option<f64>,
+    /// The least and the greatest corner of PrusaSlicer's.
+    pub bed: Option<[Position; 2]>,
 }
 
 impl PrintSettings {
@@ -43,7 +46,12 @@ impl PrintSettings {
             let mut pairs = ini.lines().filter_map(|line| line.trim_start_matches(';').split_once('='));
             pairs.find(|(name, _)| name.trim() == key).map(|(_, value)| value.trim()).or(table[key].as_str())
         };
+        let corner = |text: &str| {
+            let (x, y) = text.split_once('x')?;
+            Some([parse_number(x)?, parse_number(y)?, 0.0])
+        };
         Ok(Self {
+            bed: value("bed_shape").and_then(|corners| extent(corners.split(',').filter_map(corner))),
             are_saved: !ini.is_empty() || !json.is_empty(),
             supports: SUPPORT_KEYS.into_iter().filter_map(value).any(is_true),
             layer_height: value("layer_height")

@@ -3,7 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::package::Package;
+use crate::design::Overrides;
 use crate::error::{ModelError, listed};
+use crate::mesh::{LEFT_OUT, OVERRIDES};
+
+pub const OBJECT_SETTINGS: &str = OVERRIDES[0];
+pub const VOLUME_SETTINGS: &str = OVERRIDES[1];
+pub const RANGE_SETTINGS: &str = OVERRIDES[2];
+pub const MODIFIERS: &str = OVERRIDES[3];
 
 /// Of one kind; a message shows fewer.
 const MOST_DETAILS: usize = 1_000;
@@ -22,9 +29,8 @@ const BOOKKEEPING: [&str; 10] = [
     "print_order",
 ];
 /// Files that are there only if the feature is used: PrusaSlicer's, then Bambu Studio's and OrcaSlicer's.
-const FILES: [(&str, &[&str]); 5] = [
+const FILES: [(&str, &[&str]); 4] = [
     ("variable layer heights", &["Slic3r_PE_layer_heights_profile.txt", "layer_heights_profile.txt"]),
-    ("settings for height ranges", &["Prusa_Slicer_layer_config_ranges.xml", "layer_config_ranges.xml"]),
     ("brim ears", &["brim_ear_points.txt"]),
     ("resin support points", &["Slic3r_PE_sla_support_points.txt"]),
     ("drain holes", &["Slic3r_PE_sla_drain_holes.txt"]),
@@ -43,14 +49,19 @@ impl Unused {
         }
     }
 
-    /// A setting of an object or of a volume. Extruders count from 1, and 0 is the default.
-    pub fn note_setting(&mut self, what: &'static str, key: &str, value: &str) {
+    /// A setting of an object, a volume or a range, which is also kept in `overrides`. Extruders count from 1, and 0 is the default.
+    pub fn note_setting(&mut self, what: &'static str, key: &str, value: &str, overrides: &mut Overrides) {
         if key == "extruder" {
             if !["", "0", "1"].contains(&value.trim()) {
                 self.note("other extruders than the first", value);
             }
         } else if !BOOKKEEPING.contains(&key) && !key.starts_with("source_") {
             self.note(what, key);
+            if overrides.len() < MOST_DETAILS {
+                let [key, value] =
+                    [key, value].map(|text| text.trim().chars().take(LONGEST_DETAIL).collect());
+                overrides.insert(key, value);
+            }
         }
     }
 
@@ -59,7 +70,7 @@ impl Unused {
             for file in files {
                 let text = package.text(&format!("Metadata/{file}"))?;
                 // Each entry of the text files names its object.
-                if text.contains("object_id") || text.contains("<range") {
+                if text.contains("object_id") {
                     self.note(what, "");
                 }
             }
@@ -80,8 +91,8 @@ impl Unused {
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         self.0.iter().map(|(what, details)| match listed(details.iter().map(String::as_str)) {
-            details if details.is_empty() => format!("left out of the project: {what}"),
-            details => format!("left out of the project: {what} ({details})"),
+            details if details.is_empty() => format!("{LEFT_OUT}{what}"),
+            details => format!("{LEFT_OUT}{what} ({details})"),
         })
     }
 }
