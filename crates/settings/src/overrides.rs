@@ -28,6 +28,8 @@ const KEYS: [&str; 17] = [
 ];
 /// Foreign keys that bear on how those are read.
 const INPUTS: [&str; 3] = ["brim_type", "support_material_auto", "support_type"];
+/// Other types of brim or support are printed as the nearest of these, and named.
+const HONOURED_TYPES: [&str; 4] = ["no_brim", "outer_only", "normal(auto)", "normal(manual)"];
 
 #[non_exhaustive]
 pub struct Overridden {
@@ -53,6 +55,10 @@ impl Settings {
         };
         let mut left_out: Vec<String> =
             others.into_iter().filter(differs).map(|(key, _)| excerpt(&key)).collect();
+        let types = stated
+            .iter()
+            .filter(|(key, value)| key.ends_with("_type") && !HONOURED_TYPES.contains(&value.as_str()));
+        left_out.extend(types.map(|(key, _)| key.clone()));
         let mut settings = self.with(&stated).unwrap_or_else(|_| {
             // One wrong value must not cost the others.
             let mut sound = BTreeMap::new();
@@ -75,9 +81,18 @@ impl Settings {
 
     fn with(&self, stated: &BTreeMap<String, String>) -> Result<Self, String> {
         let mut values = self.imported.clone();
-        // A type of brim or of support acts on these, whichever source gave them.
-        values.entry("brim_width".to_owned()).or_insert(vec![self.brim_width.to_string()]);
-        values.entry("support_material".to_owned()).or_insert(vec![u8::from(self.supports).to_string()]);
+        // A type of brim or of support acts on these, whichever source gave them. Where they are on in spite of a
+        // profile's type, that type must not turn them off again.
+        let switches = [
+            ("brim_width", self.brim_width, &INPUTS[..1]),
+            ("support_material", f64::from(self.supports), &INPUTS[1..]),
+        ];
+        for (key, own, types) in switches {
+            if own > 0.0 || !values.contains_key(key) {
+                values.insert(key.to_owned(), vec![own.to_string()]);
+                values.retain(|key, _| own == 0.0 || !types.contains(&key.as_str()));
+            }
+        }
         let mut config = Config::of(values);
         let before = config.translate()?;
         let items = |text: &str| text.split(',').map(|item| item.trim().to_owned()).collect();

@@ -1,6 +1,7 @@
 mod imports;
 mod manual;
 mod motion;
+mod overrides;
 mod own;
 mod plates;
 mod replacement;
