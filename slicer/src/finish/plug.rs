@@ -1,13 +1,17 @@
 //! Short lines in the pinholes and slivers that the beads leave where the part is seen.
 
 use sfcdecomp_gcode::Feature;
-use sfcdecomp_geometry::{Bounds, Lattice, Microns, Point, Region, Vector, length, simplify_line};
+use sfcdecomp_geometry::{
+    Bounds, Lattice, Microns, Point, Region, RegionIndex, Vector, length, simplify_line,
+};
 use sfcdecomp_proto::Pixel;
 
 use super::fit::take_back;
 use crate::common::{Beads, Raster, Recipe, Trail};
 
 const SAMPLES_A_PITCH: f64 = 8.0;
+/// In pitches. Samples are held for a square this wide at a time, however large the island is.
+const TILE: Microns = 256;
 /// In pitches. A sample is bare if it lies so far from every bead, so a gap must be twice as wide to count.
 const CLEARANCE: f64 = 0.15;
 /// A gap with fewer is left open: the beads round it squeeze it shut.
@@ -19,15 +23,27 @@ const SHORTEST_ON_BED: f64 = 1.5;
 
 /// Adds a line for each gap that `trails` leave in `seen`, ahead of them.
 pub fn plug_gaps(trails: &mut Vec<Trail>, seen: &Region, recipe: &Recipe) {
-    if seen.is_empty() {
-        return;
-    }
-    let mut plugs = plugs(trails, seen, recipe.beads);
+    let mut plugs: Vec<Trail> =
+        tiles(seen, recipe.beads.fill).flat_map(|tile| plugs(trails, &tile, recipe.beads)).collect();
     plugs.retain(|plug| !recipe.is_even || plug.length() > SHORTEST_ON_BED * f64::from(recipe.beads.fill));
     // Flow has given the gaps' plastic to other lines already.
     let moves = plugs.iter().flat_map(|plug| plug.segments().zip(&plug.moves));
     take_back(trails, moves.map(|([a, b], step)| a.distance(b) * f64::from(step.width)).sum());
     trails.splice(..0, plugs);
+}
+
+/// They lie a little apart, so that the plugs of a gap that is cut in two do not overlap.
+fn tiles(seen: &Region, pitch: Microns) -> impl Iterator<Item = Region> {
+    let (side, index) = (TILE * pitch, RegionIndex::new(seen));
+    let corners = seen.bounds().into_iter().flat_map(move |Bounds { min, max }| {
+        let [columns, rows] =
+            [min.x - pitch..max.x, min.y - pitch..max.y].map(|along| along.step_by(side as usize));
+        rows.flat_map(move |y| columns.clone().map(move |x| Point::new(x, y)))
+    });
+    let tile = move |min: Point| {
+        index.within(Bounds { min, max: Point::new(min.x + side, min.y + side) }.grown(-pitch / 6))
+    };
+    corners.map(tile).filter(|tile| !tile.is_empty())
 }
 
 fn plugs(trails: &[Trail], seen: &Region, beads: Beads) -> Vec<Trail> {

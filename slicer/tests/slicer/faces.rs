@@ -80,3 +80,12 @@ fn the_first_layer_keeps_an_even_width() {
         assert!(pinholes(&plate, &first, 0.1) < 0.3);
     }
 }
+
+#[test]
+fn a_vast_thin_frame_needs_no_samples_of_its_whole_box() {
+    let bars = [[0.0, 0.0, 3000.0, 1.2], [0.0, 0.0, 1.2, 3000.0]]
+        .map(|[x0, y0, x1, y1]| block([x0, y0, 0.0], [x1, y1, 0.4]));
+    let layers = slice(&bars, "bed_shape=0x0,3100x0,3100x3100,0x3100 thumbnails=").layers;
+    let plastic: f64 = printed(&layers[1]).map(|step| step.plastic).sum();
+    assert!((plastic / (6000.0 * 1.16 * 0.2) - 1.0).abs() < 0.03, "{plastic} mm³");
+}
